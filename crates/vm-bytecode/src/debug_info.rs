@@ -1,0 +1,77 @@
+//! The way back from an address to the source text.
+
+use serde::{Deserialize, Serialize};
+
+use crate::file::capped;
+use crate::{Address, MAX_INSTRUCTIONS};
+
+/// More labels than fit in the largest source text.
+pub(crate) const MAX_LABELS: usize = 16_000_000;
+
+/// File names, positions and labels. All of its text is as untrusted as the file that held it.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct DebugInfo {
+    /// The source files, by [`Position::file`].
+    #[serde(deserialize_with = "capped::<_, _, MAX_INSTRUCTIONS>")]
+    pub files: Vec<SourceFile>,
+    /// One position for each instruction, by address.
+    #[serde(deserialize_with = "capped::<_, _, MAX_INSTRUCTIONS>")]
+    pub positions: Vec<Position>,
+    /// The labels, in order of address.
+    #[serde(deserialize_with = "capped::<_, _, MAX_LABELS>")]
+    pub labels: Vec<Label>,
+}
+
+impl DebugInfo {
+    /// The file and position of the instruction at `address`.
+    pub fn locate(&self, address: Address) -> Option<(&SourceFile, Position)> {
+        let position = *self.positions.get(address as usize)?;
+        Some((self.files.get(position.file as usize)?, position))
+    }
+
+    /// The last label at or before `address`.
+    pub fn label_before(&self, address: Address) -> Option<&Label> {
+        let after = self.labels.partition_point(|label| label.address <= address);
+        self.labels[..after].last()
+    }
+}
+
+/// A file that was compiled.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct SourceFile {
+    /// Its name, for reports.
+    pub name: String,
+    /// Its text, with `\n` for every line end, if it was kept.
+    pub text: Option<String>,
+}
+
+impl SourceFile {
+    /// A file of this name, with or without its text.
+    pub fn new(name: impl Into<String>, text: Option<String>) -> Self {
+        Self { name: name.into(), text }
+    }
+}
+
+/// The stretch of one source line that an instruction came from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Position {
+    /// An index into [`DebugInfo::files`].
+    pub file: u32,
+    /// The line, from 1.
+    pub line: u32,
+    /// The column of the first character, from 1, in characters.
+    pub column: u32,
+    /// How many characters long it is.
+    pub length: u32,
+}
+
+/// A name for an address.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Label {
+    /// The name, without its colon.
+    pub name: String,
+    /// The address, which may be the one just past the last instruction.
+    pub address: Address,
+}

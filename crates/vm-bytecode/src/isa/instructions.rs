@@ -1,0 +1,145 @@
+//! The instruction set. Encoding, verifying, parsing and printing all follow from this table.
+//!
+//! Files number instructions by their position here: append only.
+
+use super::declare::instructions;
+use super::operand::field_type;
+use super::{Operand, OperandKind, OperandSpec};
+
+instructions! {
+    /// Loads the constant `value` into `dest`.
+    "set" Set { dest: Dest, value: Expr }
+    /// Loads the constant `value` into `global`.
+    "gset" Gset { global: Global, value: Expr }
+    /// Copies `value` into `dest`.
+    "copy" Copy { dest: Dest, value: Value }
+    /// Copies `source` into `dest` in one atomic step; each may be local or global.
+    "gcopy" Gcopy { dest: AnyReg, source: AnyReg }
+    /// Exchanges `first` and `second`.
+    "swap" Swap { first: Reg, second: Reg }
+    /// Computes `left op right` into `dest`.
+    "eval" Eval { dest: Dest, op: Operator, left: Value, right: Value }
+    /// Computes `-value` into `dest`.
+    "neg" Neg { dest: Dest, value: Value }
+    /// Computes `~value` into `dest`.
+    "inv" Inv { dest: Dest, value: Value }
+    /// Computes `!value` into `dest`.
+    "not" Not { dest: Dest, value: Value }
+    /// Goes to `target`.
+    "jump" Jump { target: Target }
+    /// Goes to `target` if `value` is 0.
+    "jz" Jz { target: Target, value: Value }
+    /// Goes to `target` unless `value` is 0.
+    "jnz" Jnz { target: Target, value: Value }
+    /// Loads this instruction's own address into `dest`.
+    "addr" Addr { dest: Dest }
+    /// Writes `value` in decimal, and a newline, to standard output.
+    "print" Print { value: Value }
+    /// Faults if `left op right` is 0.
+    "assert" Assert { op: Operator, left: Value, right: Value }
+    /// Ends the whole run with exit status `status`.
+    "halt" Halt { status: Value }
+    /// Adds `value` to `global` and puts what it held before in `dest`, in one atomic step.
+    "gadd" Gadd { dest: Dest, global: Global, value: Value }
+    /// Stores `new` in `global` if it holds `expected`, in one atomic step; `dest` tells if it did.
+    "gcas" Gcas { dest: Dest, global: Global, expected: Value, new: Value }
+
+    /// Starts a thread at `target` with a copy of the registers, and puts its id in `dest`.
+    "spawn" Spawn { dest: Dest, target: Target }
+    /// Like `spawn`, for a thread that is deleted as soon as it stops.
+    "spawna" Spawna { dest: Dest, target: Target }
+    /// Loads this thread's id into `dest`.
+    "tself" Tself { dest: Dest }
+    /// Copies `register` of `thread` into `dest`.
+    "tget" Tget { dest: Dest, thread: Thread, register: Reg }
+    /// Waits until `thread` has stopped.
+    "twait" Twait { thread: Thread }
+    /// Stops this thread.
+    "tstop" Tstop
+    /// Deletes `thread`, stopping it first if need be.
+    "tdel" Tdel { thread: Thread }
+    /// Stops `thread`.
+    "tkill" Tkill { thread: Thread }
+    /// Gives `thread` a `priority` from 1 to 10.
+    "tprio" Tprio { thread: Thread, priority: Value }
+    /// Lets other threads run.
+    "yield" Yield
+    /// Waits for at least `milliseconds`.
+    "sleep" Sleep { milliseconds: Value }
+    /// Appends `value` to the mailbox of `thread`.
+    "send" Send { thread: Thread, value: Value }
+    /// Moves the oldest value of this thread's mailbox into `dest`, waiting for one if need be.
+    "recv" Recv { dest: Dest }
+
+    /// Goes to `target`, to come back at the next `ret`.
+    "call" Call { target: Target }
+    /// Returns to the caller, or stops the thread if there is none.
+    "ret" Ret
+    /// Puts `value` on the stack.
+    "push" Push { value: Value }
+    /// Moves the top of the stack into `dest`.
+    "pop" Pop { dest: Dest }
+    /// Discards `count` values from the stack.
+    "drop" Drop { count: Value }
+    /// Copies the stack value at `depth` into `dest`; the top is at depth 0.
+    "sget" Sget { dest: Dest, depth: Value }
+    /// Overwrites the stack value at `depth` with `value`.
+    "sset" Sset { depth: Value, value: Value }
+    /// Pops `count` values into a new closure over `target`, and puts its handle in `dest`.
+    "closure" Closure { dest: Dest, target: Target, count: Count }
+    /// Pushes the values of `closure` and calls its address.
+    "apply" Apply { closure: Handle }
+    /// Calls the host's `function`, which may read and write every local register.
+    "native" Native { function: Native }
+
+    /// Makes an array of `length` zeros, and puts its handle in `dest`.
+    "array" Array { dest: Dest, length: Value }
+    /// Makes a buffer of `length` zero bytes, and puts its handle in `dest`.
+    "buffer" Buffer { dest: Dest, length: Value }
+    /// Pops `count` values into a new read-only array, and puts its handle in `dest`.
+    "tuple" Tuple { dest: Dest, count: Count }
+    /// Makes a read-only buffer that holds `text`, and puts its handle in `dest`.
+    "string" String { dest: Dest, text: Text }
+    /// Copies cell `index` of `array`, which may be a tuple, into `dest`.
+    "aget" Aget { dest: Dest, array: Handle, index: Value }
+    /// Stores `value` in cell `index` of `array`.
+    "aset" Aset { array: Handle, index: Value, value: Value }
+    /// Copies byte `index` of `buffer`, which may be a string, into `dest`.
+    "bget" Bget { dest: Dest, buffer: Handle, index: Value }
+    /// Stores `value`, from 0 to 255, in byte `index` of `buffer`.
+    "bset" Bset { buffer: Handle, index: Value, value: Value }
+    /// Loads the length of `object`, an array, tuple, buffer or string, into `dest`.
+    "len" Len { dest: Dest, object: Handle }
+
+    /// Makes a channel that buffers `capacity` values, and puts its handle in `dest`.
+    "chan" Chan { dest: Dest, capacity: Value }
+    /// Sends `value` on `channel`, waiting for room if need be.
+    "csend" Csend { channel: Channel, value: Value }
+    /// Receives from `channel` into `dest`; `ok` is 1, or 0 once it is closed and drained.
+    "crecv" Crecv { dest: Dest, ok: Dest, channel: Channel }
+    /// Receives from one of `channels` into `dest`; `index` tells which, or is -1 if all are done.
+    "cselect" Cselect { dest: Dest, index: Dest, channels: Handle }
+    /// Closes `channel`.
+    "cclose" Cclose { channel: Channel }
+
+    /// Reads the next byte of `port` into `dest`, or -1 at the end.
+    "getb" Getb { dest: Dest, port: Value }
+    /// Reads a decimal integer from `port` into `dest`; `ok` is 1, or 0 at the end.
+    "geti" Geti { dest: Dest, ok: Dest, port: Value }
+    /// Writes `byte` to `port`.
+    "putb" Putb { port: Value, byte: Value }
+    /// Writes `value` in decimal to `port`.
+    "puti" Puti { port: Value, value: Value }
+    /// Writes `text`, a buffer or a literal, to `port` in one piece.
+    "puts" Puts { port: Value, text: Bytes }
+}
+
+impl Opcode {
+    /// No instruction has more operands than this.
+    pub const MAX_OPERANDS: usize = 4;
+
+    /// Whether the next instruction can run after this one, at once or after a return.
+    pub const fn falls_through(self) -> bool {
+        !matches!(self, Self::Jump | Self::Halt | Self::Tstop | Self::Ret)
+    }
+}
