@@ -1,0 +1,106 @@
+//! The kinds of diagnostic. Users search for and match on their codes: never reuse one.
+
+use std::fmt;
+
+use super::Severity;
+
+macro_rules! codes {
+    ($($(#[$doc:meta])* $code:literal $name:ident,)*) => {
+        /// A kind of diagnostic. It displays as its stable code, such as `E010`.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum Code { $($(#[$doc])* $name),* }
+
+        impl Code {
+            /// Every kind.
+            pub const ALL: &[Self] = &[$(Self::$name),*];
+
+            /// The stable code.
+            pub const fn as_str(self) -> &'static str {
+                match self { $(Self::$name => $code),* }
+            }
+        }
+    };
+}
+
+codes! {
+    /// The file is not text.
+    "E001" NotText,
+    /// A byte outside a comment cannot be decoded.
+    "E002" Encoding,
+    /// The source goes beyond one of the assembler's limits.
+    "E003" Limit,
+    /// A character has no meaning in the language.
+    "E004" Character,
+    /// A comment starts with something other than `#`.
+    "E005" Comment,
+    /// A number is misspelt.
+    "E006" Number,
+    /// A number does not fit in 64 bits.
+    "E007" NumberRange,
+    /// A string or a character literal is not closed, or is wrong inside.
+    "E008" Quoted,
+    /// There is no such instruction.
+    "E010" UnknownInstruction,
+    /// There is no such directive.
+    "E011" UnknownDirective,
+    /// Two statements stand on one line.
+    "E012" TwoStatements,
+    /// A label's colon is missing or misplaced.
+    "E013" LabelSyntax,
+    /// A constant or a host function lacks a valid name.
+    "E014" Name,
+    /// There are too few operands or too many.
+    "E020" OperandCount,
+    /// The operands are in the wrong order.
+    "E021" OperandOrder,
+    /// An operand is of the wrong kind.
+    "E022" OperandKind,
+    /// A global register stands where a local one must, or the other way round.
+    "E023" RegisterKind,
+    /// There is no such register.
+    "E024" UnknownRegister,
+    /// Two results go to one register.
+    "E025" SameDestination,
+    /// An address is outside the program, or a count out of range.
+    "E026" OperandRange,
+    /// There is no such label.
+    "E030" UnknownLabel,
+    /// There is no such constant.
+    "E031" UnknownConstant,
+    /// A label or a constant is defined twice.
+    "E032" Duplicate,
+    /// A constant depends on itself.
+    "E033" Cycle,
+    /// An expression is incomplete or wrongly put together.
+    "E040" Expression,
+    /// An expression as an operand lacks its parentheses.
+    "E041" BareExpression,
+    /// A register or a string stands in a constant expression.
+    "E042" NotConstant,
+    /// Computing a constant expression faults.
+    "E043" Arithmetic,
+    /// Code can never run.
+    "W001" Unreachable,
+    /// A divisor is the constant zero.
+    "W002" ZeroDivisor,
+    /// A thread made by `spawna` is waited for.
+    "W003" WaitOnSpawna,
+    /// A constant operand makes its instruction fault.
+    "W004" CertainFault,
+    /// A conditional jump tests a label and goes to a register.
+    "W005" SwappedJump,
+}
+
+impl Code {
+    /// Whether this kind is an error or a warning.
+    pub fn severity(self) -> Severity {
+        if self.as_str().starts_with('W') { Severity::Warning } else { Severity::Error }
+    }
+}
+
+impl fmt::Display for Code {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.as_str())
+    }
+}

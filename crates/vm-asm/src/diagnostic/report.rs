@@ -1,0 +1,120 @@
+//! Diagnostics while they are collected, with byte offsets for places.
+
+use super::{Code, Diagnostic, Label};
+use crate::source::{Locator, Span};
+
+/// The most diagnostics that one run gives. The rest are only counted.
+pub const MAX_DIAGNOSTICS: usize = 100;
+
+/// A [`Diagnostic`] whose lines and columns are not yet worked out.
+pub(crate) struct Report {
+    code: Code,
+    pub(crate) message: String,
+    pub(crate) span: Span,
+    labels: Vec<(Span, String)>,
+    help: Option<String>,
+}
+
+impl Report {
+    pub(crate) fn new(
+        code: Code,
+        message: impl Into<String>,
+        span: Span,
+        label: impl Into<String>,
+    ) -> Self {
+        Self { span, ..Self::of_file(code, message) }.label(span, label)
+    }
+
+    /// A problem of the file as a whole.
+    pub(crate) fn of_file(code: Code, message: impl Into<String>) -> Self {
+        Self { code, message: message.into(), span: Span::default(), labels: vec![], help: None }
+    }
+
+    /// Points at another place that matters.
+    pub(crate) fn label(mut self, span: Span, message: impl Into<String>) -> Self {
+        self.labels.push((span, message.into()));
+        self
+    }
+
+    pub(crate) fn help(self, help: impl Into<String>) -> Self {
+        Self { help: Some(help.into()), ..self }
+    }
+
+    fn locate(self, locator: &mut Locator<'_>) -> Diagnostic {
+        let Self { code, message, span, labels, help } = self;
+        let position = locator.position(span);
+        let labels = (labels.into_iter())
+            .map(|(span, message)| Label { position: locator.position(span), message })
+            .collect();
+        Diagnostic { code, message, position, labels, help }
+    }
+}
+
+/// The errors and warnings of one run.
+///
+/// A report is passed as a closure, with the place that it is near, and is only worded if it is
+/// among the first in the text. So a million bad lines cost no more than a million good ones.
+pub(crate) struct Reports {
+    errors: Earliest,
+    warnings: Earliest,
+}
+
+impl Default for Reports {
+    fn default() -> Self {
+        Self::keeping(MAX_DIAGNOSTICS)
+    }
+}
+
+impl Reports {
+    pub(crate) fn keeping(room: usize) -> Self {
+        let empty = || Earliest { kept: Vec::new(), room, total: 0 };
+        Self { errors: empty(), warnings: empty() }
+    }
+
+    #[cold]
+    pub(crate) fn error(&mut self, near: Span, report: impl FnOnce() -> Report) {
+        self.errors.add(near, report);
+    }
+
+    /// Reports an error in place of a result.
+    pub(crate) fn fail<T>(&mut self, near: Span, report: impl FnOnce() -> Report) -> Option<T> {
+        self.error(near, report);
+        None
+    }
+
+    #[cold]
+    pub(crate) fn warning(&mut self, near: Span, report: impl FnOnce() -> Report) {
+        self.warnings.add(near, report);
+    }
+
+    pub(crate) fn has_errors(&self) -> bool {
+        self.errors.total > 0
+    }
+
+    /// The diagnostics in the order of the text, and how many were left out.
+    pub(crate) fn finish(self, text: &str) -> (Vec<Diagnostic>, usize) {
+        let Earliest { mut kept, total, .. } =
+            if self.has_errors() { self.errors } else { self.warnings };
+        kept.sort_by_key(|(_, report)| report.span.start);
+        let omitted = total - kept.len();
+        let mut locator = Locator::new(text);
+        (kept.into_iter().map(|(_, report)| report.locate(&mut locator)).collect(), omitted)
+    }
+}
+
+struct Earliest {
+    kept: Vec<(u32, Report)>,
+    room: usize,
+    total: usize,
+}
+
+impl Earliest {
+    fn add(&mut self, near: Span, report: impl FnOnce() -> Report) {
+        self.total += 1;
+        let place = self.kept.partition_point(|&(offset, _)| offset <= near.start);
+        if place < self.room {
+            self.kept.insert(place, (near.start, report()));
+            self.kept.truncate(self.room);
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! The back end: collects code with its place in the source, whatever the language.
+
+use foldhash::fast::RandomState;
+use indexmap::IndexSet;
+use vm_bytecode::{
+    Address, DebugInfo, Instr, Label, NativeId, Program, SourceFile, TextId, VerifiedProgram,
+};
+
+use crate::diagnostic::{Code, Report, Reports};
+use crate::source::{Locator, Span};
+use crate::{DebugLevel, lint};
+
+/// A program in the making.
+#[derive(Default)]
+pub(crate) struct Emitter {
+    code: Vec<Instr>,
+    spans: Vec<Span>,
+    labels: Vec<(Span, Address)>,
+    texts: IndexSet<Vec<u8>, RandomState>,
+    natives: IndexSet<String, RandomState>,
+}
+
+impl Emitter {
+    /// Appends an instruction that came from `span`.
+    pub(crate) fn emit(&mut self, instr: Instr, span: Span) {
+        self.code.push(instr);
+        self.spans.push(span);
+    }
+
+    /// Gives the next instruction the name that stands at `name`.
+    pub(crate) fn label(&mut self, name: Span) {
+        self.labels.push((name, self.code.len() as Address));
+    }
+
+    pub(crate) fn text(&mut self, bytes: Vec<u8>) -> TextId {
+        TextId(self.texts.insert_full(bytes).0 as u32)
+    }
+
+    pub(crate) fn native(&mut self, name: &str) -> NativeId {
+        NativeId(self.natives.insert_full(name.to_owned()).0 as u32)
+    }
+
+    /// The finished program, with its warnings reported, unless there have been errors.
+    pub(crate) fn finish(
+        self,
+        name: &str,
+        text: &str,
+        level: DebugLevel,
+        reports: &mut Reports,
+    ) -> Option<VerifiedProgram> {
+        if reports.has_errors() {
+            return None;
+        }
+        let debug = (level != DebugLevel::Stripped).then(|| self.debug_info(name, text, level));
+        let mut program = Program::new(self.code);
+        program.texts = self.texts.into_iter().collect();
+        program.natives = self.natives.into_iter().collect();
+        program.debug = debug;
+        let program = program.verify().inspect_err(|error| {
+            reports.error(Span::default(), || Report::of_file(Code::Limit, error.to_string()));
+        });
+        program.ok().inspect(|program| lint::check_flow(program, &self.spans, reports))
+    }
+
+    fn debug_info(&self, name: &str, text: &str, level: DebugLevel) -> DebugInfo {
+        let mut locator = Locator::new(text);
+        let mut debug = DebugInfo::default();
+        debug.files.push(SourceFile::new(name, (level == DebugLevel::Source).then(|| text.into())));
+        debug.positions = self.spans.iter().map(|&span| locator.position(span)).collect();
+        debug.labels = (self.labels.iter())
+            .map(|&(name, address)| Label { name: name.of(text).to_owned(), address })
+            .collect();
+        debug
+    }
+}

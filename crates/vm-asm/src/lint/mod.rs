@@ -1,0 +1,7 @@
+//! Warnings about code that is valid but certainly not what was meant.
+
+mod constants;
+mod flow;
+
+pub(crate) use constants::check_constants;
+pub(crate) use flow::check_flow;

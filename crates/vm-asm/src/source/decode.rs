@@ -1,0 +1,116 @@
+//! From the bytes that an editor saved to text.
+
+use super::{Source, Undecodable, Unit};
+use crate::diagnostic::{Code, Report};
+
+/// The size of the largest source file.
+pub const MAX_SOURCE_BYTES: usize = 64 << 20;
+
+/// A NUL among this many bytes at the start marks a file that is not text.
+const SNIFFED_BYTES: usize = 8192;
+
+/// Some DOS and Windows tools end a text file with this.
+const END_OF_FILE_MARK: char = '\x1A';
+
+type ReadUnit = fn([u8; 2]) -> u16;
+
+impl Source {
+    pub(crate) fn decode(bytes: &[u8]) -> Result<Self, Box<Report>> {
+        if vm_bytecode::starts_like_bytecode(bytes) {
+            let report = Report::of_file(Code::NotText, "the file is bytecode, not source text");
+            return Err(report.help("run it with `vmexec`, or read it with `vmasm -d`").into());
+        }
+        if bytes.len() > MAX_SOURCE_BYTES {
+            let limit = MAX_SOURCE_BYTES >> 20;
+            let message = format!("the source is larger than the limit of {limit} MiB");
+            return Err(Report::of_file(Code::Limit, message).into());
+        }
+        let mut decoder = Decoder::default();
+        decoder.source.text.reserve(bytes.len());
+        match utf16_order(bytes) {
+            Some(read_unit) => decoder.utf16(bytes, read_unit),
+            None => decoder.utf8(bytes),
+        }
+        let mut source = decoder.source;
+        if source.text.bytes().take(SNIFFED_BYTES).any(|byte| byte == 0) {
+            let report = Report::of_file(Code::NotText, "the file is binary, not source text");
+            return Err(report.help("source is plain text, saved as UTF-8 or UTF-16").into());
+        }
+        if source.text.ends_with(END_OF_FILE_MARK) {
+            source.text.pop();
+        }
+        Ok(source)
+    }
+}
+
+/// Without a byte-order mark the first character tells: no program starts beyond U+00FF.
+fn utf16_order(bytes: &[u8]) -> Option<ReadUnit> {
+    match bytes {
+        [0xFF, 0xFE, ..] | [1..=0xFF, 0, ..] => Some(u16::from_le_bytes),
+        [0xFE, 0xFF, ..] | [0, 1..=0xFF, ..] => Some(u16::from_be_bytes),
+        _ => None,
+    }
+}
+
+#[derive(Default)]
+struct Decoder {
+    source: Source,
+    line_has_undecodable: bool,
+}
+
+impl Decoder {
+    fn utf8(&mut self, bytes: &[u8]) {
+        let bytes = bytes.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(bytes);
+        if let Ok(text) = str::from_utf8(bytes) {
+            return self.push(text);
+        }
+        for chunk in bytes.utf8_chunks() {
+            self.push(chunk.valid());
+            if let Some(&byte) = chunk.invalid().first() {
+                self.push_undecodable(Unit::Byte(byte));
+            }
+        }
+    }
+
+    fn utf16(&mut self, bytes: &[u8], read_unit: ReadUnit) {
+        let (pairs, odd_byte) = bytes.as_chunks();
+        let mut units = pairs.iter().copied().map(read_unit).peekable();
+        units.next_if_eq(&0xFEFF);
+        let mut run = String::new();
+        for decoded in char::decode_utf16(units) {
+            match decoded {
+                Ok(character) => run.push(character),
+                Err(error) => {
+                    self.push(&std::mem::take(&mut run));
+                    self.push_undecodable(Unit::Surrogate(error.unpaired_surrogate()));
+                }
+            }
+        }
+        self.push(&run);
+        // A tool that knows no UTF-16 may have appended a line end of one byte.
+        if let Some(&byte) = odd_byte.first().filter(|byte| !byte.is_ascii_whitespace()) {
+            self.push_undecodable(Unit::Surrogate(byte.into()));
+        }
+    }
+
+    /// Appends `text` with its line ends made `\n`.
+    fn push(&mut self, text: &str) {
+        let start = self.source.text.len();
+        let mut pieces = text.split('\r');
+        self.source.text.extend(pieces.next());
+        for piece in pieces {
+            self.source.text.push('\n');
+            self.source.text.push_str(piece.strip_prefix('\n').unwrap_or(piece));
+        }
+        self.line_has_undecodable =
+            self.line_has_undecodable && !self.source.text[start..].contains('\n');
+    }
+
+    fn push_undecodable(&mut self, unit: Unit) {
+        if !std::mem::replace(&mut self.line_has_undecodable, true) {
+            let offset = self.source.text.len() as u32;
+            self.source.undecodable.push(Undecodable { offset, unit });
+        }
+        self.source.text.push(char::REPLACEMENT_CHARACTER);
+    }
+}

@@ -1,0 +1,69 @@
+//! Source text: how bytes become it, and places in it.
+
+mod decode;
+mod span;
+
+pub use decode::MAX_SOURCE_BYTES;
+pub(crate) use span::{Locator, Span};
+
+use crate::diagnostic::{Code, Report};
+
+/// A file's text, with `\n` for every line end and U+FFFD for whatever could not be decoded.
+#[derive(Default)]
+pub(crate) struct Source {
+    pub(crate) text: String,
+    /// The first of each line. The rest do not matter: a comment runs to the end of its line.
+    undecodable: Vec<Undecodable>,
+}
+
+/// Something that is no character in the file's encoding.
+#[derive(Clone, Copy)]
+pub(crate) struct Undecodable {
+    offset: u32,
+    unit: Unit,
+}
+
+#[derive(Clone, Copy)]
+enum Unit {
+    Byte(u8),
+    Surrogate(u16),
+}
+
+impl Source {
+    /// Every line, without its end.
+    pub(crate) fn lines(&self) -> impl Iterator<Item = Span> {
+        let mut start = 0;
+        memchr::memchr_iter(b'\n', self.text.as_bytes())
+            .chain([self.text.len()])
+            .map(move |end| Span::new(std::mem::replace(&mut start, end + 1), end))
+    }
+
+    /// What could not be decoded in `span`, which begins where a line does.
+    pub(crate) fn undecodable_in(&self, span: Span) -> Option<Undecodable> {
+        let first = self.undecodable.partition_point(|found| found.offset < span.start);
+        self.undecodable.get(first).copied().filter(|found| found.offset < span.end)
+    }
+}
+
+impl Undecodable {
+    pub(crate) fn report(self) -> Report {
+        let start = self.offset as usize;
+        let span = Span::new(start, start + char::REPLACEMENT_CHARACTER.len_utf8());
+        let message = match self.unit {
+            Unit::Byte(byte) => format!("the byte 0x{byte:02X} is not valid UTF-8"),
+            Unit::Surrogate(unit) => format!("the code unit 0x{unit:04X} is not valid UTF-16"),
+        };
+        let help = match self.unit {
+            Unit::Byte(0xA0) => "it looks like a no-break space: type a plain space".to_owned(),
+            Unit::Byte(0x91..=0x94) => "it looks like a typographic quote: type `\"` or `'`".into(),
+            Unit::Byte(0x96 | 0x97) => "it looks like a typographic dash: type `-`".to_owned(),
+            Unit::Byte(byte) => {
+                format!(
+                    "save the file as UTF-8; for this very byte in a string, write `\\x{byte:02X}`"
+                )
+            }
+            Unit::Surrogate(_) => "delete it and type the character again".to_owned(),
+        };
+        Report::new(Code::Encoding, message, span, "only a comment may hold this").help(help)
+    }
+}

@@ -1,0 +1,136 @@
+//! Characters that have no place in the language.
+
+use super::statements::two_statements;
+use crate::diagnostic::{Code, Report, quote};
+use crate::source::Span;
+use crate::vm::lexer::{self, FOREIGN_OPERATORS, Kind, Lexer, Token};
+
+/// The first token that is wrong in itself, if there is one.
+pub(super) fn bad_token(text: &str, tokens: &[Token]) -> Option<Report> {
+    let index =
+        tokens.iter().position(|token| matches!(token.kind, Kind::Stray | Kind::Unclosed))?;
+    let Token { kind, span, .. } = tokens[index];
+    let written = span.of(text);
+    let first = written.chars().next()?;
+    if kind == Kind::Unclosed {
+        return Some(unclosed(written, span, first));
+    }
+    if let Some((_, ours)) = FOREIGN_OPERATORS.iter().find(|(foreign, _)| *foreign == written) {
+        let message = format!("there is no operator `{written}`");
+        let report = Report::new(Code::Character, message, span, "not an operator");
+        return Some(report.help(format!("write `{ours}`")));
+    }
+    if first == ':' {
+        return Some(lone_colon(text, &tokens[..index], span));
+    }
+    Some(typographic(first, span).unwrap_or_else(|| unexpected(first, span)))
+}
+
+fn unclosed(written: &str, span: Span, opening: char) -> Report {
+    let lookalike = written.char_indices().rev().find_map(|(offset, character)| {
+        let start = span.start as usize + offset;
+        let (name, _) = plain_form(character)?;
+        let span = Span::new(start, start + character.len_utf8());
+        typographic(character, span).filter(|_| name.ends_with("quote"))
+    });
+    let what = if opening == '"' { "string" } else { "character literal" };
+    lookalike.unwrap_or_else(|| {
+        let label = format!("the line ends without a closing `{opening}`");
+        Report::new(Code::Quoted, format!("unterminated {what}"), span, label).help(format!(
+            "close it with `{opening}` on the same line; write a line break as `\\n`"
+        ))
+    })
+}
+
+fn lone_colon(text: &str, before: &[Token], colon: Span) -> Report {
+    let report =
+        Report::new(Code::LabelSyntax, "a `:` without a label's name", colon, "no name follows");
+    match before.last().filter(|word| word.kind == Kind::Word && word.span.end == colon.start) {
+        Some(word) => {
+            let label = quote(&format!(":{}", word.span.of(text)));
+            report.help(format!("the colon comes first: write {label}"))
+        }
+        None => report.help("write the name right after the colon, as in `:loop`"),
+    }
+}
+
+/// What a character that word processors put in is called, and what it stands for.
+fn plain_form(character: char) -> Option<(&'static str, &'static str)> {
+    Some(match character {
+        '“' | '”' | '„' | '‟' | '«' | '»' | '″' | '＂' => ("typographic quote", "\""),
+        '‘' | '’' | '‚' | '‛' | '′' | '´' => ("typographic quote", "'"),
+        '−' | '－' => ("typographic minus", "-"),
+        '‐' | '‑' | '‒' | '–' | '—' | '―' => ("typographic dash", "-"),
+        '×' | '·' => ("typographic multiplication sign", "*"),
+        '÷' => ("typographic division sign", "/"),
+        '≤' => ("typographic comparison", "<="),
+        '≥' => ("typographic comparison", ">="),
+        '≠' => ("typographic comparison", "!="),
+        '，' => ("full-width comma", ","),
+        '：' => ("full-width colon", ":"),
+        '＃' => ("full-width number sign", "#"),
+        '（' => ("full-width parenthesis", "("),
+        '）' => ("full-width parenthesis", ")"),
+        _ => return None,
+    })
+}
+
+fn typographic(character: char, span: Span) -> Option<Report> {
+    let (name, plain) = plain_form(character)?;
+    let message = format!("{name} `{character}` (U+{:04X})", u32::from(character));
+    let minus = if plain == "-" { "minus " } else { "" };
+    let report = Report::new(Code::Character, message, span, format!("this is not a `{plain}`"));
+    Some(report.help(format!("type the plain {minus}`{plain}` instead")))
+}
+
+fn unexpected(character: char, span: Span) -> Report {
+    let code_point = format!("U+{:04X}", u32::from(character));
+    let visible = character.is_ascii_graphic() || character.escape_debug().len() == 1;
+    let message = match visible {
+        true if character.is_ascii() => format!("unexpected character `{character}`"),
+        true => format!("unexpected character `{character}` ({code_point})"),
+        false => format!("invisible character {code_point}"),
+    };
+    Report::new(Code::Character, message, span, "this has no meaning here").help(match character {
+        '=' => "to compare, write `==`; to give a value, leave it out: `set r0 5`, `.const SIZE 5`",
+        '$' => "registers and numbers have no prefix: write `r0`, `42` or `0xFF`",
+        '@' => "a label starts with a colon, as in `:loop`",
+        '[' | ']' => "group with `(` and `)`; read a cell of an array with `aget r0 r1 5`",
+        '{' | '}' => "there are no blocks: mark a place with a `:label`, and `jump` to it",
+        '`' => "write an expression in parentheses, and a string in `\"`",
+        '\\' => "a statement cannot go on in the next line; escapes belong in quotes",
+        _ => "remove it, or put a `#` before it to make a comment",
+    })
+}
+
+/// `;`, `//` or `/*` and the rest of the line, after these tokens.
+pub(in crate::vm) fn foreign_comment(text: &str, before: &[Token], comment: Span) -> Report {
+    let length = if comment.of(text).starts_with(';') { 1 } else { 2 };
+    let marker = Span { end: comment.start + length, ..comment };
+    let after = Vec::from_iter(Lexer::new(text, Span { start: marker.end, ..comment }).take(2));
+    // Prose may start with `print` or `set` too, but hardly goes on with an operand.
+    let goes_on_as_code = after.get(1).is_none_or(|operand| operand.kind != Kind::Word);
+    match after.first() {
+        Some(&next)
+            if length == 1
+                && !before.is_empty()
+                && goes_on_as_code
+                && lexer::opcode(next.span.of(text)).is_some() =>
+        {
+            two_statements(text, next).help(format!(
+                "put {} on a line of its own, without the `;`; a comment starts with `#`",
+                quote(next.span.of(text))
+            ))
+        }
+        None if length == 1 && !before.is_empty() => {
+            Report::new(Code::Comment, "a statement does not end with `;`", marker, "not needed")
+                .help("remove the `;`; a comment starts with `#`")
+        }
+        _ => {
+            let written = marker.of(text);
+            let message = format!("`{written}` does not start a comment");
+            Report::new(Code::Comment, message, marker, "a comment starts with `#`")
+                .help(format!("write `#` instead of `{written}`"))
+        }
+    }
+}

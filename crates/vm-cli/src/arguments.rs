@@ -1,0 +1,53 @@
+//! The options that every command has.
+
+use std::env;
+use std::ffi::OsString;
+
+use clap::{Args, ColorChoice, CommandFactory, Parser, ValueEnum};
+use clap_complete::Shell;
+
+use crate::Failure;
+use crate::files::Output;
+
+/// `--color` and `--completions`, to be flattened into a command's arguments.
+///
+/// A required argument needs `required_unless_present = "completions"`.
+#[derive(Args, Debug)]
+pub struct Common {
+    /// When to colour messages; `auto` honours NO_COLOR and pipes
+    #[arg(long, value_name = "WHEN", default_value = "auto", overrides_with = "color")]
+    pub color: ColorChoice,
+
+    /// Print a completion script for this shell
+    #[arg(long, value_name = "SHELL")]
+    pub completions: Option<Shell>,
+}
+
+/// The process's arguments. Help and usage errors end the process, and obey `--color` too.
+pub fn parse<Arguments: Parser>() -> Arguments {
+    let words = Vec::from_iter(env::args_os());
+    let mut command = Arguments::command().color(color_among(&words));
+    let mut matches = command.try_get_matches_from_mut(words).unwrap_or_else(|error| error.exit());
+    Arguments::from_arg_matches_mut(&mut matches)
+        .unwrap_or_else(|error| error.format(&mut command).exit())
+}
+
+/// The choice of colour has to be known before the arguments are known to be right.
+fn color_among(words: &[OsString]) -> ColorChoice {
+    let value_at = |index: usize| match words[index].to_str()?.strip_prefix("--color")? {
+        "" => words.get(index + 1)?.to_str(),
+        attached => attached.strip_prefix('='),
+    };
+    let last = (0..words.len()).rev().find_map(value_at);
+    last.and_then(|value| ColorChoice::from_str(value, false).ok()).unwrap_or_default()
+}
+
+/// Writes the completion script of a command to standard output.
+pub fn print_completions<Arguments: CommandFactory>(shell: Shell) -> Result<(), Failure> {
+    let mut command = Arguments::command();
+    let name = command.get_name().to_owned();
+    // The generator panics if a write fails, so it gets memory to write to.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut command, name, &mut script);
+    Output::Stdout.write(|sink| sink.write_all(&script))
+}

@@ -1,0 +1,87 @@
+//! The command line of `vmasm`.
+
+use clap::builder::{OsStringValueParser, TypedValueParser};
+use clap::{Parser, ValueHint};
+use vm_asm::{DebugLevel, Define, Options};
+use vm_cli::arguments::Common;
+use vm_cli::files::{Input, Output};
+use vm_cli::report::MessageFormat;
+
+const EXAMPLES: &str = "\
+Examples:
+  vmasm fib.vm                    write fib.vmb
+  vmasm fib.vm -g -o debug.vmb    keep the source, for excerpts in fault reports
+  vmasm sieve.vm -D LIMIT=1000    override a constant
+  vmasm --check fib.vm            only report errors and warnings
+  vmasm -d fib.vmb                print bytecode as source
+
+Exit status:
+  0 success, 1 the program has errors, 2 wrong usage,
+  3 a file cannot be read or written, or is not valid bytecode";
+
+/// Assembles source text (.vm) into bytecode (.vmb)
+#[derive(Debug, Parser)]
+#[command(name = "vmasm", version, after_help = EXAMPLES, arg_required_else_help = true)]
+#[command(override_usage = "vmasm [OPTIONS] <INPUT>")]
+pub(crate) struct Arguments {
+    /// The file to read, or - for standard input
+    #[arg(required_unless_present = "completions", value_hint = ValueHint::FilePath)]
+    #[arg(value_parser = OsStringValueParser::new().map(Input::from))]
+    pub(crate) input: Option<Input>,
+
+    /// The file to write, or - for standard output; by default the input's name with .vmb
+    #[arg(short, long, value_hint = ValueHint::FilePath)]
+    #[arg(value_parser = OsStringValueParser::new().map(Output::from))]
+    output: Option<Output>,
+
+    /// Report errors and warnings, and write nothing
+    #[arg(long)]
+    pub(crate) check: bool,
+
+    /// Print a .vmb as source that assembles to the same code
+    #[arg(short, long, conflicts_with_all = ["check", "keep_source", "strip", "defines"])]
+    pub(crate) disassemble: bool,
+
+    /// Keep the source text in the output
+    #[arg(short = 'g', conflicts_with = "strip")]
+    keep_source: bool,
+
+    /// Leave file names, lines, columns and labels out of the output
+    #[arg(long)]
+    strip: bool,
+
+    /// Define a constant, or override a .const
+    #[arg(short = 'D', value_name = "NAME=VALUE")]
+    defines: Vec<Define>,
+
+    /// Fail if there is a warning
+    #[arg(long)]
+    pub(crate) deny_warnings: bool,
+
+    /// How to print errors and warnings
+    #[arg(long, value_name = "FORMAT", default_value = "human")]
+    pub(crate) message_format: MessageFormat,
+
+    #[command(flatten)]
+    pub(crate) common: Common,
+}
+
+impl Arguments {
+    pub(crate) fn options(&self) -> Options {
+        let mut options = Options::default();
+        options.defines.clone_from(&self.defines);
+        if self.keep_source {
+            options.debug = DebugLevel::Source;
+        } else if self.strip {
+            options.debug = DebugLevel::Stripped;
+        }
+        options
+    }
+
+    /// Where the result goes, if anywhere.
+    pub(crate) fn output(&self, input: &Input) -> Option<Output> {
+        let beside_input = input.path().filter(|_| !self.disassemble);
+        let default = || beside_input.map(|path| Output::Path(path.with_extension("vmb")));
+        (!self.check).then(|| self.output.clone().or_else(default).unwrap_or(Output::Stdout))
+    }
+}

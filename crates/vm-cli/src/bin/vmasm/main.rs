@@ -1,0 +1,71 @@
+//! The assembler's command.
+#![forbid(unsafe_code)]
+
+mod arguments;
+
+use std::io::{self, IsTerminal};
+use std::process::ExitCode;
+
+use vm_cli::files::{Input, Output, load_bytecode};
+use vm_cli::report::{Console, MessageFormat};
+use vm_cli::{Failure, Status};
+
+use crate::arguments::Arguments;
+
+fn main() -> ExitCode {
+    let arguments: Arguments = vm_cli::arguments::parse();
+    let console = Console::new(arguments.common.color).with_format(arguments.message_format);
+    run(&arguments, &console).map_or_else(|failure| console.fail(&failure), |()| ExitCode::SUCCESS)
+}
+
+fn run(arguments: &Arguments, console: &Console) -> Result<(), Failure> {
+    if let Some(shell) = arguments.common.completions {
+        return vm_cli::arguments::print_completions::<Arguments>(shell);
+    }
+    let input = arguments.input.as_ref().expect("clap requires it without --completions");
+    let output = arguments.output(input);
+    if output.as_ref().is_some_and(|output| output.is_same_file_as(input)) {
+        let message = format!("the output would overwrite the input, {input}");
+        return Err(Failure::new(Status::Usage, message).help(
+            if input.is_named_bytecode() && !arguments.disassemble {
+                "to read bytecode, use `-d`; to write to another file, use `-o FILE`"
+            } else {
+                "name another file with `-o FILE`"
+            },
+        ));
+    }
+    match output {
+        Some(output) if arguments.disassemble => {
+            let program = load_bytecode(input)?;
+            output.write(|sink| write!(sink, "{}", vm_bytecode::disassemble(&program)))
+        }
+        output => assemble(arguments, input, output, console),
+    }
+}
+
+fn assemble(
+    arguments: &Arguments,
+    input: &Input,
+    output: Option<Output>,
+    console: &Console,
+) -> Result<(), Failure> {
+    let assembly = vm_asm::assemble(&input.base_name(), input.read()?, &arguments.options());
+    console.diagnostics(input, &assembly);
+    let program = assembly.program.ok_or(Failure::reported(Status::Program))?;
+    if arguments.deny_warnings && !assembly.diagnostics.is_empty() {
+        return Err(match arguments.message_format {
+            MessageFormat::Human => {
+                Failure::new(Status::Program, "there are warnings, and `--deny-warnings` is given")
+            }
+            _ => Failure::reported(Status::Program),
+        });
+    }
+    let Some(output) = output else { return Ok(()) };
+    if output == Output::Stdout && io::stdout().is_terminal() {
+        let failure = Failure::new(Status::Usage, "bytecode is not written to a terminal");
+        return Err(failure.help("name a file with `-o FILE`, or redirect standard output"));
+    }
+    let bytes = vm_bytecode::encode(&program)
+        .map_err(|error| Failure::new(Status::File, format!("cannot write {output}: {error}")))?;
+    output.write(|sink| sink.write_all(&bytes))
+}

@@ -1,0 +1,19 @@
+//! Reading and writing the files that a command is given.
+
+mod input;
+mod load;
+mod output;
+
+use std::io;
+
+pub use input::Input;
+pub use load::{load_bytecode, load_program};
+pub use output::Output;
+
+/// The system's words for `error`, without its number.
+pub fn reason(error: &io::Error) -> String {
+    let text = error.to_string();
+    let words = text.split_once(" (os error").map_or(text.as_str(), |(words, _)| words);
+    let mut characters = words.chars();
+    characters.next().into_iter().flat_map(char::to_lowercase).chain(characters).collect()
+}
