@@ -1,0 +1,97 @@
+//! Our engines and their peers.
+
+use super::Suite::{self, Assembler, Concurrent, Memory, Scaling, Sequential, Startup};
+
+/// The contender that runs as `vmexec` does without flags.
+pub(super) const DEFAULT_ENGINE: &str = "direct";
+
+/// One way to run workloads.
+///
+/// Commands are split at blanks and run in an empty folder. These words are replaced:
+/// `{vmexec}` and `{vmasm}` by our binaries, `{source}` by the source's path, `{program}` by its
+/// name, `{output}` by a path to build to, and `{arguments}` by the workload's arguments.
+#[derive(Debug)]
+pub(crate) struct Contender {
+    pub(crate) name: &'static str,
+    /// Of the sources that it takes, the best first. `{arch}` is this processor's architecture.
+    pub(crate) extensions: &'static [&'static str],
+    /// Prints its version, and so shows that it is installed.
+    pub(crate) version: &'static str,
+    /// Runs once, and is not timed.
+    pub(crate) build: Option<&'static str>,
+    pub(crate) run: &'static str,
+    pub(crate) suites: &'static [Suite],
+}
+
+/// In the order of the columns; a table's ratios are to its first.
+pub(crate) const CONTENDERS: &[Contender] = &[
+    vmexec(
+        "direct",
+        "{vmexec} --engine direct {source} {arguments}",
+        &[Sequential, Concurrent, Memory, Startup],
+    ),
+    vmexec("switch", "{vmexec} --engine switch {source} {arguments}", &[Sequential, Concurrent]),
+    vmexec("1-worker", "{vmexec} --workers 1 {source} {arguments}", &[Scaling, Memory]),
+    vmexec("2-workers", "{vmexec} --workers 2 {source} {arguments}", &[Scaling, Memory]),
+    Contender {
+        name: "c",
+        extensions: &["c"],
+        version: "gcc --version",
+        build: Some("gcc -O2 -o {output} {source}"),
+        run: "{output} {arguments}",
+        suites: &[Sequential],
+    },
+    luajit("luajit", "luajit {source} {arguments}"),
+    luajit("luajit-joff", "luajit -joff {source} {arguments}"),
+    Contender {
+        name: "lua5.4",
+        extensions: &["lua"],
+        version: "lua5.4 -v",
+        build: None,
+        run: "lua5.4 {source} {arguments}",
+        suites: &[Sequential, Startup],
+    },
+    Contender {
+        name: "go",
+        extensions: &["go"],
+        version: "go version",
+        build: Some("go build -o {output} {source}"),
+        run: "{output} {arguments}",
+        suites: &[Sequential, Concurrent],
+    },
+    Contender {
+        name: "erlang",
+        extensions: &["erl"],
+        version: "erl -version",
+        build: Some("erlc {source}"),
+        // The default limit on processes is too low for fib, skynet and parked.
+        run: "erl -noshell +P 4000000 -run {program} main {arguments} -s erlang halt",
+        suites: &[Sequential, Concurrent],
+    },
+    Contender {
+        name: "vmasm",
+        extensions: &["vm"],
+        version: "{vmasm} --version",
+        build: None,
+        run: "{vmasm} --deny-warnings {source} -o {output}",
+        suites: &[Assembler],
+    },
+    Contender {
+        name: "gnu-as",
+        extensions: &["{arch}.s"],
+        version: "as --version",
+        build: None,
+        run: "as {source} -o {output}",
+        suites: &[Assembler],
+    },
+];
+
+/// It is given source, as Lua is, so its times include assembling.
+const fn vmexec(name: &'static str, run: &'static str, suites: &'static [Suite]) -> Contender {
+    Contender { name, extensions: &["vm"], version: "{vmexec} --version", build: None, run, suites }
+}
+
+const fn luajit(name: &'static str, run: &'static str) -> Contender {
+    let extensions = &["jit.lua", "lua"];
+    Contender { name, extensions, version: "luajit -v", build: None, run, suites: &[Sequential] }
+}
