@@ -15,6 +15,8 @@ pub enum Status {
     Deadlock = 4,
     /// A run-time limit was reached.
     Limit = 5,
+    /// Ctrl-C, with the number that shells give it.
+    Interrupted = 130,
 }
 
 impl From<Status> for ExitCode {

@@ -1,0 +1,128 @@
+//! The command line of `vmexec`.
+
+use std::num::NonZero;
+use std::time::Duration;
+
+use clap::builder::{OsStringValueParser, TypedValueParser};
+use clap::{Parser, ValueEnum, ValueHint};
+use vm_cli::arguments::Common;
+use vm_cli::files::Input;
+use vm_cli::{Failure, Status};
+use vm_exec::{Engine, Options};
+
+use crate::values::{self, Grant};
+
+const EXAMPLES: &str = "\
+Examples:
+  vmexec fib.vmb 30                        run bytecode, with 30 in g0
+  vmexec fib.vm 30 --stats                 run source, and count its threads
+  vmexec server.vmb -w 1 --timeout 2.5     one OS thread, for at most 2.5 seconds
+  vmexec draw.vmb --port 3=w:picture.pgm   let the program write a file as port 3
+
+Exit status:
+  0 success, 1 compile errors or a fault, 2 wrong usage,
+  3 a file cannot be read or written, or is not valid bytecode,
+  4 deadlock, 5 a limit was reached, 130 Ctrl-C; `halt` chooses its own";
+
+const LIMITS: &str = "Limits";
+const INSIGHT: &str = "Looking inside";
+
+/// Runs bytecode (.vmb) or source text
+#[derive(Debug, Parser)]
+#[command(name = "vmexec", version, after_help = EXAMPLES, arg_required_else_help = true)]
+#[command(override_usage = "vmexec [OPTIONS] <FILE> [INTEGER]...", args_override_self = true)]
+pub(crate) struct Arguments {
+    /// The program, or - for standard input
+    #[arg(required_unless_present = "completions", value_hint = ValueHint::FilePath)]
+    #[arg(value_parser = OsStringValueParser::new().map(Input::from))]
+    pub(crate) file: Option<Input>,
+
+    /// Up to eight integers, which fill g0 to g7
+    #[arg(value_name = "INTEGER", allow_negative_numbers = true, value_parser = values::integer)]
+    integers: Vec<i64>,
+
+    /// How many OS threads may run the program [default: the available parallelism]
+    #[arg(short, long, value_name = "N", value_parser = values::workers)]
+    workers: Option<NonZero<usize>>,
+
+    /// What executes the instructions
+    #[arg(long, default_value = "direct")]
+    engine: EngineName,
+
+    /// Grant a file as port N, from 3 up: N=r:PATH to read, N=w:PATH to write
+    #[arg(long = "port", value_name = "N=MODE:PATH")]
+    #[arg(value_parser = OsStringValueParser::new().try_map(Grant::parse))]
+    pub(crate) ports: Vec<Grant>,
+
+    #[command(flatten)]
+    pub(crate) common: Common,
+
+    /// Stop after this time
+    #[arg(long, value_name = "SECONDS", help_heading = LIMITS, value_parser = values::seconds)]
+    pub(crate) timeout: Option<Duration>,
+
+    /// Stop after about N instructions
+    #[arg(long, value_name = "N", help_heading = LIMITS, value_parser = values::count)]
+    pub(crate) fuel: Option<u64>,
+
+    /// The most threads that are not yet deleted [default: 10000000]
+    #[arg(long, value_name = "N", help_heading = LIMITS, value_parser = values::positive)]
+    max_threads: Option<NonZero<usize>>,
+
+    /// The most memory for threads, stacks, messages and heap, with K, M or G [default: 2G]
+    #[arg(long, value_name = "SIZE", help_heading = LIMITS, value_parser = values::size)]
+    max_memory: Option<usize>,
+
+    /// At the end, print counts of threads, steals and collections, and times
+    #[arg(long, help_heading = INSIGHT)]
+    pub(crate) stats: bool,
+
+    /// At the end, print the main thread's registers and the global ones
+    #[arg(long, help_heading = INSIGHT)]
+    pub(crate) dump_registers: bool,
+
+    /// For tests of the executor: collect before every new object
+    #[arg(long, hide = true)]
+    stress_collect: bool,
+
+    /// For tests of the executor: preempt after this many instructions
+    #[arg(long, hide = true)]
+    stress_slice: Option<NonZero<u32>>,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum EngineName {
+    /// A plain match over the bytecode
+    Switch,
+    /// Specialised handlers, each of which jumps to the next
+    Direct,
+}
+
+impl Arguments {
+    pub(crate) fn integers(&self) -> Result<&[i64], Failure> {
+        match self.integers.len() {
+            ..=8 => Ok(&self.integers),
+            count => {
+                let message = format!("{count} integers are given, but only 8 fit in g0 to g7");
+                Err(Failure::new(Status::Usage, message)
+                    .help("a program can read more with `geti`"))
+            }
+        }
+    }
+
+    pub(crate) fn options(&self) -> Options {
+        let mut options = Options::default();
+        options.workers = self.workers;
+        options.engine = match self.engine {
+            EngineName::Switch => Engine::Switch,
+            EngineName::Direct => Engine::Direct,
+        };
+        options.timeout = self.timeout;
+        options.fuel = self.fuel;
+        options.max_threads = self.max_threads.map_or(options.max_threads, usize::from);
+        options.max_memory = self.max_memory.unwrap_or(options.max_memory);
+        options.stress.collect_always = self.stress_collect;
+        options.stress.slice = self.stress_slice;
+        options
+    }
+}

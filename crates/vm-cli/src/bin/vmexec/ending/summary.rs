@@ -1,0 +1,27 @@
+//! What `--dump-registers` and `--stats` print.
+
+use std::time::Duration;
+
+use vm_exec::{Outcome, Stats};
+
+pub(super) fn registers(outcome: &Outcome) -> String {
+    let line = |prefix: char, values: &[i64; 8]| {
+        let fields =
+            values.iter().enumerate().map(|(index, value)| format!("{prefix}{index}={value}"));
+        Vec::from_iter(fields).join(" ") + "\n"
+    };
+    line('r', &outcome.registers) + &line('g', &outcome.globals)
+}
+
+pub(super) fn stats(stats: &Stats) -> String {
+    let time = |time: Duration| format!("{:.3} ms", time.as_secs_f64() * 1000.0);
+    [
+        ("threads:", stats.threads.to_string()),
+        ("peak threads:", stats.peak_threads.to_string()),
+        ("steals:", stats.steals.to_string()),
+        ("collections:", stats.collections.to_string()),
+        ("wall time:", time(stats.wall_time)),
+    ]
+    .map(|(name, value)| format!("{name:<14}{value}\n"))
+    .concat()
+}

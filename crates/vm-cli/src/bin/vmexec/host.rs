@@ -1,0 +1,139 @@
+//! What `vmexec` lets a program reach: two functions, the standard streams, and granted files.
+
+use std::fs::{self, File, OpenOptions};
+use std::io::{self, Read, Write};
+use std::path::PathBuf;
+
+use same_file::Handle;
+use vm_cli::files::{Input, Output, reason};
+use vm_cli::{Failure, Status};
+use vm_exec::Host;
+
+use crate::values::{Access, Grant};
+
+pub(crate) const NATIVES: &str = "`clock` and `random`";
+
+pub(crate) fn with_natives() -> Host {
+    Host::new()
+        .native("clock", |call| {
+            call.registers[0] = call.elapsed().as_nanos().try_into().unwrap_or(i64::MAX);
+            Ok(())
+        })
+        .native("random", |call| {
+            call.registers[0] = call.random();
+            Ok(())
+        })
+}
+
+pub(crate) fn with_standard_ports(host: Host) -> Host {
+    let host = host.input(0, io::stdin()).output(1, io::stdout());
+    // On a terminal, or after `2>&1`, what is written to the two must stay in order.
+    match (Handle::stdout(), Handle::stderr()) {
+        (Ok(output), Ok(errors)) if output == errors => host.alias(2, 1),
+        _ => host.output(2, io::stderr()),
+    }
+}
+
+/// Opens every file before it empties any, so that a mistake loses nothing.
+pub(crate) fn grant_ports(
+    mut host: Host,
+    grants: &[Grant],
+    program: &Input,
+) -> Result<Host, Failure> {
+    check_conflicts(grants, program)?;
+    let files =
+        grants.iter().map(|grant| GrantedFile::open(grant).map_err(|error| failure(grant, &error)));
+    for (grant, file) in grants.iter().zip(files.collect::<Result<Vec<_>, _>>()?) {
+        let mut earlier = grants.iter().take_while(|other| other.port != grant.port);
+        host = match (grant.access, earlier.find(|other| overwrites(grant, other))) {
+            (Access::Read, _) => host.input(grant.port, file),
+            (Access::Write, Some(twin)) => host.alias(grant.port, twin.port),
+            (Access::Write, None) => {
+                file.empty().map_err(|error| failure(grant, &error))?;
+                host.output(grant.port, file)
+            }
+        };
+    }
+    Ok(host)
+}
+
+fn check_conflicts(grants: &[Grant], program: &Input) -> Result<(), Failure> {
+    for (index, grant) in grants.iter().enumerate() {
+        let Grant { port, path, .. } = grant;
+        let is_read = |other: &Grant| other.access == Access::Read && overwrites(grant, other);
+        let problem = if grants[..index].iter().any(|other| other.port == *port) {
+            format!("port {port} is granted twice")
+        } else if destroys(grant, program) {
+            format!("port {port} would overwrite the program, {program}")
+        } else if grants.iter().any(is_read) || destroys(grant, &Input::Stdin) {
+            format!("port {port} would empty {}, which is also to be read", path.display())
+        } else {
+            continue;
+        };
+        return Err(Failure::new(Status::Usage, problem));
+    }
+    Ok(())
+}
+
+fn overwrites(grant: &Grant, other: &Grant) -> bool {
+    destroys(grant, &Input::Path(other.path.clone()))
+}
+
+fn destroys(grant: &Grant, input: &Input) -> bool {
+    grant.access == Access::Write && Output::Path(grant.path.clone()).is_same_file_as(input)
+}
+
+pub(crate) fn failure(grant: &Grant, error: &io::Error) -> Failure {
+    let verb = if grant.access == Access::Read { "read" } else { "write" };
+    let (path, port) = (grant.path.display(), grant.port);
+    Failure::new(Status::File, format!("cannot {verb} {path} for port {port}: {}", reason(error)))
+}
+
+/// Opening a FIFO or a device may block, so that is left to the port's own thread.
+struct GrantedFile {
+    options: OpenOptions,
+    path: PathBuf,
+    file: Option<File>,
+}
+
+impl GrantedFile {
+    fn open(grant: &Grant) -> io::Result<Self> {
+        let writes = grant.access == Access::Write;
+        let mut options = File::options();
+        options.read(!writes).write(writes).create(writes).truncate(false);
+        let mut granted = Self { options, path: grant.path.clone(), file: None };
+        match fs::metadata(&grant.path) {
+            Ok(metadata) if metadata.is_dir() => return Err(io::ErrorKind::IsADirectory.into()),
+            Ok(metadata) if !metadata.is_file() => {}
+            _ => _ = granted.file()?,
+        }
+        Ok(granted)
+    }
+
+    fn empty(&self) -> io::Result<()> {
+        self.file.as_ref().map_or(Ok(()), |file| file.set_len(0))
+    }
+
+    fn file(&mut self) -> io::Result<&mut File> {
+        Ok(match &mut self.file {
+            Some(file) => file,
+            none => none.insert(self.options.open(&self.path)?),
+        })
+    }
+}
+
+impl Read for GrantedFile {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.file()?.read(buffer)
+    }
+}
+
+impl Write for GrantedFile {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file()?.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}

@@ -1,0 +1,57 @@
+//! The executor's command.
+#![forbid(unsafe_code)]
+
+mod arguments;
+mod ending;
+mod host;
+mod values;
+
+use std::process::ExitCode;
+
+use vm_cli::files::load_program;
+use vm_cli::report::Console;
+use vm_cli::{Failure, Status};
+use vm_exec::Interrupt;
+
+use crate::arguments::Arguments;
+use crate::ending::Reporter;
+
+fn main() -> ExitCode {
+    let arguments: Arguments = vm_cli::arguments::parse();
+    let console = Console::new(arguments.common.color);
+    run(&arguments, &console).unwrap_or_else(|failure| console.fail(&failure))
+}
+
+fn run(arguments: &Arguments, console: &Console) -> Result<ExitCode, Failure> {
+    if let Some(shell) = arguments.common.completions {
+        return vm_cli::arguments::print_completions::<Arguments>(shell)
+            .map(|()| ExitCode::SUCCESS);
+    }
+    let input = arguments.file.as_ref().expect("clap requires it without --completions");
+    let integers = arguments.integers()?;
+    let program = load_program(input, console)?;
+    let reporter = Reporter::new(&program, arguments, console);
+
+    // Granting a port may empty a file, so everything that can be refused comes first.
+    let host = host::with_natives();
+    host.check(&program).map_err(|error| reporter.refusal(&error))?;
+    let host = host::grant_ports(host::with_standard_ports(host), &arguments.ports, input)?;
+
+    let host = host.interrupt(&interrupt_on_ctrl_c());
+    let outcome = vm_exec::run(&program, integers, &arguments.options(), host);
+    Ok(reporter.conclude(&outcome.map_err(|error| reporter.refusal(&error))?))
+}
+
+/// The first Ctrl-C ends the run with a report, and a second one ends the process.
+fn interrupt_on_ctrl_c() -> Interrupt {
+    let interrupt = Interrupt::new();
+    let switch = interrupt.clone();
+    // If no handler can be set, Ctrl-C still ends the process in the usual way.
+    _ = ctrlc::set_handler(move || {
+        if switch.is_raised() {
+            std::process::exit(Status::Interrupted as i32);
+        }
+        switch.raise();
+    });
+    interrupt
+}

@@ -1,0 +1,131 @@
+//! Everything outside the machine that a program can reach.
+
+use std::collections::{BTreeMap, HashMap};
+use std::io::{self, Read, Write};
+use std::sync::Arc;
+
+use vm_bytecode::{Instr, VerifiedProgram};
+
+use crate::api::interrupt::Interrupt;
+use crate::api::native::{NativeCall, NativeFn, NativeResult};
+use crate::api::outcome::StartError;
+use crate::sync::Mutex;
+
+/// The ports and functions that a program may use.
+///
+/// Port 0 starts out empty, and ports 1 and 2 discard what they get. Each reader and writer in use
+/// is driven by an OS thread of its own, so a slow one holds up only the threads that wait for it.
+/// One that is blocked when the run is over is left behind, and dropped when its call returns.
+pub struct Host {
+    pub(crate) ports: BTreeMap<u32, Endpoint>,
+    pub(crate) natives: HashMap<String, NativeFn>,
+    pub(crate) interrupt: Option<Interrupt>,
+}
+
+pub(crate) enum Endpoint {
+    Reader(Box<dyn Read + Send>),
+    Writer(Box<dyn Write + Send>),
+    Capture(Capture),
+    Discard,
+    SameAs(u32),
+}
+
+impl Host {
+    /// A host that grants nothing.
+    pub fn new() -> Self {
+        let empty = Endpoint::Reader(Box::new(io::empty()));
+        Self {
+            ports: [(0, empty), (1, Endpoint::Discard), (2, Endpoint::Discard)].into(),
+            natives: HashMap::new(),
+            interrupt: None,
+        }
+    }
+
+    /// Has `port` read from `reader`. Port 0 is standard input.
+    #[must_use]
+    pub fn input(self, port: u32, reader: impl Read + Send + 'static) -> Self {
+        self.port(port, Endpoint::Reader(Box::new(reader)))
+    }
+
+    /// Has `port` write to `writer`, in large pieces. `print` writes to port 1.
+    #[must_use]
+    pub fn output(self, port: u32, writer: impl Write + Send + 'static) -> Self {
+        self.port(port, Endpoint::Writer(Box::new(writer)))
+    }
+
+    /// Collects in `capture` what is written to `port`. This needs no OS thread, and the bytes
+    /// count towards [`Options::max_memory`](crate::Options::max_memory).
+    #[must_use]
+    pub fn capture(self, port: u32, capture: &Capture) -> Self {
+        self.port(port, Endpoint::Capture(capture.clone()))
+    }
+
+    /// Makes `port` another number for `original`, which keeps their writes in order.
+    #[must_use]
+    pub fn alias(self, port: u32, original: u32) -> Self {
+        self.port(port, Endpoint::SameAs(original))
+    }
+
+    /// Lets programs call `function` with `native name`.
+    ///
+    /// It runs on a worker, perhaps on several at once, and cannot be preempted: while it runs,
+    /// collections and the end of the run wait for it. A panic in it ends the run and is passed on.
+    #[must_use]
+    pub fn native(
+        mut self,
+        name: impl Into<String>,
+        function: impl Fn(&mut NativeCall<'_>) -> NativeResult + Send + Sync + 'static,
+    ) -> Self {
+        self.natives.insert(name.into(), Arc::new(function));
+        self
+    }
+
+    /// Ends the run when `interrupt` is raised.
+    #[must_use]
+    pub fn interrupt(mut self, interrupt: &Interrupt) -> Self {
+        self.interrupt = Some(interrupt.clone());
+        self
+    }
+
+    /// Checks that every function that `program` calls is registered, as a run does first.
+    pub fn check(&self, program: &VerifiedProgram) -> Result<(), StartError> {
+        let is_unknown = |name: &String| !self.natives.contains_key(name);
+        if !program.natives.iter().any(is_unknown) {
+            return Ok(());
+        }
+        (0..).zip(&program.code).try_for_each(|(address, instr)| match instr {
+            Instr::Native { function } if is_unknown(&program.natives[function.0 as usize]) => {
+                let name = program.natives[function.0 as usize].clone();
+                Err(StartError::UnknownNative { name, address })
+            }
+            _ => Ok(()),
+        })
+    }
+
+    fn port(mut self, port: u32, endpoint: Endpoint) -> Self {
+        self.ports.insert(port, endpoint);
+        self
+    }
+}
+
+impl Default for Host {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+/// Output that is kept in memory. Clones share the bytes.
+#[derive(Clone, Default)]
+pub struct Capture(pub(crate) Arc<Mutex<Vec<u8>>>);
+
+impl Capture {
+    /// An empty capture.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Removes and returns what has been written so far.
+    pub fn take(&self) -> Vec<u8> {
+        std::mem::take(&mut self.0.lock())
+    }
+}

@@ -1,0 +1,39 @@
+//! Functions of the host that programs call with `native`.
+
+use std::error::Error;
+use std::sync::Arc;
+use std::time::Duration;
+
+use crate::heap::Heap;
+use crate::runtime::Clock;
+
+/// What a host function returns. An error faults the calling thread with its message.
+pub type NativeResult = Result<(), Box<dyn Error + Send + Sync>>;
+
+pub(crate) type NativeFn = Arc<dyn Fn(&mut NativeCall<'_>) -> NativeResult + Send + Sync>;
+
+/// A host function's view of the thread that called it.
+pub struct NativeCall<'a> {
+    /// `r0` to `r7`. Changes reach the thread if the function succeeds.
+    pub registers: [i64; 8],
+    pub(crate) heap: &'a Heap,
+    pub(crate) clock: &'a Clock,
+    pub(crate) random: &'a mut fastrand::Rng,
+}
+
+impl NativeCall<'_> {
+    /// The time since the run began, on the clock that `sleep` uses.
+    pub fn elapsed(&self) -> Duration {
+        self.clock.elapsed()
+    }
+
+    /// A random number that is not negative. It is not fit for secrets.
+    pub fn random(&mut self) -> i64 {
+        self.random.i64(0..)
+    }
+
+    /// A copy of the bytes of the buffer or string that `handle` names, if it names one.
+    pub fn bytes(&self, handle: i64) -> Option<Vec<u8>> {
+        Some(self.heap.readable_bytes(handle)?.iter().collect())
+    }
+}

@@ -1,0 +1,65 @@
+//! How to run, and within which limits.
+
+use std::num::NonZero;
+use std::time::Duration;
+
+/// The settings of a run. Start from [`Options::default`] and change fields.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// How many OS threads may run the program, the caller's included, up to [`Self::MAX_WORKERS`].
+    /// By default, the available parallelism. They start only once there is work for them.
+    pub workers: Option<NonZero<usize>>,
+    /// What executes the instructions.
+    pub engine: Engine,
+    /// Ends the run after this long.
+    pub timeout: Option<Duration>,
+    /// Ends the run after about this many instructions. Bulk work counts as several.
+    pub fuel: Option<u64>,
+    /// How many threads may exist and not be deleted, the main one included.
+    pub max_threads: usize,
+    /// How many bytes threads, stacks, messages and the heap may take together.
+    pub max_memory: usize,
+    #[doc(hidden)]
+    pub stress: Stress,
+}
+
+impl Options {
+    /// A larger number of [`workers`](Self::workers) counts as this one.
+    pub const MAX_WORKERS: usize = 1024;
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            workers: None,
+            engine: Engine::default(),
+            timeout: None,
+            fuel: None,
+            max_threads: 10_000_000,
+            max_memory: 2 << 30,
+            stress: Stress::default(),
+        }
+    }
+}
+
+/// A way to execute instructions. Programs cannot tell them apart, except by speed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// A plain `match` over the bytecode: the reference.
+    Switch,
+    /// Specialised handlers, each of which jumps straight to the next.
+    #[default]
+    Direct,
+}
+
+/// Settings that make rare events common, to test the executor itself. Not a stable interface.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Stress {
+    /// Collects garbage before every new object.
+    pub collect_always: bool,
+    /// The instructions in a turn, in place of the usual tens of thousands.
+    pub slice: Option<NonZero<u32>>,
+}

@@ -1,0 +1,130 @@
+//! How a run ended.
+
+use std::io;
+use std::time::Duration;
+
+use vm_bytecode::Address;
+
+use crate::api::fault::Fault;
+
+/// The result of a run that started.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// Why it ended.
+    pub ending: Ending,
+    /// The main thread's registers at the end.
+    pub registers: [i64; 8],
+    /// The global registers at the end.
+    pub globals: [i64; 8],
+    /// The threads that had not stopped, in order of address. They are listed only if the run was
+    /// ended from outside or by a deadlock.
+    pub threads: Vec<ThreadGroup>,
+    /// What the executor did.
+    pub stats: Stats,
+}
+
+/// Why a run ended.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Ending {
+    /// The main thread stopped, which is status 0, or a thread ran `halt`.
+    Exited(u8),
+    /// An instruction faulted or met a limit.
+    Fault(Box<Fault>),
+    /// Nothing can run, and no timer or port can change that.
+    Deadlock,
+    /// [`Options::timeout`](crate::Options::timeout) has passed.
+    TimedOut,
+    /// [`Options::fuel`](crate::Options::fuel) is used up.
+    OutOfFuel,
+    /// The host used its [`Interrupt`](crate::Interrupt).
+    Interrupted,
+    /// The host's reader or writer failed.
+    PortFailed {
+        /// The port's number.
+        port: u32,
+        /// What it reported.
+        error: io::Error,
+    },
+}
+
+/// Threads that stand at one instruction and wait for the same kind of thing.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ThreadGroup {
+    /// The instruction that they are blocked in, or will run next.
+    pub address: Address,
+    /// How many they are.
+    pub count: usize,
+    /// The first few of them.
+    pub members: Vec<ThreadSummary>,
+}
+
+/// One thread that has not stopped.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ThreadSummary {
+    /// Its id.
+    pub id: i64,
+    /// What keeps it from running.
+    pub waiting: Waiting,
+}
+
+/// What a thread waits for. A channel is given by a small number that no other live one has.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Waiting {
+    /// It can run.
+    Nothing,
+    /// The thread with this id to stop.
+    Thread(i64),
+    /// A value in its mailbox.
+    Message,
+    /// Room in this channel.
+    Send(u32),
+    /// A value from this channel.
+    Receive(u32),
+    /// A value from any of these channels.
+    Select(Vec<u32>),
+    /// The end of a `sleep`.
+    Timer,
+    /// Input from this port.
+    Input(u32),
+    /// This port to take its output.
+    Output(u32),
+}
+
+/// Counts of what happened in a run.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Stats {
+    /// Threads started, the main one included.
+    pub threads: u64,
+    /// The most threads that existed at once. On several workers it may be a few too high.
+    pub peak_threads: u64,
+    /// How often a worker took work from another.
+    pub steals: u64,
+    /// Garbage collections.
+    pub collections: u64,
+    /// From the start of the run to its end.
+    pub wall_time: Duration,
+}
+
+/// Why a run did not start.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum StartError {
+    /// There are more arguments than global registers.
+    #[error("a program takes at most 8 arguments, and {0} were given")]
+    TooManyArguments(usize),
+    /// The program calls a function that the host did not register.
+    #[error("unknown host function `{name}`")]
+    #[non_exhaustive]
+    UnknownNative {
+        /// The function's name.
+        name: String,
+        /// The first instruction that calls it.
+        address: Address,
+    },
+}

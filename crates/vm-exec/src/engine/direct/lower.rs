@@ -1,0 +1,282 @@
+//! Choosing each instruction's handler and laying out its operands.
+
+use vm_bytecode::{Address, AnyReg, BinaryOp, Instr, Reg, Target, Value, VerifiedProgram};
+
+use super::cursor::{Handler, OP_BYTES, Op};
+use super::steps::{self, B, C, Constant, Eval, Small, Step};
+use super::tails::{self, Next, Then};
+
+/// After this many instructions without a jump, one is left to the reference engine, which ends
+/// the chain. So the fuel is looked at, and the stack stays shallow, in straight code too.
+const LONGEST_STRETCH: usize = if cfg!(debug_assertions) { 32 } else { 256 };
+
+pub(super) fn lower(program: &VerifiedProgram) -> Box<[Op]> {
+    let mut stretch = 0;
+    let lower_at = |address: Address| {
+        let at = |address: Address| program.code.get(address as usize).unwrap_or(&Instr::Tstop);
+        let (instr, next) = (at(address), at(address + 1));
+        let mut op = Op::blank(address);
+        stretch += 1;
+        if stretch <= LONGEST_STRETCH {
+            let next = (stretch < LONGEST_STRETCH).then_some(next);
+            op.handler = choose(&mut op, instr, next).unwrap_or(tails::INTERPRET);
+        }
+        if stretch > LONGEST_STRETCH || !instr.opcode().falls_through() {
+            stretch = 0;
+        }
+        op
+    };
+    (0..program.end() + 1).map(lower_at).collect()
+}
+
+impl Op {
+    fn blank(address: Address) -> Self {
+        let (a, b, c) = (Reg::R0, Reg::R0, Reg::R0);
+        Self { handler: tails::INTERPRET, constant: 0, small: 0, jump: 0, address, a, b, c }
+    }
+}
+
+/// The tail that can stand in for `next`, after an instruction that writes `written`.
+fn tail(next: Option<&Instr>, written: Option<Reg>) -> Then {
+    use Target::Fixed;
+    let tests_result = |value: Value| written.is_some_and(|dest| value == Value::Reg(dest));
+    match next.copied() {
+        Some(Instr::Jump { target: Fixed(_) }) => Then::Jump,
+        Some(Instr::Jz { target: Fixed(_), value }) if tests_result(value) => Then::Jz,
+        Some(Instr::Jnz { target: Fixed(_), value }) if tests_result(value) => Then::Jnz,
+        Some(Instr::Call { target: Fixed(_) }) => Then::Call,
+        Some(Instr::Ret) => Then::Ret,
+        _ => Then::Next,
+    }
+}
+
+/// Stores an operand in `op`, and evaluates `$then` with `$source` naming the place.
+macro_rules! place {
+    // In `b`, or in `constant`.
+    ($op:ident, first $value:expr => $source:ident, $then:expr) => {
+        place!($op, $value, b B, |number| constant Constant = number => $source, $then)
+    };
+    // In `c`, or in `small` if it fits there.
+    ($op:ident, second $value:expr => $source:ident, $then:expr) => {
+        place!($op, $value, c C, |number| small Small = number.try_into().ok()? => $source, $then)
+    };
+    ($op:ident, $value:expr, $field:ident $register:ident,
+     |$number:ident| $slot:ident $constant:ident = $stored:expr => $source:ident, $then:expr) => {
+        match $value {
+            Value::Reg(register) => {
+                $op.$field = register;
+                type $source = $register;
+                $then
+            }
+            Value::Const($number) => {
+                $op.$slot = $stored;
+                type $source = $constant;
+                $then
+            }
+        }
+    };
+}
+
+fn plain<S: Step>() -> Handler {
+    tails::joined::<S, Next>()
+}
+
+/// Fills in `op` for `instr` and gives its handler, unless it is one for the reference engine.
+fn choose(op: &mut Op, instr: &Instr, next: Option<&Instr>) -> Option<Handler> {
+    use AnyReg::{Global, Local};
+    use Target::{Computed, Fixed};
+
+    let otherwise = tail(next, None);
+    let mut writing = |dest: Reg| {
+        op.a = dest;
+        tail(next, Some(dest))
+    };
+    Some(match *instr {
+        Instr::Set { dest, value } => copy(writing(dest), op, Value::Const(value)),
+        Instr::Copy { dest, value } => copy(writing(dest), op, value),
+        Instr::Addr { dest } => copy(writing(dest), op, Value::Const(op.address.into())),
+        Instr::Gcopy { dest: Local(dest), source: Local(source) } => {
+            copy(writing(dest), op, Value::Reg(source))
+        }
+        Instr::Gcopy { dest: Local(dest), source: Global(source) } => {
+            let then = writing(dest);
+            op.small = source as i32;
+            then.after::<steps::ReadGlobal>()
+        }
+        Instr::Gcopy { dest: Global(dest), source: Local(source) } => {
+            (op.small, op.b) = (dest as i32, source);
+            plain::<steps::WriteGlobal<B>>()
+        }
+        Instr::Gset { global, value } => {
+            (op.small, op.constant) = (global as i32, value);
+            plain::<steps::WriteGlobal<Constant>>()
+        }
+        Instr::Gadd { dest, global, value } => {
+            (op.a, op.small) = (dest, global as i32);
+            place!(op, first value => V, plain::<steps::AddToGlobal<V>>())
+        }
+        Instr::Swap { first, second } => {
+            (op.a, op.b) = (first, second);
+            plain::<steps::Swap>()
+        }
+        Instr::Eval { dest, op: operator, left, right } => {
+            eval(writing(dest), op, operator, left, right)?
+        }
+        Instr::Not { dest, value } => {
+            eval(writing(dest), op, BinaryOp::Eq, value, Value::Const(0))?
+        }
+        Instr::Inv { dest, value } => {
+            eval(writing(dest), op, BinaryOp::Xor, value, Value::Const(-1))?
+        }
+        Instr::Neg { dest, value } => {
+            eval(writing(dest), op, BinaryOp::Sub, Value::Const(0), value)?
+        }
+
+        Instr::Jump { target: Fixed(target) } => branch(op, Then::Jump, target),
+        Instr::Call { target: Fixed(target) } => branch(op, Then::Call, target),
+        Instr::Jz { target: Fixed(target), value } => branch_on(op, Then::Jz, target, value)?,
+        Instr::Jnz { target: Fixed(target), value } => branch_on(op, Then::Jnz, target, value)?,
+        Instr::Jump { target: Computed(register) } => on(op, register, tails::JUMP_COMPUTED),
+        Instr::Call { target: Computed(register) } => on(op, register, tails::CALL_COMPUTED),
+        Instr::Apply { closure } => on(op, closure, tails::APPLY),
+        Instr::Ret => Then::Ret.alone(),
+        Instr::Tstop => tails::STOP,
+
+        Instr::Push { value } => place!(op, first value => V, otherwise.after::<steps::Push<V>>()),
+        Instr::Pop { dest } => writing(dest).after::<steps::Pop>(),
+        Instr::Drop { count } => place!(op, first count => N, otherwise.after::<steps::Drop<N>>()),
+        Instr::Sget { dest, depth } => {
+            let then = writing(dest);
+            place!(op, second depth => I, then.after::<steps::StackGet<I>>())
+        }
+        Instr::Sset { depth, value } => {
+            place!(op, second depth => I, place!(op, first value => V, plain::<steps::StackSet<I, V>>()))
+        }
+
+        Instr::Aget { dest, array, index } => {
+            let then = writing(dest);
+            op.b = array;
+            place!(op, second index => I, then.after::<steps::CellGet<I>>())
+        }
+        Instr::Bget { dest, buffer, index } => {
+            let then = writing(dest);
+            op.b = buffer;
+            place!(op, second index => I, then.after::<steps::ByteGet<I>>())
+        }
+        Instr::Aset { array, index, value } => {
+            op.a = array;
+            place!(op, second index => I, place!(op, first value => V, plain::<steps::CellSet<I, V>>()))
+        }
+        Instr::Bset { buffer, index, value } => {
+            op.a = buffer;
+            place!(op, second index => I, place!(op, first value => V, plain::<steps::ByteSet<I, V>>()))
+        }
+        Instr::Len { dest, object } => {
+            (op.a, op.b) = (dest, object);
+            plain::<steps::Length>()
+        }
+        Instr::Array { dest, length } => {
+            op.a = dest;
+            place!(op, first length => N, plain::<steps::NewArray<N>>())
+        }
+        Instr::Tuple { dest, count } => {
+            (op.a, op.constant) = (dest, count.into());
+            plain::<steps::NewTuple>()
+        }
+
+        Instr::Spawn { dest, target: Fixed(target) }
+        | Instr::Spawna { dest, target: Fixed(target) } => {
+            (op.a, op.constant) = (dest, target.into());
+            op.small = matches!(instr, Instr::Spawna { .. }).into();
+            plain::<steps::Spawn>()
+        }
+        Instr::Tself { dest } => on(op, dest, plain::<steps::OwnId>()),
+        Instr::Twait { thread } => on(op, thread, plain::<steps::Join>()),
+        Instr::Tdel { thread } => on(op, thread, plain::<steps::Delete>()),
+        Instr::Tget { dest, thread, register } => {
+            (op.a, op.b, op.c) = (dest, thread, register);
+            plain::<steps::ReadRegister>()
+        }
+        Instr::Send { thread, value } => {
+            op.a = thread;
+            place!(op, first value => V, plain::<steps::Send<V>>())
+        }
+        Instr::Recv { dest } => on(op, dest, plain::<steps::Receive>()),
+        Instr::Csend { channel, value } => {
+            op.a = channel;
+            place!(op, first value => V, plain::<steps::ChannelSend<V>>())
+        }
+        Instr::Crecv { dest, ok, channel } => {
+            (op.a, op.b, op.c) = (dest, ok, channel);
+            plain::<steps::ChannelReceive>()
+        }
+        _ => return None,
+    })
+}
+
+fn on(op: &mut Op, register: Reg, handler: Handler) -> Handler {
+    op.a = register;
+    handler
+}
+
+fn branch(op: &mut Op, kind: Then, target: Address) -> Handler {
+    const _: () = assert!(vm_bytecode::MAX_INSTRUCTIONS < (i32::MAX as isize / OP_BYTES) as usize);
+    op.jump = (target as i32 - op.address as i32) * OP_BYTES as i32;
+    kind.alone()
+}
+
+fn branch_on(op: &mut Op, kind: Then, target: Address, value: Value) -> Option<Handler> {
+    let Value::Reg(register) = value else { return None };
+    op.a = register;
+    Some(branch(op, kind, target))
+}
+
+fn copy(then: Then, op: &mut Op, value: Value) -> Handler {
+    place!(op, first value => V, then.after::<steps::Copy<V>>())
+}
+
+fn eval(then: Then, op: &mut Op, operator: BinaryOp, left: Value, right: Value) -> Option<Handler> {
+    match (left, right) {
+        (Value::Reg(left), Value::Reg(right)) => {
+            (op.b, op.c) = (left, right);
+            by_operator::<B, C>(operator, then)
+        }
+        (Value::Reg(left), Value::Const(right)) => {
+            (op.b, op.constant) = (left, right);
+            if operator.divides() && right > 0 && right.count_ones() == 1 {
+                (op.small, op.constant) = (right.ilog2() as i32, right - 1);
+                return match operator {
+                    BinaryOp::Div => Some(then.after::<steps::DivByPowerOfTwo>()),
+                    BinaryOp::Rem => Some(then.after::<steps::RemByPowerOfTwo>()),
+                    _ => by_operator::<B, Constant>(BinaryOp::And, then),
+                };
+            }
+            by_operator::<B, Constant>(operator, then)
+        }
+        (Value::Const(left), Value::Reg(right)) => {
+            (op.constant, op.c) = (left, right);
+            by_operator::<Constant, C>(operator, then)
+        }
+        (Value::Const(left), Value::Const(right)) => {
+            Some(copy(then, op, Value::Const(operator.apply(left, right).ok()?)))
+        }
+    }
+}
+
+fn by_operator<L: steps::Source, R: steps::Source>(
+    operator: BinaryOp,
+    then: Then,
+) -> Option<Handler> {
+    macro_rules! among {
+        ($($name:ident)*) => {
+            match operator {
+                $(BinaryOp::$name => Some(then.after::<Eval<{ BinaryOp::$name as usize }, L, R>>()),)*
+                _ => None,
+            }
+        };
+    }
+    among!(
+        Add Sub Mul Div Rem Mod WrappingAdd WrappingSub WrappingMul Lt Gt Le Ge Eq Ne
+        And Or Xor Shl Shr LogicalShr LogicalAnd LogicalOr
+    )
+}

@@ -1,0 +1,61 @@
+//! The direct-threaded engine: each instruction becomes an [`Op`] that names its handler, and each
+//! handler ends by calling the next one.
+//!
+//! A handler is a [`Step`](steps::Step), which does the work, joined to a [`Tail`](tails::Tail),
+//! which decides where to go. Joining a step to the jump, call or return after it saves a dispatch;
+//! the second instruction keeps its own `Op`, as anything may jump to it. Handlers cover only the
+//! cases that go well, and otherwise leave the instruction, untouched, to [`switch::step`].
+//!
+//! Rust does not promise to turn those last calls into jumps. So a chain of handlers ends after
+//! [`CHAIN`] instructions: a missed optimisation costs speed, but never overflows the stack.
+
+mod cursor;
+mod lower;
+mod steps;
+mod tails;
+
+use vm_bytecode::VerifiedProgram;
+
+use self::cursor::{Cursor, Leave, Op};
+use super::{Execute, switch};
+use crate::ops::{Core, Exit};
+
+/// Unoptimised handlers really do nest, and their frames are large.
+const CHAIN: i64 = if cfg!(debug_assertions) { 32 } else { 2048 };
+
+/// A program, lowered.
+pub(crate) struct Code {
+    /// One for each address, the end included.
+    ops: Box<[Op]>,
+}
+
+impl Code {
+    pub(crate) fn new(program: &VerifiedProgram) -> Self {
+        Self { ops: lower::lower(program) }
+    }
+
+    /// Runs one chain of handlers, and the instruction that ended it if that needs the reference.
+    #[inline(always)]
+    fn run_chain(&self, core: &mut Core<'_>) -> Result<(), Exit> {
+        let fuel = core.fuel.min(CHAIN);
+        core.fuel -= fuel;
+        match Cursor::start(&self.ops, core, fuel) {
+            Leave::Paused => Ok(()),
+            Leave::Interpret => switch::step(core),
+            Leave::Exit(exit) => Err(exit),
+        }
+    }
+}
+
+impl Execute for &Code {
+    #[inline(always)]
+    fn run(&mut self, core: &mut Core<'_>) -> Exit {
+        loop {
+            match self.run_chain(core) {
+                Ok(()) if core.fuel <= 0 => return Exit::Preempted,
+                Ok(()) => {}
+                Err(exit) => return exit,
+            }
+        }
+    }
+}

@@ -1,0 +1,194 @@
+//! The work of each instruction that does not jump, specialised by operator and operand kind.
+//!
+//! A step's result goes to register `a`, and its operands come from [`Source`]s.
+
+use std::marker::PhantomData;
+
+use vm_bytecode::BinaryOp;
+
+use super::cursor::Cursor;
+use crate::ops::Exit;
+use crate::sync::Ordering::SeqCst;
+
+pub(super) trait Step {
+    /// Whether it calls an operation of the core, which needs the thread's `pc`.
+    const USES_CORE: bool;
+
+    /// Returns what it wrote to `a`, if it writes a register.
+    fn run(at: &mut Cursor<'_, '_, '_>) -> Result<i64, Halt>;
+}
+
+pub(super) enum Halt {
+    /// Nothing was done: the instruction faults, or is otherwise unusual.
+    Declined,
+    Exit(Exit),
+}
+
+impl From<Exit> for Halt {
+    #[inline(always)]
+    fn from(exit: Exit) -> Self {
+        Self::Exit(exit)
+    }
+}
+
+/// Where in an op an operand is.
+pub(super) trait Source {
+    fn read(at: &Cursor<'_, '_, '_>) -> i64;
+}
+
+macro_rules! sources {
+    ($($name:ident |$at:ident| $body:expr;)*) => {$(
+        pub(super) struct $name;
+
+        impl Source for $name {
+            #[inline(always)]
+            fn read($at: &Cursor<'_, '_, '_>) -> i64 {
+                $body
+            }
+        }
+    )*};
+}
+
+sources! {
+    A |at| at.thread.get(at.op().a);
+    B |at| at.thread.get(at.op().b);
+    C |at| at.thread.get(at.op().c);
+    Constant |at| at.op().constant;
+    Small |at| at.op().small.into();
+}
+
+/// Declares steps. `gives` writes the body's result to `a`; `does` writes nothing.
+macro_rules! steps {
+    (uses_core: $uses_core:literal; $(
+        $(#[$doc:meta])*
+        $name:ident $(<$($source:ident),*>)? $mode:ident |$at:ident| $body:expr;
+    )*) => {$(
+        $(#[$doc])*
+        pub(super) struct $name$(<$($source),*>(PhantomData<($($source,)*)>))?;
+
+        impl$(<$($source: Source),*>)? Step for $name$(<$($source),*>)? {
+            const USES_CORE: bool = $uses_core;
+
+            #[inline(always)]
+            fn run($at: &mut Cursor<'_, '_, '_>) -> Result<i64, Halt> {
+                $mode!($at, $body)
+            }
+        }
+    )*};
+}
+
+macro_rules! gives {
+    ($at:ident, $body:expr) => {{
+        let value: i64 = $body;
+        $at.thread.set($at.op().a, value);
+        Ok(value)
+    }};
+}
+
+macro_rules! does {
+    ($at:ident, $body:expr) => {{
+        $body;
+        Ok(0)
+    }};
+}
+
+#[inline(always)]
+fn or_decline<T>(result: Option<T>) -> Result<T, Halt> {
+    result.ok_or(Halt::Declined)
+}
+
+/// `eval` with the operator `BinaryOp::ALL[OP]`.
+pub(super) struct Eval<const OP: usize, L, R>(PhantomData<(L, R)>);
+
+impl<const OP: usize, L: Source, R: Source> Step for Eval<OP, L, R> {
+    const USES_CORE: bool = false;
+
+    #[inline(always)]
+    fn run(at: &mut Cursor<'_, '_, '_>) -> Result<i64, Halt> {
+        let op = const { BinaryOp::ALL[OP] };
+        gives!(at, or_decline(op.apply(L::read(at), R::read(at)).ok())?)
+    }
+}
+
+/// `b / 2^small`, where `constant` is `2^small - 1`.
+#[inline(always)]
+fn shifted_quotient(at: &Cursor<'_, '_, '_>) -> i64 {
+    let dividend = B::read(at);
+    // A plain shift would round a negative quotient down.
+    (dividend + (dividend >> 63 & at.op().constant)).wrapping_shr(at.op().small as u32)
+}
+
+/// The global register whose number is in `small`.
+macro_rules! global {
+    ($at:ident) => {
+        $at.core.machine.globals[$at.op().small as usize % 8]
+    };
+}
+
+steps! {
+    uses_core: false;
+    Copy<V> gives |at| V::read(at);
+    Swap gives |at| {
+        let second = B::read(at);
+        at.thread.set(at.op().b, A::read(at));
+        second
+    };
+    DivByPowerOfTwo gives |at| shifted_quotient(at);
+    RemByPowerOfTwo gives |at| B::read(at) - shifted_quotient(at).wrapping_shl(at.op().small as u32);
+    ReadGlobal gives |at| global!(at).load(SeqCst);
+    WriteGlobal<V> does |at| global!(at).store(V::read(at), SeqCst);
+
+    Push<V> does |at| {
+        let value = V::read(at);
+        or_decline(at.stacks().values.try_push(value))?
+    };
+    Pop gives |at| or_decline(at.stacks().values.pop())?;
+    Drop<N> does |at| {
+        let count = N::read(at);
+        or_decline(at.stacks().values.discard(count))?
+    };
+    StackGet<I> gives |at| {
+        let depth = I::read(at);
+        *or_decline(at.stacks().values.at_depth(depth))?
+    };
+    StackSet<I, V> does |at| {
+        let (depth, value) = (I::read(at), V::read(at));
+        *or_decline(at.stacks().values.at_depth(depth))? = value
+    };
+
+    CellGet<I> gives |at| {
+        or_decline(or_decline(at.core.heap.readable_cells(B::read(at)))?.get(I::read(at)))?
+    };
+    CellSet<I, V> does |at| {
+        let cells = or_decline(at.core.heap.writable_cells(A::read(at)))?;
+        or_decline(cells.set(I::read(at), V::read(at)))?
+    };
+    ByteGet<I> gives |at| {
+        or_decline(or_decline(at.core.heap.readable_bytes(B::read(at)))?.get(I::read(at)))?.into()
+    };
+    ByteSet<I, V> does |at| {
+        let bytes = or_decline(at.core.heap.writable_bytes(A::read(at)))?;
+        or_decline(bytes.set(I::read(at), or_decline(V::read(at).try_into().ok())?))?
+    };
+    Length gives |at| or_decline(at.core.heap.length(B::read(at)))? as i64;
+    OwnId gives |at| at.core.id.into();
+}
+
+steps! {
+    uses_core: true;
+    AddToGlobal<V> gives |at| {
+        let global = vm_bytecode::Global::ALL[at.op().small as usize % 8];
+        at.core.add_to_global(global, V::read(at))?
+    };
+    /// Starts at `constant`, and is detached if `small` is not 0.
+    Spawn gives |at| at.core.spawn(at.op().constant as u32, at.op().small != 0)?;
+    Join does |at| at.core.join(A::read(at).into())?;
+    ReadRegister gives |at| at.core.read_register(B::read(at).into(), at.op().c)?;
+    Delete does |at| at.core.delete(A::read(at).into())?;
+    Send<V> does |at| at.core.send(A::read(at).into(), V::read(at))?;
+    Receive does |at| at.core.receive(at.op().a)?;
+    ChannelSend<V> does |at| at.core.channel_send(A::read(at), V::read(at))?;
+    ChannelReceive does |at| at.core.channel_receive(at.op().a, at.op().b, C::read(at))?;
+    NewArray<N> gives |at| at.core.new_array(N::read(at))?;
+    NewTuple gives |at| at.core.new_tuple(at.op().constant as u32)?;
+}

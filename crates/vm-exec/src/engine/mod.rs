@@ -1,0 +1,14 @@
+//! Engines. Each runs the current thread of a [`Core`] until its fuel is gone or it cannot go on,
+//! and says why it stopped. An engine knows no queues.
+
+pub(crate) mod direct;
+pub(crate) mod switch;
+
+use crate::ops::{Core, Exit};
+
+/// One worker's way to execute instructions.
+pub(crate) trait Execute {
+    /// Runs at least one instruction of the current thread, from its `pc`. Unless the thread is
+    /// given away, its `pc` and registers are exact afterwards.
+    fn run(&mut self, core: &mut Core<'_>) -> Exit;
+}

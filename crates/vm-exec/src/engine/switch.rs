@@ -1,0 +1,207 @@
+//! The reference engine: a plain `match` over the bytecode.
+//!
+//! This is the one place that says what each instruction does. The other engines speed up the
+//! cases that go well, and come here for everything else, every fault included.
+
+use vm_bytecode::{Address, AnyReg, BinaryOp, Bytes, Global, Instr, Target, UnaryOp, Value};
+
+use super::Execute;
+use crate::api::fault::Cause;
+use crate::ops::{Core, Exit, Flow};
+use crate::sync::{AtomicI64, Ordering::SeqCst};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Switch;
+
+impl Execute for Switch {
+    fn run(&mut self, core: &mut Core<'_>) -> Exit {
+        let code = core.machine.program.code.as_slice();
+        let mut pc = core.thread.pc();
+        loop {
+            match advance(core, code, pc) {
+                Ok(_) if core.fuel <= 0 => return Exit::Preempted,
+                Ok(next) => pc = next,
+                Err(exit) => return exit,
+            }
+        }
+    }
+}
+
+/// An engine that is preempted after every instruction.
+pub(crate) struct OneStep;
+
+impl Execute for OneStep {
+    fn run(&mut self, core: &mut Core<'_>) -> Exit {
+        step(core).err().unwrap_or(Exit::Preempted)
+    }
+}
+
+/// Runs exactly one instruction.
+#[inline(never)]
+pub(crate) fn step(core: &mut Core<'_>) -> Flow {
+    advance(core, &core.machine.program.code, core.thread.pc()).map(drop)
+}
+
+#[inline(always)]
+fn advance(core: &mut Core<'_>, code: &[Instr], pc: Address) -> Flow<Address> {
+    core.fuel -= 1;
+    let next = execute(core, code.get(pc as usize).unwrap_or(&Instr::Tstop), pc)?;
+    core.thread.set_pc(next);
+    Ok(next)
+}
+
+/// Carries out `instr`, which stands at `pc`, and tells where to go on.
+#[inline(always)]
+fn execute(core: &mut Core<'_>, instr: &Instr, pc: Address) -> Flow<Address> {
+    let (thread, machine) = (core.thread, core.machine);
+    let read = |value: Value| match value {
+        Value::Reg(register) => thread.get(register),
+        Value::Const(number) => number,
+    };
+    let shared = |global: Global| -> &AtomicI64 { &machine.globals[global.index()] };
+    let resolve = |core: &mut Core<'_>, target: Target| match target {
+        Target::Fixed(address) => Ok(address),
+        Target::Computed(register) => core.address(thread.get(register)),
+    };
+
+    match *instr {
+        Instr::Set { dest, value } => thread.set(dest, value),
+        Instr::Gset { global, value } => shared(global).store(value, SeqCst),
+        Instr::Copy { dest, value } => thread.set(dest, read(value)),
+        Instr::Gcopy { dest, source } => match (dest, source) {
+            (AnyReg::Local(dest), AnyReg::Local(source)) => thread.set(dest, thread.get(source)),
+            (AnyReg::Local(dest), AnyReg::Global(source)) => {
+                thread.set(dest, shared(source).load(SeqCst))
+            }
+            (AnyReg::Global(dest), AnyReg::Local(source)) => {
+                shared(dest).store(thread.get(source), SeqCst)
+            }
+            (AnyReg::Global(dest), AnyReg::Global(source)) => core.copy_global(dest, source)?,
+        },
+        Instr::Swap { first, second } => {
+            let (was_first, was_second) = (thread.get(first), thread.get(second));
+            thread.set(first, was_second);
+            thread.set(second, was_first);
+        }
+        Instr::Eval { dest, op, left, right } => {
+            thread.set(dest, core.compute(op, read(left), read(right))?)
+        }
+        Instr::Neg { dest, value } => thread.set(dest, unary(core, UnaryOp::Neg, read(value))?),
+        Instr::Inv { dest, value } => thread.set(dest, unary(core, UnaryOp::Inv, read(value))?),
+        Instr::Not { dest, value } => thread.set(dest, unary(core, UnaryOp::Not, read(value))?),
+        Instr::Jump { target } => return resolve(core, target),
+        Instr::Jz { target, value } if read(value) == 0 => return resolve(core, target),
+        Instr::Jnz { target, value } if read(value) != 0 => return resolve(core, target),
+        Instr::Jz { .. } | Instr::Jnz { .. } => {}
+        Instr::Addr { dest } => thread.set(dest, pc.into()),
+        Instr::Print { value } => core.print(read(value))?,
+        Instr::Assert { op, left, right } => {
+            let (left, right) = (read(left), read(right));
+            if core.compute(op, left, right)? == 0 {
+                return Err(core.fault(Cause::Assertion { op, left, right }));
+            }
+        }
+        Instr::Halt { status } => return Err(core.halt(read(status))),
+        Instr::Gadd { dest, global, value } => {
+            thread.set(dest, core.add_to_global(global, read(value))?)
+        }
+        Instr::Gcas { dest, global, expected, new } => {
+            let swapped =
+                shared(global).compare_exchange(read(expected), read(new), SeqCst, SeqCst);
+            thread.set(dest, swapped.is_ok().into());
+        }
+
+        Instr::Spawn { dest, target } | Instr::Spawna { dest, target } => {
+            let start = resolve(core, target)?;
+            thread.set(dest, core.spawn(start, matches!(instr, Instr::Spawna { .. }))?);
+        }
+        Instr::Tself { dest } => thread.set(dest, core.id.into()),
+        Instr::Tget { dest, thread: id, register } => {
+            thread.set(dest, core.read_register(thread.get(id).into(), register)?)
+        }
+        Instr::Twait { thread: id } => core.join(thread.get(id).into())?,
+        Instr::Tstop => return Err(core.stop()),
+        Instr::Tdel { thread: id } => core.delete(thread.get(id).into())?,
+        Instr::Tkill { thread: id } => core.kill(thread.get(id).into())?,
+        Instr::Tprio { thread: id, priority } => {
+            core.set_priority(thread.get(id).into(), read(priority))?
+        }
+        Instr::Yield => {
+            thread.set_pc(pc + 1);
+            return Err(Exit::Yielded);
+        }
+        Instr::Sleep { milliseconds } => core.sleep(read(milliseconds))?,
+        Instr::Send { thread: id, value } => core.send(thread.get(id).into(), read(value))?,
+        Instr::Recv { dest } => core.receive(dest)?,
+
+        Instr::Call { target } => {
+            let routine = resolve(core, target)?;
+            return core.call().map(|()| routine);
+        }
+        Instr::Ret => return core.ret(),
+        Instr::Push { value } => core.push(read(value))?,
+        Instr::Pop { dest } => thread.set(dest, core.pop()?),
+        Instr::Drop { count } => core.discard(read(count))?,
+        Instr::Sget { dest, depth } => thread.set(dest, *core.stack_value(read(depth))?),
+        Instr::Sset { depth, value } => *core.stack_value(read(depth))? = read(value),
+        Instr::Closure { dest, target, count } => {
+            let routine = resolve(core, target)?;
+            thread.set(dest, core.new_closure(routine, count)?);
+        }
+        Instr::Apply { closure } => return core.apply(thread.get(closure)),
+        Instr::Native { function } => core.call_native(function)?,
+
+        Instr::Array { dest, length } => thread.set(dest, core.new_array(read(length))?),
+        Instr::Buffer { dest, length } => thread.set(dest, core.new_buffer(read(length))?),
+        Instr::Tuple { dest, count } => thread.set(dest, core.new_tuple(count)?),
+        Instr::String { dest, text } => thread.set(dest, core.new_string(text)?),
+        Instr::Aget { dest, array, index } => {
+            thread.set(dest, core.get_cell(thread.get(array), read(index))?)
+        }
+        Instr::Aset { array, index, value } => {
+            core.set_cell(thread.get(array), read(index), read(value))?
+        }
+        Instr::Bget { dest, buffer, index } => {
+            thread.set(dest, core.get_byte(thread.get(buffer), read(index))?)
+        }
+        Instr::Bset { buffer, index, value } => {
+            core.set_byte(thread.get(buffer), read(index), read(value))?
+        }
+        Instr::Len { dest, object } => thread.set(dest, core.length(thread.get(object))?),
+
+        Instr::Chan { dest, capacity } => thread.set(dest, core.new_channel(read(capacity))?),
+        Instr::Csend { channel, value } => core.channel_send(thread.get(channel), read(value))?,
+        Instr::Crecv { dest, ok, channel } => {
+            core.channel_receive(dest, ok, thread.get(channel))?
+        }
+        Instr::Cselect { dest, index, channels } => {
+            core.select(dest, index, thread.get(channels))?
+        }
+        Instr::Cclose { channel } => core.channel_close(thread.get(channel))?,
+
+        Instr::Getb { dest, port } => thread.set(dest, core.get_port_byte(read(port))?),
+        Instr::Geti { dest, ok, port } => {
+            let number = core.get_integer(read(port))?;
+            thread.set(dest, number.unwrap_or(0));
+            thread.set(ok, number.is_some().into());
+        }
+        Instr::Putb { port, byte } => core.put_byte(read(port), read(byte))?,
+        Instr::Puti { port, value } => core.put_integer(read(port), read(value))?,
+        Instr::Puts { port, text: Bytes::Buffer(buffer) } => {
+            core.put_buffer(read(port), thread.get(buffer))?
+        }
+        Instr::Puts { port, text: Bytes::Text(text) } => {
+            core.put_text(read(port), &machine.program.texts[text.0 as usize])?
+        }
+
+        _ => return Err(core.fault(Cause::Unsupported)),
+    }
+    Ok(pc + 1)
+}
+
+#[inline(always)]
+fn unary(core: &mut Core<'_>, op: UnaryOp, value: i64) -> Flow<i64> {
+    op.apply(value).map_err(|error| {
+        core.fault(Cause::Arithmetic { error, op: BinaryOp::Sub, left: 0, right: value })
+    })
+}

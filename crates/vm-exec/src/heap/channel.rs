@@ -1,0 +1,57 @@
+//! A channel's data. The operations on it are in [`crate::ops`].
+
+use std::collections::VecDeque;
+
+use vm_bytecode::Reg;
+
+use crate::runtime::{Footprint, WaitQueue};
+use crate::sync::{SpinGuard, SpinLock};
+
+pub(crate) struct Channel(SpinLock<ChannelState>);
+
+/// Senders wait only while the buffer is full, receivers only while it is empty and no sender
+/// waits, and nobody once the channel is closed.
+pub(crate) struct ChannelState {
+    /// Grows as it fills, so a large capacity costs nothing until it is used.
+    pub(crate) buffer: VecDeque<i64>,
+    pub(crate) capacity: usize,
+    pub(crate) closed: bool,
+    /// Each with the value that it offers.
+    pub(crate) senders: WaitQueue<i64>,
+    pub(crate) receivers: WaitQueue<Receiver>,
+}
+
+/// Where a blocked receiver wants its results.
+#[derive(Clone, Copy)]
+pub(crate) struct Receiver {
+    pub(crate) dest: Reg,
+    pub(crate) status: Reg,
+    /// For `cselect`, this channel's index in its list.
+    pub(crate) choice: Option<u32>,
+}
+
+impl Channel {
+    pub(super) fn new(capacity: usize) -> Self {
+        Self(SpinLock::new(ChannelState {
+            buffer: VecDeque::new(),
+            capacity,
+            closed: false,
+            senders: WaitQueue::default(),
+            receivers: WaitQueue::default(),
+        }))
+    }
+
+    #[inline(always)]
+    pub(crate) fn lock(&self) -> SpinGuard<'_, ChannelState> {
+        self.0.lock()
+    }
+
+    /// Measures the channel, after freeing the room that it no longer needs.
+    pub(super) fn trim(&self) -> Footprint {
+        let mut state = self.lock();
+        Footprint::block(size_of::<Self>())
+            + Footprint::trimmed(&mut state.buffer)
+            + state.senders.trim()
+            + state.receivers.trim()
+    }
+}

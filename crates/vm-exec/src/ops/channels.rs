@@ -1,0 +1,158 @@
+//! Channels.
+//!
+//! Every step happens under the channel's lock. Whoever takes a waiter from a queue holds that
+//! thread, finishes its instruction for it and wakes it. So a value is always in exactly one place:
+//! with its sender, in the buffer, or in a register of its receiver.
+
+use vm_bytecode::Reg;
+
+use super::{Core, Exit, Flow};
+use crate::api::fault::{Cause, Quantity};
+use crate::heap::{Channel, ChannelState, ObjectIndex, Receiver};
+use crate::sync::SpinGuard;
+use crate::thread::Wait;
+
+impl<'w> Core<'w> {
+    /// `chan`.
+    pub(crate) fn new_channel(&mut self, capacity: i64) -> Flow<i64> {
+        let capacity = self.size(capacity)?;
+        let made = self.nursery.channel(capacity, &mut self.budget);
+        self.or_stall(made)
+    }
+
+    /// `csend`.
+    #[inline(always)]
+    pub(crate) fn channel_send(&mut self, handle: i64, value: i64) -> Flow {
+        let (index, channel) = self.channel(handle)?;
+        let mut state = channel.lock();
+        let has_room = state.buffer.len() < state.capacity.min(state.buffer.capacity());
+        if has_room && !state.closed && state.receivers.is_empty() {
+            state.buffer.push_back(value);
+            return Ok(());
+        }
+        self.send_slowly(index, state, value)
+    }
+
+    #[inline(never)]
+    fn send_slowly(
+        &mut self,
+        index: ObjectIndex,
+        mut state: SpinGuard<'_, ChannelState>,
+        value: i64,
+    ) -> Flow {
+        if state.closed {
+            drop(state);
+            return Err(self.fault(Cause::SendOnClosed));
+        }
+        while let Some((slot, receiver)) = state.receivers.pop() {
+            let thread = &self.threads[slot];
+            // Another channel may have served this `cselect` already.
+            if receiver.choice.is_none() || thread.count_down_select(u32::MAX) {
+                drop(state);
+                thread.set(receiver.dest, value);
+                thread.set(receiver.status, receiver.choice.unwrap_or(1).into());
+                if receiver.choice.is_some() {
+                    self.withdraw_selections(slot, thread);
+                }
+                self.resume_at(slot, thread);
+                return Ok(());
+            }
+        }
+        if state.buffer.len() < state.capacity {
+            let reserved = self.budget.reserve(&mut state.buffer, 1);
+            self.or_stall(reserved)?;
+            state.buffer.push_back(value);
+            return Ok(());
+        }
+        let ticket = state.senders.push(self.id.slot(), value, &mut self.budget);
+        let ticket = self.or_stall(ticket)?;
+        self.thread.set_wait(Wait::Send { channel: index, ticket });
+        Err(Exit::Suspended)
+    }
+
+    /// `crecv`.
+    #[inline(always)]
+    pub(crate) fn channel_receive(&mut self, dest: Reg, status: Reg, handle: i64) -> Flow {
+        let (index, channel) = self.channel(handle)?;
+        let mut state = channel.lock();
+        let value = self.take_value(&mut state);
+        if value.is_none() && !state.closed {
+            return Err(self.await_value(index, state, dest, status));
+        }
+        self.thread.set(dest, value.unwrap_or(0));
+        self.thread.set(status, value.is_some().into());
+        Ok(())
+    }
+
+    #[inline(never)]
+    fn await_value(
+        &mut self,
+        index: ObjectIndex,
+        mut state: SpinGuard<'_, ChannelState>,
+        dest: Reg,
+        status: Reg,
+    ) -> Exit {
+        let receiver = Receiver { dest, status, choice: None };
+        let ticket = state.receivers.push(self.id.slot(), receiver, &mut self.budget);
+        match self.or_stall(ticket) {
+            Ok(ticket) => self.thread.set_wait(Wait::Receive { channel: index, ticket }),
+            Err(exit) => return exit,
+        }
+        Exit::Suspended
+    }
+
+    /// Takes the oldest value, and lets the first blocked sender into the room that this makes.
+    #[inline(always)]
+    pub(super) fn take_value(&mut self, state: &mut ChannelState) -> Option<i64> {
+        let oldest = state.buffer.pop_front();
+        if state.senders.is_empty() { oldest } else { self.admit_sender(state, oldest) }
+    }
+
+    #[inline(never)]
+    fn admit_sender(&mut self, state: &mut ChannelState, oldest: Option<i64>) -> Option<i64> {
+        let (sender, offered) = state.senders.pop()?;
+        self.resume(sender);
+        if oldest.is_some() {
+            state.buffer.push_back(offered);
+        }
+        oldest.or(Some(offered))
+    }
+
+    /// `cclose`.
+    pub(crate) fn channel_close(&mut self, handle: i64) -> Flow {
+        let mut state = self.channel(handle)?.1.lock();
+        if std::mem::replace(&mut state.closed, true) {
+            drop(state);
+            return Err(self.fault(Cause::AlreadyClosed));
+        }
+        // Each runs its `csend` again, and so faults in its own name.
+        while let Some((sender, _)) = state.senders.pop() {
+            self.retry(sender);
+        }
+        while let Some((slot, receiver)) = state.receivers.pop() {
+            let thread = &self.threads[slot];
+            if receiver.choice.is_some() {
+                if !thread.count_down_select(1) {
+                    continue;
+                }
+                // Every one of its channels has closed, and so has dropped it from its queue.
+                while thread.lock().pop_selection().is_some() {}
+            }
+            thread.set(receiver.dest, 0);
+            thread.set(receiver.status, if receiver.choice.is_some() { -1 } else { 0 });
+            self.resume_at(slot, thread);
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(super) fn channel(&mut self, handle: i64) -> Flow<(ObjectIndex, &'w Channel)> {
+        self.expect_object(self.heap.channel(handle), handle, "a channel")
+    }
+
+    /// Checks the size of a new object. One that cannot be addressed is simply too large.
+    #[inline(always)]
+    pub(super) fn size(&mut self, value: i64) -> Flow<usize> {
+        Ok(self.non_negative(Quantity::Size, value)?.try_into().unwrap_or(usize::MAX))
+    }
+}

@@ -1,0 +1,173 @@
+//! A worker's view of the run, and of the thread that it is running.
+
+use crate::heap::{Heap, Nursery};
+use crate::runtime::{Budget, Machine, Shortage, World};
+use crate::thread::{FreeSlots, Slot, Stacks, Status, Thread, ThreadId, ThreadTable, Wait};
+
+/// Why an engine gave a thread up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
+pub(crate) enum Exit {
+    /// The fuel is used up. The thread can go on.
+    Preempted,
+    /// It ran `yield`, and can go on.
+    Yielded,
+    /// It blocked or stopped, and is no longer this worker's.
+    Suspended,
+    /// Its instruction had no effect, and needs [`Core::need`] first.
+    Stalled,
+    /// The run is over.
+    Ended,
+}
+
+pub(crate) type Flow<T = ()> = Result<T, Exit>;
+
+/// What an instruction can get only while no other worker runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Need {
+    /// Just that: it reads or stops a thread that may be running, or touches two globals. This is
+    /// rare, and doing it with the world stopped means that no common path has to allow for it.
+    Solitude,
+    Room(Shortage),
+}
+
+pub(crate) struct Core<'w> {
+    /// Instructions left in this turn. It may go below zero.
+    pub(crate) fuel: i64,
+    /// The running thread; see [`Core::enter`].
+    pub(crate) thread: &'w Thread,
+    pub(crate) id: ThreadId,
+    /// Threads that this worker holds and that can run. Operations only append to it.
+    pub(crate) ready: Vec<ThreadId>,
+    pub(crate) machine: &'w Machine<'w>,
+    pub(crate) threads: &'w ThreadTable,
+    pub(crate) heap: &'w Heap,
+    /// Set with [`Exit::Stalled`].
+    pub(crate) need: Need,
+    /// Threads spawned since the scheduler last looked.
+    pub(crate) spawned: u64,
+    pub(crate) random: fastrand::Rng,
+    /// Whether no other worker can be running.
+    solitary: bool,
+    pub(super) free_slots: FreeSlots<'w>,
+    pub(super) nursery: Nursery<'w>,
+    pub(super) budget: Budget<'w>,
+}
+
+impl<'w> Core<'w> {
+    /// One of several that share `world`.
+    pub(crate) fn shared(machine: &'w Machine<'w>, world: &'w World, seed: u64) -> Self {
+        Self {
+            fuel: 0,
+            thread: &world.threads[Slot::NONE],
+            id: ThreadId::from(0),
+            ready: Vec::new(),
+            machine,
+            threads: &world.threads,
+            heap: &world.heap,
+            need: Need::Solitude,
+            spawned: 0,
+            random: fastrand::Rng::with_seed(seed),
+            solitary: false,
+            free_slots: FreeSlots::new(&world.threads),
+            nursery: Nursery::new(&world.heap),
+            budget: Budget::new(&world.memory),
+        }
+    }
+
+    /// The only one there is, as the unique borrow proves.
+    pub(crate) fn solitary(machine: &'w Machine<'w>, world: &'w mut World, seed: u64) -> Self {
+        let mut core = Self::shared(machine, world, seed);
+        core.solitary = true;
+        core
+    }
+
+    /// Makes `id`, just taken from a run queue, the running thread. A thread that is killed is
+    /// left in its run queue, and dropped here: then the result is `false`.
+    #[inline(always)]
+    #[must_use]
+    pub(crate) fn enter(&mut self, id: ThreadId) -> bool {
+        (self.id, self.thread) = (id, &self.threads[id.slot()]);
+        self.thread.status(id) == Status::Alive
+    }
+
+    /// The running thread's stacks.
+    #[inline(always)]
+    pub(crate) fn stacks(&mut self) -> &mut Stacks {
+        self.allocation_tools().0
+    }
+
+    /// The running thread's stacks, and what it takes to grow them or to make objects of them.
+    #[inline(always)]
+    pub(super) fn allocation_tools(&mut self) -> (&mut Stacks, &mut Nursery<'w>, &mut Budget<'w>) {
+        // SAFETY: this worker holds the thread from `enter` until an operation returns an `Exit`,
+        // and engines use it only in between. The borrow of `self` keeps this reference unique.
+        (unsafe { &mut *self.thread.stacks() }, &mut self.nursery, &mut self.budget)
+    }
+
+    /// Charges for work in proportion to `items`, so that turns stay short.
+    #[inline(always)]
+    pub(super) fn charge_fuel(&mut self, items: usize) {
+        self.fuel -= (items / 4) as i64;
+    }
+
+    /// Wakes a thread that was taken from a wait queue, with its instruction done.
+    #[inline(always)]
+    pub(super) fn resume(&mut self, slot: Slot) {
+        let thread = &self.threads[slot];
+        self.resume_at(slot, thread);
+    }
+
+    /// [`Self::resume`], for a caller that has looked the thread up already.
+    #[inline(always)]
+    pub(super) fn resume_at(&mut self, slot: Slot, thread: &Thread) {
+        thread.set_pc(thread.pc() + 1);
+        thread.set_wait(Wait::Nothing);
+        self.ready.push(thread.id(slot));
+    }
+
+    /// Wakes a thread that was taken from a wait queue, to run its instruction again.
+    pub(super) fn retry(&mut self, slot: Slot) {
+        let thread = &self.threads[slot];
+        thread.set_wait(Wait::Nothing);
+        self.ready.push(thread.id(slot));
+    }
+
+    pub(super) fn require_solitude(&mut self) -> Flow {
+        if self.solitary { Ok(()) } else { Err(self.stall(Need::Solitude)) }
+    }
+
+    #[cold]
+    fn stall(&mut self, need: Need) -> Exit {
+        self.need = need;
+        Exit::Stalled
+    }
+
+    /// Turns a shortage into the exit that asks for room.
+    #[inline(always)]
+    pub(super) fn or_stall<T>(&mut self, result: Result<T, Shortage>) -> Flow<T> {
+        result.map_err(|shortage| self.stall(Need::Room(shortage)))
+    }
+
+    /// Wakes the threads whose timers are due or whose ports have news, and ends the run if the
+    /// host or a port calls for that. Schedulers call this between turns.
+    pub(crate) fn poll(&mut self) {
+        let machine = self.machine;
+        if let Some(earliest) = machine.timers.earliest() {
+            let now = machine.clock.now();
+            if earliest <= now {
+                machine.timers.fire(now, |sleeper| self.resume(sleeper));
+            }
+        }
+        if machine.idle.answer() {
+            machine.ports.release_readers(|reader| self.retry(reader));
+            machine.ports.release_writers(|writer| self.resume(writer));
+            if let Some(failure) = machine.ports.take_failure() {
+                machine.end(failure);
+            }
+        }
+        if let Some(ending) = machine.called_off() {
+            machine.end(ending);
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! Ending the run, and the checks of operands that may do so.
+
+use std::ops::RangeInclusive;
+
+use vm_bytecode::{Address, BinaryOp};
+
+use super::{Core, Exit, Flow};
+use crate::api::fault::{Call, Cause, Fault, Quantity};
+use crate::api::outcome::Ending;
+use crate::thread::ThreadId;
+
+/// How many different calls a fault lists.
+const LISTED_CALLS: usize = 32;
+
+impl Core<'_> {
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn fault(&mut self, cause: Cause) -> Exit {
+        let returns = self.stacks().calls.items();
+        let runs = returns.chunk_by(|outer, inner| outer == inner).rev().take(LISTED_CALLS);
+        let calls: Vec<_> =
+            runs.map(|run| Call { address: run[0] - 1, times: run.len() }).collect();
+        let earlier_calls = returns.len() - calls.iter().map(|call| call.times).sum::<usize>();
+        self.end(Ending::Fault(Box::new(Fault {
+            cause,
+            thread: self.id.into(),
+            address: self.thread.pc(),
+            calls,
+            earlier_calls,
+            spawned_at: (self.id != ThreadId::MAIN).then(|| self.thread.spawned_at()),
+        })))
+    }
+
+    #[cold]
+    pub(super) fn end(&mut self, ending: Ending) -> Exit {
+        self.machine.end(ending);
+        Exit::Ended
+    }
+
+    pub(crate) fn halt(&mut self, status: i64) -> Exit {
+        match self.byte(Quantity::ExitStatus, status) {
+            Ok(status) => self.end(Ending::Exited(status)),
+            Err(exit) => exit,
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn compute(&mut self, op: BinaryOp, left: i64, right: i64) -> Flow<i64> {
+        op.apply(left, right)
+            .map_err(|error| self.fault(Cause::Arithmetic { error, op, left, right }))
+    }
+
+    /// Checks a computed address.
+    #[inline(always)]
+    pub(crate) fn address(&mut self, value: i64) -> Flow<Address> {
+        let end = self.machine.program.end();
+        Ok(self.within(Quantity::Address, value, 0..=end.into())? as Address)
+    }
+
+    #[inline(always)]
+    pub(super) fn byte(&mut self, what: Quantity, value: i64) -> Flow<u8> {
+        Ok(self.within(what, value, 0..=255)? as u8)
+    }
+
+    #[inline(always)]
+    pub(super) fn within(
+        &mut self,
+        what: Quantity,
+        value: i64,
+        range: RangeInclusive<i64>,
+    ) -> Flow<i64> {
+        if range.contains(&value) {
+            return Ok(value);
+        }
+        Err(self.fault(Cause::OutOfRange { what, value, min: *range.start(), max: *range.end() }))
+    }
+
+    #[inline(always)]
+    pub(super) fn non_negative(&mut self, what: Quantity, value: i64) -> Flow<u64> {
+        u64::try_from(value).map_err(|_| self.fault(Cause::Negative { what, value }))
+    }
+
+    /// Unwraps what was looked up by `handle`, or faults with the reason that there is nothing.
+    #[inline(always)]
+    pub(super) fn expect_object<T>(
+        &mut self,
+        found: Option<T>,
+        handle: i64,
+        expected: &'static str,
+    ) -> Flow<T> {
+        found.ok_or_else(|| self.bad_handle(handle, expected))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn bad_handle(&mut self, value: i64, expected: &'static str) -> Exit {
+        self.fault(match self.heap.kind_of(value) {
+            Some(found) => Cause::WrongKind { expected, found },
+            None => Cause::NoSuchObject { value, expected },
+        })
+    }
+}

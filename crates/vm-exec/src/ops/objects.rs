@@ -1,0 +1,95 @@
+//! Making and using arrays, tuples, buffers and strings.
+
+use vm_bytecode::{Address, TextId};
+
+use super::{Core, Exit, Flow};
+use crate::api::fault::{Cause, ObjectKind, Quantity};
+
+impl Core<'_> {
+    #[inline(always)]
+    pub(crate) fn new_array(&mut self, length: i64) -> Flow<i64> {
+        let length = self.size(length)?;
+        let made = self.nursery.cells(ObjectKind::Array, length, [], &mut self.budget);
+        self.or_stall(made).inspect(|_| self.charge_fuel(length))
+    }
+
+    pub(crate) fn new_buffer(&mut self, length: i64) -> Flow<i64> {
+        let length = self.size(length)?;
+        let made = self.nursery.bytes(ObjectKind::Buffer, length, &[], &mut self.budget);
+        self.or_stall(made).inspect(|_| self.charge_fuel(length / 8))
+    }
+
+    pub(crate) fn new_string(&mut self, text: TextId) -> Flow<i64> {
+        let text = &self.machine.program.texts[text.0 as usize];
+        let made = self.nursery.bytes(ObjectKind::String, text.len(), text, &mut self.budget);
+        self.or_stall(made).inspect(|_| self.charge_fuel(text.len()))
+    }
+
+    #[inline(always)]
+    pub(crate) fn new_tuple(&mut self, count: u32) -> Flow<i64> {
+        self.gather(ObjectKind::Tuple, None, count)
+    }
+
+    pub(crate) fn new_closure(&mut self, address: Address, count: u32) -> Flow<i64> {
+        self.gather(ObjectKind::Closure, Some(address.into()), count)
+    }
+
+    /// Moves `count` values from the stack into a new object, after `first`.
+    #[inline(always)]
+    fn gather(&mut self, kind: ObjectKind, first: Option<i64>, count: u32) -> Flow<i64> {
+        let (stacks, nursery, budget) = self.allocation_tools();
+        let Some(kept) = stacks.values.len().checked_sub(count as usize) else {
+            return Err(self.underflow(count.into()));
+        };
+        let values = first.into_iter().chain(stacks.values.items()[kept..].iter().copied());
+        let made =
+            nursery.cells(kind, usize::from(first.is_some()) + count as usize, values, budget);
+        let handle = self.or_stall(made)?;
+        self.charge_fuel(count as usize);
+        self.discard(count.into()).map(|()| handle)
+    }
+
+    /// `aget`.
+    #[inline(always)]
+    pub(crate) fn get_cell(&mut self, handle: i64, index: i64) -> Flow<i64> {
+        let found = self.heap.readable_cells(handle);
+        let cells = self.expect_object(found, handle, "an array or tuple")?;
+        cells.get(index).ok_or_else(|| self.bad_index(handle, index))
+    }
+
+    /// `aset`.
+    #[inline(always)]
+    pub(crate) fn set_cell(&mut self, handle: i64, index: i64, value: i64) -> Flow {
+        let cells = self.expect_object(self.heap.writable_cells(handle), handle, "an array")?;
+        cells.set(index, value).ok_or_else(|| self.bad_index(handle, index))
+    }
+
+    /// `bget`.
+    #[inline(always)]
+    pub(crate) fn get_byte(&mut self, handle: i64, index: i64) -> Flow<i64> {
+        let found = self.heap.readable_bytes(handle);
+        let bytes = self.expect_object(found, handle, "a buffer or string")?;
+        bytes.get(index).map(i64::from).ok_or_else(|| self.bad_index(handle, index))
+    }
+
+    /// `bset`.
+    #[inline(always)]
+    pub(crate) fn set_byte(&mut self, handle: i64, index: i64, value: i64) -> Flow {
+        let bytes = self.expect_object(self.heap.writable_bytes(handle), handle, "a buffer")?;
+        let value = self.byte(Quantity::Byte, value)?;
+        bytes.set(index, value).ok_or_else(|| self.bad_index(handle, index))
+    }
+
+    /// `len`.
+    pub(crate) fn length(&mut self, handle: i64) -> Flow<i64> {
+        let found = self.heap.length(handle);
+        Ok(self.expect_object(found, handle, "an array, tuple, buffer or string")? as i64)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn bad_index(&mut self, handle: i64, index: i64) -> Exit {
+        let kind = self.heap.kind_of(handle).unwrap_or(ObjectKind::Array);
+        self.fault(Cause::Index { index, kind, length: self.heap.length(handle).unwrap_or(0) })
+    }
+}

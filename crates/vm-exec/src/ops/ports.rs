@@ -1,0 +1,95 @@
+//! Reading and writing ports.
+
+use super::{Core, Exit, Flow};
+use crate::api::fault::{Cause, Quantity};
+use crate::port::{InputState, Port, Scan};
+use crate::thread::Wait;
+
+const STANDARD_OUTPUT: i64 = 1;
+
+impl Core<'_> {
+    pub(crate) fn print(&mut self, value: i64) -> Flow {
+        let mut digits = itoa::Buffer::new();
+        let digits = digits.format(value).as_bytes();
+        let line = (0..digits.len() + 1).map(|index| digits.get(index).copied().unwrap_or(b'\n'));
+        self.write(STANDARD_OUTPUT, line)
+    }
+
+    /// `puti`.
+    pub(crate) fn put_integer(&mut self, port: i64, value: i64) -> Flow {
+        self.put_text(port, itoa::Buffer::new().format(value).as_bytes())
+    }
+
+    /// `putb`.
+    pub(crate) fn put_byte(&mut self, port: i64, value: i64) -> Flow {
+        let byte = self.byte(Quantity::Byte, value)?;
+        self.put_text(port, &[byte])
+    }
+
+    /// `puts` of a literal.
+    pub(crate) fn put_text(&mut self, port: i64, text: &[u8]) -> Flow {
+        self.write(port, text.iter().copied())
+    }
+
+    /// `puts` of a handle.
+    pub(crate) fn put_buffer(&mut self, port: i64, handle: i64) -> Flow {
+        let found = self.heap.readable_bytes(handle);
+        let bytes = self.expect_object(found, handle, "a buffer or string")?;
+        self.write(port, bytes.iter())
+    }
+
+    fn write(&mut self, port: i64, bytes: impl ExactSizeIterator<Item = u8>) -> Flow {
+        let length = bytes.len();
+        let must_wait = match self.machine.ports.get(port) {
+            Some(Port::Output(output)) => {
+                let enqueued =
+                    |ticket| self.thread.set_wait(Wait::Output { port: output.number, ticket });
+                output.write(bytes, self.id.slot(), &mut self.budget, enqueued)
+            }
+            Some(Port::Capture(capture)) => {
+                let mut kept = capture.0.lock();
+                self.budget.reserve(&mut *kept, length).map(|()| kept.extend(bytes)).map(|()| false)
+            }
+            Some(Port::Discard) => Ok(false),
+            Some(Port::Input(_)) | None => return Err(self.fault(Cause::NotWritable { port })),
+        };
+        let must_wait = self.or_stall(must_wait)?;
+        self.charge_fuel(length / 8);
+        if must_wait { Err(Exit::Suspended) } else { Ok(()) }
+    }
+
+    /// `getb`.
+    pub(crate) fn get_port_byte(&mut self, port: i64) -> Flow<i64> {
+        Ok(self.read(port, InputState::byte)?.map_or(-1, i64::from))
+    }
+
+    /// `geti`; nothing at the end.
+    pub(crate) fn get_integer(&mut self, port: i64) -> Flow<Option<i64>> {
+        let number = self.read(port, InputState::integer)?.transpose();
+        number.map_err(|text| self.fault(Cause::NotAnInteger { port, text }))
+    }
+
+    fn read<T>(
+        &mut self,
+        port: i64,
+        scan: impl FnOnce(&mut InputState) -> Scan<T>,
+    ) -> Flow<Option<T>> {
+        let Some(Port::Input(input)) = self.machine.ports.get(port) else {
+            return Err(self.fault(Cause::NotReadable { port }));
+        };
+        let mut state = input.state.lock();
+        match scan(&mut state) {
+            Scan::Found(found) => Ok(Some(found)),
+            Scan::End => Ok(None),
+            Scan::NeedsMore => {
+                let ticket = state.waiters.push(self.id.slot(), (), &mut self.budget);
+                let ticket = self.or_stall(ticket)?;
+                self.thread.set_wait(Wait::Input { port: input.number, ticket });
+                drop(state);
+                self.machine.ports.hurry();
+                input.request_more();
+                Err(Exit::Suspended)
+            }
+        }
+    }
+}

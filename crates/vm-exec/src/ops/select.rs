@@ -1,0 +1,121 @@
+//! `cselect`.
+//!
+//! A thread blocks only while it holds the locks of all its channels and has seen that none is
+//! ready; it takes them in order of index, and nobody else takes two. It then stands in every
+//! queue, and its `wait` counts the channels that are open. A sender claims it by bringing that
+//! count to zero at once, a `cclose` counts it down by one, and whoever reaches zero holds the
+//! thread. A sender then takes it out of the other queues, before it can run again.
+
+use vm_bytecode::Reg;
+
+use super::{Core, Exit, Flow};
+use crate::heap::{Cells, Channel, ChannelState, ObjectIndex, Receiver};
+use crate::runtime::Shortage;
+use crate::sync::SpinGuard;
+use crate::thread::{Selection, Slot, Thread, Wait};
+
+/// One channel of a `cselect`, with its place in the list.
+struct Choice<C> {
+    place: u32,
+    index: ObjectIndex,
+    channel: C,
+}
+
+impl<'w> Core<'w> {
+    pub(crate) fn select(&mut self, dest: Reg, status: Reg, list: i64) -> Flow {
+        let found = self.heap.readable_cells(list);
+        let list = self.expect_object(found, list, "an array or tuple of channels")?;
+        self.charge_fuel(4 * list.len());
+        let (value, place) = match self.try_each(list)? {
+            Some(received) => received,
+            None => self.lock_all_and_wait(list, dest, status)?,
+        };
+        self.thread.set(dest, value);
+        self.thread.set(status, place);
+        Ok(())
+    }
+
+    /// Tries one channel after another. Starting anywhere, at random, starves none.
+    fn try_each(&mut self, list: Cells<'w>) -> Flow<Option<(i64, i64)>> {
+        // A list that is wrong faults whichever of its channels are ready.
+        list.iter().try_for_each(|handle| self.channel(handle).map(drop))?;
+        let length = list.len() as i64;
+        let start = self.random.i64(0..length.max(1));
+        for place in (start..length).chain(0..start) {
+            let (_, channel) = self.channel(list.get(place).unwrap_or(0))?;
+            if let Some(value) = self.take_value(&mut channel.lock()) {
+                return Ok(Some((value, place)));
+            }
+        }
+        Ok(None)
+    }
+
+    fn lock_all_and_wait(&mut self, list: Cells<'w>, dest: Reg, status: Reg) -> Flow<(i64, i64)> {
+        let mut open = Vec::new();
+        for Choice { place, index, channel } in self.distinct_channels(list)? {
+            let mut state = channel.lock();
+            if let Some(value) = self.take_value(&mut state) {
+                return Ok((value, place.into()));
+            }
+            if !state.closed {
+                open.push(Choice { place, index, channel: state });
+            }
+        }
+        if open.is_empty() {
+            return Ok((0, -1));
+        }
+        let joined = self.join_queues(&mut open, dest, status);
+        self.or_stall(joined)?;
+        Err(Exit::Suspended)
+    }
+
+    /// In order of index, each with its first place in the list.
+    fn distinct_channels(&mut self, list: Cells<'w>) -> Flow<Vec<Choice<&'w Channel>>> {
+        let mut choices: Vec<Choice<&Channel>> = Vec::new();
+        let tidy = |choices: &mut Vec<Choice<&Channel>>| {
+            choices.sort_unstable_by_key(|choice| (choice.index, choice.place));
+            choices.dedup_by_key(|choice| choice.index);
+        };
+        for (place, handle) in (0..=u32::MAX).zip(list.iter()) {
+            // A long list of few channels must not take memory for every cell.
+            if choices.len() == choices.capacity() && choices.len() >= 1024 {
+                tidy(&mut choices);
+                choices.reserve(choices.len());
+            }
+            let (index, channel) = self.channel(handle)?;
+            choices.push(Choice { place, index, channel });
+        }
+        tidy(&mut choices);
+        Ok(choices)
+    }
+
+    fn join_queues(
+        &mut self,
+        open: &mut [Choice<SpinGuard<'w, ChannelState>>],
+        dest: Reg,
+        status: Reg,
+    ) -> Result<(), Shortage> {
+        // All the room is found first, so that a shortage leaves no trace.
+        let mut locked = self.thread.lock();
+        let selections = locked.reserve_selections(open.len(), &mut self.budget)?;
+        open.iter_mut()
+            .try_for_each(|choice| choice.channel.receivers.reserve(&mut self.budget))?;
+        self.thread.set_wait(Wait::Select { open: open.len() as u32 });
+        for choice in open {
+            let receiver = Receiver { dest, status, choice: Some(choice.place) };
+            let ticket =
+                choice.channel.receivers.push(self.id.slot(), receiver, &mut self.budget)?;
+            selections.push(Selection { channel: choice.index, ticket });
+        }
+        Ok(())
+    }
+
+    /// Takes a thread that the caller holds out of the queues of its `cselect`.
+    /// The caller must hold no channel's lock.
+    pub(super) fn withdraw_selections(&mut self, slot: Slot, thread: &Thread) {
+        // The thread's lock is let go before each channel's is taken: others take them the other way.
+        for Selection { channel, ticket } in std::iter::from_fn(|| thread.lock().pop_selection()) {
+            self.heap.channel_at(channel).lock().receivers.cancel(ticket, slot);
+        }
+    }
+}

@@ -1,0 +1,199 @@
+//! Starting, awaiting, reading and stopping threads.
+
+use vm_bytecode::{Address, Reg};
+
+use super::{Core, Exit, Flow};
+use crate::api::fault::{Cause, Quantity};
+use crate::api::outcome::Ending;
+use crate::runtime::Shortage;
+use crate::thread::{Locked, Priority, Slot, Status, Thread, ThreadId, Wait};
+
+impl<'w> Core<'w> {
+    #[inline(always)]
+    pub(crate) fn spawn(&mut self, at: Address, detached: bool) -> Flow<i64> {
+        let slot = self.free_slots.take().ok_or(Shortage::Threads);
+        let slot = self.or_stall(slot)?;
+        let child = self.threads[slot].start(slot, self.thread, at, detached);
+        self.ready.push(child);
+        self.spawned += 1;
+        Ok(child.into())
+    }
+
+    /// `tstop`.
+    #[inline(always)]
+    pub(crate) fn stop(&mut self) -> Exit {
+        self.stop_held(self.id, self.thread).err().unwrap_or(Exit::Suspended)
+    }
+
+    #[inline(always)]
+    fn stop_held(&mut self, id: ThreadId, thread: &Thread) -> Flow {
+        if id == ThreadId::MAIN {
+            return Err(self.main_stopped());
+        }
+        if thread.lock().stop(|waiter| self.resume(waiter)) {
+            self.free_slots.put(id.slot(), thread);
+        }
+        Ok(())
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn main_stopped(&mut self) -> Exit {
+        self.end(Ending::Exited(0))
+    }
+
+    /// `twait`.
+    #[inline(always)]
+    pub(crate) fn join(&mut self, id: ThreadId) -> Flow {
+        let mut target = match self.find(id)?.lock_alive(id) {
+            Ok(target) => target,
+            Err(Status::Stopped) => return Ok(()),
+            Err(status) => return Err(self.missing(id, status)),
+        };
+        let ticket = target.add_waiter(self.id.slot(), &mut self.budget);
+        let ticket = self.or_stall(ticket)?;
+        self.thread.set_wait(Wait::Thread { target: id.slot(), ticket });
+        Err(Exit::Suspended)
+    }
+
+    /// `tget`.
+    #[inline(always)]
+    pub(crate) fn read_register(&mut self, id: ThreadId, register: Reg) -> Flow<i64> {
+        let target = self.find(id)?;
+        match target.read_stopped(id, register) {
+            Some(value) => Ok(value),
+            None => self.read_unstopped(id, target, register),
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn read_unstopped(&mut self, id: ThreadId, target: &Thread, register: Reg) -> Flow<i64> {
+        match target.status(id) {
+            Status::Alive => self.seize(id).map(|()| target.get(register)),
+            // It has stopped in the meantime.
+            Status::Stopped => self.read_register(id, register),
+            status => Err(self.missing(id, status)),
+        }
+    }
+
+    /// `tdel`.
+    #[inline(always)]
+    pub(crate) fn delete(&mut self, id: ThreadId) -> Flow {
+        let target = self.find(id)?;
+        if !target.delete_stopped(id) {
+            return self.delete_unstopped(id, target);
+        }
+        self.free_slots.put(id.slot(), target);
+        Ok(())
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn delete_unstopped(&mut self, id: ThreadId, target: &Thread) -> Flow {
+        match target.status(id) {
+            Status::Alive => {
+                self.seize(id)?;
+                // Others may be running if this is the thread itself, and must not see it stopped.
+                target.lock().detach();
+                self.kill_seized(id, target)
+            }
+            Status::Stopped => self.delete(id),
+            status => Err(self.missing(id, status)),
+        }
+    }
+
+    /// `tkill`.
+    pub(crate) fn kill(&mut self, id: ThreadId) -> Flow {
+        let target = self.find(id)?;
+        match target.status(id) {
+            Status::Alive => self.seize(id).and_then(|()| self.kill_seized(id, target)),
+            Status::Stopped | Status::Deleted => Ok(()),
+            status => Err(self.missing(id, status)),
+        }
+    }
+
+    /// Makes sure that no other worker is running `id`, or about to wake it.
+    fn seize(&mut self, id: ThreadId) -> Flow {
+        if id == self.id { Ok(()) } else { self.require_solitude() }
+    }
+
+    fn kill_seized(&mut self, id: ThreadId, target: &Thread) -> Flow {
+        self.cancel_wait(id.slot(), target);
+        self.stop_held(id, target)?;
+        if id == self.id { Err(Exit::Suspended) } else { Ok(()) }
+    }
+
+    /// Takes a thread out of every queue that it waits in.
+    fn cancel_wait(&mut self, slot: Slot, thread: &Thread) {
+        match thread.wait() {
+            Wait::Nothing | Wait::Message { .. } => {}
+            Wait::Thread { target, ticket } => {
+                self.threads[target].lock().remove_waiter(slot, ticket)
+            }
+            Wait::Send { channel, ticket } => {
+                self.heap.channel_at(channel).lock().senders.cancel(ticket, slot)
+            }
+            Wait::Receive { channel, ticket } => {
+                self.heap.channel_at(channel).lock().receivers.cancel(ticket, slot)
+            }
+            Wait::Select { .. } => self.withdraw_selections(slot, thread),
+            Wait::Timer { deadline } => self.machine.timers.cancel(deadline, slot),
+            Wait::Input { port, ticket } | Wait::Output { port, ticket } => {
+                if let Some(port) = self.machine.ports.get(port.into()) {
+                    port.with_waiters(|waiters| waiters.cancel(ticket, slot));
+                }
+            }
+        }
+        thread.set_wait(Wait::Nothing);
+    }
+
+    /// `tprio`.
+    pub(crate) fn set_priority(&mut self, id: ThreadId, priority: i64) -> Flow {
+        let range = Priority::LOWEST.0.into()..=Priority::HIGHEST.0.into();
+        let priority = Priority(self.within(Quantity::Priority, priority, range)? as u8);
+        if let Some((_, mut target)) = self.lock_unless_gone(id)? {
+            target.set_priority(priority);
+        }
+        Ok(())
+    }
+
+    pub(crate) fn sleep(&mut self, milliseconds: i64) -> Flow {
+        let micros = self.non_negative(Quantity::SleepTime, milliseconds)?.saturating_mul(1000);
+        // The clock rounds down, and the sleep must not be short.
+        let deadline =
+            (self.machine.clock.now() + 1).saturating_add(micros).min(Wait::LAST_DEADLINE);
+        self.thread.set_wait(Wait::Timer { deadline });
+        self.machine.timers.set(deadline, self.id.slot());
+        Err(Exit::Suspended)
+    }
+
+    /// Locks `id`, unless it has stopped or is deleted.
+    #[inline(always)]
+    pub(super) fn lock_unless_gone(
+        &mut self,
+        id: ThreadId,
+    ) -> Flow<Option<(&'w Thread, Locked<'w>)>> {
+        let target = self.find(id)?;
+        match target.lock_alive(id) {
+            Ok(locked) => Ok(Some((target, locked))),
+            Err(Status::Stopped | Status::Deleted) => Ok(None),
+            Err(status) => Err(self.missing(id, status)),
+        }
+    }
+
+    #[inline(always)]
+    fn find(&mut self, id: ThreadId) -> Flow<&'w Thread> {
+        self.threads.get(id).ok_or_else(|| self.missing(id, Status::NeverExisted))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn missing(&mut self, id: ThreadId, status: Status) -> Exit {
+        let id = id.into();
+        self.fault(match status {
+            Status::Deleted => Cause::DeletedThread { id },
+            _ => Cause::NoSuchThread { id },
+        })
+    }
+}

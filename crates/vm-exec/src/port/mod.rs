@@ -1,0 +1,25 @@
+//! Ports: buffers between the workers and the host's readers and writers.
+//!
+//! A worker never calls the host's code. Each port has an OS thread that does, started on first
+//! use, and rings the idle workers' bell when it has news. That thread never touches a green
+//! thread: whichever worker answers the bell wakes those that waited.
+
+mod input;
+mod output;
+mod table;
+
+use std::io;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+pub(crate) use input::{InputState, Scan};
+pub(crate) use table::{Port, Ports};
+
+/// Calls the host's reader or writer, so that even a panic in it is reported and hangs nobody.
+fn guard<T>(call: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
+    catch_unwind(AssertUnwindSafe(call))
+        .unwrap_or_else(|_| Err(io::Error::other("the host's reader or writer panicked")))
+}
+
+fn start_thread(port: u32, work: impl FnOnce() + Send + 'static) -> io::Result<()> {
+    std::thread::Builder::new().name(format!("vm-port-{port}")).spawn(work).map(drop)
+}

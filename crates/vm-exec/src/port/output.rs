@@ -1,0 +1,164 @@
+//! A port that programs write.
+
+use std::io::{self, Write};
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::{guard, start_thread};
+use crate::runtime::{Budget, Footprint, Idle, Shortage, Ticket, WaitQueue};
+use crate::sync::{Condvar, Mutex};
+use crate::thread::Slot;
+
+/// Output waits this long for more, so that small writes share a system call.
+const LINGER: Duration = Duration::from_millis(10);
+
+/// This much is written without waiting for more.
+const CHUNK_BYTES: usize = 32 << 10;
+
+/// A thread that leaves more than this unwritten waits for the port. It waits *after* its write,
+/// so that one eager thread cannot keep the others from ever writing.
+const BACKLOG_BYTES: usize = 128 << 10;
+
+pub(crate) struct Output {
+    pub(crate) number: u32,
+    pub(crate) state: Mutex<OutputState>,
+    changed: Condvar,
+    idle: Arc<Idle>,
+}
+
+#[derive(Default)]
+pub(crate) struct OutputState {
+    pending: Vec<u8>,
+    /// The size of the buffer that the port's thread has.
+    lent_bytes: usize,
+    pub(crate) waiters: WaitQueue<()>,
+    pub(super) failure: Option<io::Error>,
+    /// Here until the port's thread starts.
+    writer: Option<Box<dyn Write + Send>>,
+    hurry: bool,
+    closed: bool,
+    finished: bool,
+}
+
+impl OutputState {
+    /// Removes the first waiter, if the port has caught up.
+    pub(super) fn pop_released(&mut self) -> Option<Slot> {
+        let released = self.pending.len() <= BACKLOG_BYTES;
+        released.then(|| self.waiters.pop()).flatten().map(|(thread, ())| thread)
+    }
+
+    pub(super) fn footprint(&mut self) -> Footprint {
+        Footprint::of(&self.pending) + Footprint::block(self.lent_bytes) + self.waiters.trim()
+    }
+}
+
+impl Output {
+    pub(super) fn new(number: u32, writer: Box<dyn Write + Send>, idle: &Arc<Idle>) -> Arc<Self> {
+        let state = OutputState { writer: Some(writer), ..OutputState::default() };
+        Arc::new(Self {
+            number,
+            state: Mutex::new(state),
+            changed: Condvar::new(),
+            idle: idle.clone(),
+        })
+    }
+
+    /// Appends `bytes` in one piece, and tells whether `thread` must now wait.
+    /// If so, `enqueued` is called before anyone can wake it.
+    pub(crate) fn write(
+        self: &Arc<Self>,
+        bytes: impl ExactSizeIterator<Item = u8>,
+        thread: Slot,
+        budget: &mut Budget<'_>,
+        enqueued: impl FnOnce(Ticket),
+    ) -> Result<bool, Shortage> {
+        let mut state = self.state.lock();
+        let (before, after) = (state.pending.len(), state.pending.len() + bytes.len());
+        budget.reserve(&mut state.pending, bytes.len())?;
+        let must_wait = after > BACKLOG_BYTES;
+        if must_wait {
+            enqueued(state.waiters.push(thread, (), budget)?);
+        }
+        state.pending.extend(bytes);
+        let writer = state.writer.take();
+        drop(state);
+        if before == 0 || (before < CHUNK_BYTES && after >= CHUNK_BYTES) {
+            self.changed.notify_all();
+        }
+        if let Some(writer) = writer {
+            let port = self.clone();
+            if let Err(error) =
+                start_thread(self.number, move || port.finish(guard(|| port.serve(writer))))
+            {
+                self.finish(Err(error));
+            }
+        }
+        Ok(must_wait)
+    }
+
+    /// Has what is pending written at once.
+    pub(super) fn hurry(&self) {
+        let mut state = self.state.lock();
+        state.hurry = !state.pending.is_empty();
+        self.changed.notify_all();
+    }
+
+    pub(super) fn close(&self) {
+        let mut state = self.state.lock();
+        state.closed = true;
+        state.finished |= state.writer.take().is_some();
+        self.changed.notify_all();
+    }
+
+    /// Waits for a closed port to finish, and tells whether it did.
+    pub(super) fn await_drained(&self, patience: Option<Duration>) -> bool {
+        let mut state = self.state.lock();
+        while !state.finished {
+            match patience {
+                Some(patience) if self.changed.wait_for(&mut state, patience).timed_out() => break,
+                Some(_) => {}
+                None => self.changed.wait(&mut state),
+            }
+        }
+        state.finished
+    }
+
+    fn serve(&self, mut writer: Box<dyn Write + Send>) -> io::Result<()> {
+        let mut chunk = Vec::new();
+        while self.next_chunk(&mut chunk) {
+            writer.write_all(&chunk)?;
+            writer.flush()?;
+            chunk.clear();
+            chunk.shrink_to(2 * BACKLOG_BYTES);
+        }
+        Ok(())
+    }
+
+    /// Exchanges the empty `chunk` for the pending bytes, unless there will be no more.
+    fn next_chunk(&self, chunk: &mut Vec<u8>) -> bool {
+        let mut state = self.state.lock();
+        state.lent_bytes = chunk.capacity();
+        while state.pending.is_empty() && !state.closed {
+            self.changed.wait(&mut state);
+        }
+        if !(state.hurry || state.closed || state.pending.len() >= CHUNK_BYTES) {
+            self.changed.wait_for(&mut state, LINGER);
+        }
+        std::mem::swap(chunk, &mut state.pending);
+        (state.lent_bytes, state.hurry) = (chunk.capacity(), false);
+        let has_waiters = !state.waiters.is_empty();
+        drop(state);
+        if has_waiters {
+            self.idle.ring();
+        }
+        !chunk.is_empty()
+    }
+
+    fn finish(&self, result: io::Result<()>) {
+        let mut state = self.state.lock();
+        (state.failure, state.finished) = (result.err(), true);
+        drop(state);
+        self.changed.notify_all();
+        self.idle.ring();
+    }
+}

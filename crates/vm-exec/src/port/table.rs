@@ -1,0 +1,148 @@
+//! The ports of a run, by number.
+
+use std::collections::BTreeMap;
+use std::io;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::input::Input;
+use super::output::Output;
+use crate::api::host::{Capture, Endpoint};
+use crate::api::outcome::Ending;
+use crate::runtime::{Footprint, Idle, WaitQueue};
+use crate::thread::Slot;
+
+pub(crate) enum Port {
+    Input(Arc<Input>),
+    Output(Arc<Output>),
+    Capture(Capture),
+    Discard,
+}
+
+impl Port {
+    /// Looks at the threads that wait for this port, if any can.
+    pub(crate) fn with_waiters<T>(&self, look: impl FnOnce(&mut WaitQueue<()>) -> T) -> Option<T> {
+        match self {
+            Self::Input(input) => Some(look(&mut input.state.lock().waiters)),
+            Self::Output(output) => Some(look(&mut output.state.lock().waiters)),
+            Self::Capture(_) | Self::Discard => None,
+        }
+    }
+
+    fn take_failure(&self) -> Option<io::Error> {
+        match self {
+            Self::Input(input) => input.state.lock().failure.take(),
+            Self::Output(output) => output.state.lock().failure.take(),
+            Self::Capture(_) | Self::Discard => None,
+        }
+    }
+}
+
+pub(crate) struct Ports {
+    ports: BTreeMap<u32, Port>,
+    aliases: BTreeMap<u32, u32>,
+}
+
+impl Ports {
+    pub(crate) fn new(endpoints: BTreeMap<u32, Endpoint>, idle: &Arc<Idle>) -> Self {
+        let mut table = Self { ports: BTreeMap::new(), aliases: BTreeMap::new() };
+        for (number, endpoint) in endpoints {
+            let port = match endpoint {
+                Endpoint::Reader(reader) => Port::Input(Input::new(number, reader, idle)),
+                Endpoint::Writer(writer) => Port::Output(Output::new(number, writer, idle)),
+                Endpoint::Capture(capture) => Port::Capture(capture),
+                Endpoint::Discard => Port::Discard,
+                Endpoint::SameAs(original) => {
+                    table.aliases.insert(number, original);
+                    continue;
+                }
+            };
+            table.ports.insert(number, port);
+        }
+        table
+    }
+
+    #[inline]
+    pub(crate) fn get(&self, number: i64) -> Option<&Port> {
+        let number = u32::try_from(number).ok()?;
+        self.ports.get(&number).or_else(|| self.ports.get(self.aliases.get(&number)?))
+    }
+
+    /// Whether a port could still wake a thread.
+    pub(crate) fn has_waiters(&self) -> bool {
+        self.ports.values().any(|port| port.with_waiters(|queue| !queue.is_empty()) == Some(true))
+    }
+
+    /// Passes on the readers whose port has new input, and which should try again.
+    pub(crate) fn release_readers(&self, mut wake: impl FnMut(Slot)) {
+        for port in self.ports.values() {
+            if let Port::Input(input) = port {
+                let mut state = input.state.lock();
+                while !state.reading
+                    && let Some((reader, ())) = state.waiters.pop()
+                {
+                    wake(reader);
+                }
+            }
+        }
+    }
+
+    /// Passes on the writers whose port has caught up.
+    pub(crate) fn release_writers(&self, mut wake: impl FnMut(Slot)) {
+        for output in self.outputs() {
+            let mut state = output.state.lock();
+            while let Some(writer) = state.pop_released() {
+                wake(writer);
+            }
+        }
+    }
+
+    /// Has all pending output written at once, as a prompt must be before a read.
+    pub(crate) fn hurry(&self) {
+        self.outputs().for_each(Output::hurry);
+    }
+
+    pub(crate) fn take_failure(&self) -> Option<Ending> {
+        self.ports.iter().find_map(|(&number, port)| {
+            Some(Ending::PortFailed { port: number, error: port.take_failure()? })
+        })
+    }
+
+    pub(crate) fn footprint(&self) -> Footprint {
+        self.ports.values().fold(Footprint(0), |sum, port| match port {
+            Port::Input(input) => sum + input.state.lock().waiters.trim(),
+            Port::Output(output) => sum + output.state.lock().footprint(),
+            Port::Capture(capture) => sum + Footprint::of(&*capture.0.lock()),
+            Port::Discard => sum,
+        })
+    }
+
+    /// Lets the ports' threads end, the writers' once they have written everything.
+    pub(crate) fn close(&self) {
+        for port in self.ports.values() {
+            match port {
+                Port::Input(input) => input.close(),
+                Port::Output(output) => output.close(),
+                Port::Capture(_) | Port::Discard => {}
+            }
+        }
+    }
+
+    /// Waits for each closed port to be written, and tells whether all were.
+    pub(crate) fn await_drained(&self, patience: Option<Duration>) -> bool {
+        self.outputs().filter(|output| !output.await_drained(patience)).count() == 0
+    }
+
+    fn outputs(&self) -> impl Iterator<Item = &Output> {
+        self.ports.values().filter_map(|port| match port {
+            Port::Output(output) => Some(&**output),
+            _ => None,
+        })
+    }
+}
+
+impl Drop for Ports {
+    fn drop(&mut self) {
+        self.close();
+    }
+}

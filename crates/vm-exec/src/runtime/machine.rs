@@ -1,0 +1,128 @@
+//! The part of a run's state that stays in place from start to end.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use crossbeam_utils::CachePadded;
+use vm_bytecode::VerifiedProgram;
+
+use super::timers::Timers;
+use super::{Clock, Idle, World};
+use crate::api::host::Host;
+use crate::api::interrupt::Interrupt;
+use crate::api::native::NativeFn;
+use crate::api::options::Options;
+use crate::api::outcome::{Ending, Outcome, StartError, Stats};
+use crate::port::Ports;
+use crate::sync::{AtomicI64, Mutex, Ordering};
+use crate::thread::Slot;
+
+/// How long output may take to drain after a timeout or an interrupt, before it is given up.
+const DRAIN_GRACE: Duration = Duration::from_millis(500);
+
+pub(crate) struct Machine<'p> {
+    pub(crate) program: &'p VerifiedProgram,
+    /// Always `SeqCst`: programs order their other accesses with them. Each has its own cache line.
+    pub(crate) globals: [CachePadded<AtomicI64>; 8],
+    /// By [`vm_bytecode::NativeId`]; missing where the code never calls it.
+    pub(crate) natives: Vec<Option<NativeFn>>,
+    pub(crate) ports: Ports,
+    pub(crate) timers: Timers,
+    pub(crate) clock: Clock,
+    pub(crate) idle: Arc<Idle>,
+    started: Instant,
+    timeout: Option<Duration>,
+    interrupt: Option<Interrupt>,
+    ending: Mutex<Option<Ending>>,
+}
+
+impl<'p> Machine<'p> {
+    pub(crate) fn new(
+        program: &'p VerifiedProgram,
+        arguments: &[i64],
+        options: &Options,
+        host: Host,
+    ) -> Result<Self, StartError> {
+        if arguments.len() > 8 {
+            return Err(StartError::TooManyArguments(arguments.len()));
+        }
+        host.check(program)?;
+        let natives = program.natives.iter().map(|name| host.natives.get(name).cloned()).collect();
+        let idle = Arc::new(Idle::new());
+        if let Some(interrupt) = &host.interrupt {
+            interrupt.watch(&idle);
+        }
+        let argument = |index: usize| arguments.get(index).copied().unwrap_or(0);
+        Ok(Self {
+            program,
+            globals: std::array::from_fn(|index| AtomicI64::new(argument(index)).into()),
+            natives,
+            ports: Ports::new(host.ports, &idle),
+            timers: Timers::new(),
+            clock: Clock::start(),
+            idle,
+            started: Instant::now(),
+            timeout: options.timeout,
+            interrupt: host.interrupt,
+            ending: Mutex::new(None),
+        })
+    }
+
+    /// Ends the run, unless it has ended already. Workers notice when their turns are over.
+    pub(crate) fn end(&self, ending: Ending) {
+        self.ending.lock().get_or_insert(ending);
+        self.idle.close();
+    }
+
+    pub(crate) fn has_ended(&self) -> bool {
+        self.idle.is_closed()
+    }
+
+    /// The real time until the timeout, if there is one.
+    pub(crate) fn time_left(&self) -> Option<Duration> {
+        Some(self.timeout?.saturating_sub(self.started.elapsed()))
+    }
+
+    /// Whether the host wants the run to end now.
+    pub(crate) fn called_off(&self) -> Option<Ending> {
+        if self.interrupt.as_ref().is_some_and(Interrupt::is_raised) {
+            Some(Ending::Interrupted)
+        } else {
+            self.time_left().filter(Duration::is_zero).map(|_| Ending::TimedOut)
+        }
+    }
+
+    /// Delivers the remaining output and sums the run up, once no worker is left.
+    pub(crate) fn conclude(&self, world: &World, stats: Stats) -> Outcome {
+        let mut ending = self.ending.lock().take().unwrap_or(Ending::Interrupted);
+        let threads = match ending {
+            Ending::Exited(_) | Ending::Fault(_) | Ending::PortFailed { .. } => Vec::new(),
+            _ => world.survey(),
+        };
+        // A program that went wrong is worse news than output that was lost afterwards.
+        if let (Err(failure), Ending::Exited(_)) = (self.drain_output(), &ending) {
+            ending = failure;
+        }
+        Outcome {
+            ending,
+            registers: world.threads[Slot::MAIN].registers(),
+            globals: self.globals.each_ref().map(|global| global.load(Ordering::SeqCst)),
+            threads,
+            stats: Stats {
+                peak_threads: world.threads.slots_ever_used(),
+                collections: world.heap.collections(),
+                wall_time: self.started.elapsed(),
+                ..stats
+            },
+        }
+    }
+
+    fn drain_output(&self) -> Result<(), Ending> {
+        self.ports.close();
+        let patience = (self.timeout.is_some() || self.interrupt.is_some()).then_some(DRAIN_GRACE);
+        while !self.ports.await_drained(patience) {
+            self.called_off().map_or(Ok(()), Err)?;
+        }
+        self.ports.take_failure().map_or(Ok(()), Err)
+    }
+}

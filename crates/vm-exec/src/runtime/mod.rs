@@ -1,0 +1,18 @@
+//! The state of one run, which every engine and scheduler shares.
+
+mod clock;
+mod collect;
+mod idle;
+mod machine;
+mod memory;
+mod survey;
+mod timers;
+mod wait_queue;
+mod world;
+
+pub(crate) use clock::{Clock, Micros};
+pub(crate) use idle::{Idle, Outlook};
+pub(crate) use machine::Machine;
+pub(crate) use memory::{Budget, Footprint, Memory, Shortage};
+pub(crate) use wait_queue::{Ticket, WaitQueue};
+pub(crate) use world::World;

@@ -1,0 +1,43 @@
+//! Who waits for what, for the reports of deadlocks and timeouts.
+
+use std::collections::BTreeMap;
+
+use super::World;
+use crate::api::outcome::{ThreadGroup, ThreadSummary, Waiting};
+use crate::thread::{Slot, Thread, Wait};
+
+/// How many threads of a group are named.
+const NAMED_MEMBERS: usize = 8;
+
+impl World {
+    /// Groups the threads that have not stopped. No worker may be running.
+    pub(crate) fn survey(&self) -> Vec<ThreadGroup> {
+        let mut groups = BTreeMap::new();
+        for (slot, thread) in self.threads.iter().filter(|(_, thread)| thread.is_alive()) {
+            let address = thread.pc();
+            let group = groups
+                .entry((address, thread.wait() == Wait::Nothing))
+                .or_insert(ThreadGroup { address, count: 0, members: Vec::new() });
+            group.count += 1;
+            if group.members.len() < NAMED_MEMBERS {
+                group.members.push(self.summary(slot, thread));
+            }
+        }
+        groups.into_values().collect()
+    }
+
+    fn summary(&self, slot: Slot, thread: &Thread) -> ThreadSummary {
+        let waiting = match thread.wait() {
+            Wait::Nothing => Waiting::Nothing,
+            Wait::Thread { target, .. } => Waiting::Thread(self.threads[target].id(target).into()),
+            Wait::Message { .. } => Waiting::Message,
+            Wait::Send { channel, .. } => Waiting::Send(channel),
+            Wait::Receive { channel, .. } => Waiting::Receive(channel),
+            Wait::Select { .. } => Waiting::Select(thread.lock().selected_channels()),
+            Wait::Timer { .. } => Waiting::Timer,
+            Wait::Input { port, .. } => Waiting::Input(port),
+            Wait::Output { port, .. } => Waiting::Output(port),
+        };
+        ThreadSummary { id: thread.id(slot).into(), waiting }
+    }
+}

@@ -1,0 +1,121 @@
+//! The M:N scheduler.
+//!
+//! # Strands
+//!
+//! What is scheduled is not a thread but a [`Strand`](strand::Strand): a stack of threads that
+//! spawned or woke each other. During its turn a strand is private to its worker, and its threads
+//! run last in, first out. So spawning, waking and switching touch no shared queue, a fork-join
+//! tree is walked depth first, and threads that pass messages stay on one core.
+//!
+//! Strands take turns first in, first out, and idle workers steal the oldest. Between turns a
+//! strand sheds the threads that it starves, which gives both fairness and parallelism.
+//!
+//! # Stopping the world
+//!
+//! A worker holds the world's read lock, its *lease*, for as long as it has work, and looks after
+//! each turn whether someone wants it back. The write lock is thus a point at which no thread is
+//! running. It is unlocked fairly, so every worker gets a turn between two stops.
+
+mod strand;
+mod turn;
+mod worker;
+
+use crossbeam_deque::Stealer;
+use crossbeam_utils::CachePadded;
+use parking_lot::RwLock;
+
+use self::strand::Strand;
+use self::worker::Worker;
+use super::fuel::FuelTank;
+use crate::api::options::Options;
+use crate::api::outcome::{Outcome, Stats};
+use crate::engine::Execute;
+use crate::runtime::{Machine, World};
+use crate::sync::{AtomicUsize, Mutex};
+use crate::thread::{Priority, ThreadId};
+
+/// The instructions in a turn at the default priority: some tens of microseconds, which is long
+/// beside the cost of a turn, and short for whoever waits for the world to stop.
+const USUAL_SLICE: u32 = 30_000;
+
+/// What the workers of a run share.
+struct Shared<'m> {
+    machine: &'m Machine<'m>,
+    world: RwLock<World>,
+    /// How many workers wait for the write lock. Only a hint, so `Relaxed`.
+    stop_requests: CachePadded<AtomicUsize>,
+    /// How many strands are walking a tree of threads. Also only a hint.
+    forking_strands: CachePadded<AtomicUsize>,
+    stealers: std::sync::OnceLock<Vec<Stealer<Strand>>>,
+    fuel: FuelTank,
+    slice: u32,
+    stats: Mutex<Stats>,
+}
+
+impl Shared<'_> {
+    /// The length of a turn is what makes a thread's share proportional to its priority.
+    fn slice_for(&self, priority: Priority) -> i64 {
+        (i64::from(self.slice) * i64::from(priority.0) / i64::from(Priority::DEFAULT.0)).max(1)
+    }
+}
+
+/// Runs the program to its end. Each worker gets a clone of `engine`.
+pub(crate) fn run_on_workers(
+    machine: &Machine<'_>,
+    options: &Options,
+    engine: impl Execute + Clone + Send + Sync,
+) -> Outcome {
+    let shared = Shared {
+        machine,
+        world: RwLock::new(World::new(options)),
+        stop_requests: CachePadded::default(),
+        forking_strands: CachePadded::default(),
+        stealers: std::sync::OnceLock::new(),
+        fuel: FuelTank::new(options.fuel),
+        slice: options.stress.slice.map_or(USUAL_SLICE, u32::from),
+        stats: Mutex::new(Stats { threads: 1, ..Stats::default() }),
+    };
+    // The calling thread is the first worker. Many programs never have work for a second.
+    let mut first = Worker::new(&shared, engine.clone());
+    first.enqueue(Strand::of(vec![ThreadId::MAIN]));
+    first.work_until_there_is_more_than_one_can_do();
+    if !machine.has_ended() {
+        work_together(&shared, &mut first, helper_count(options), &engine);
+    }
+    drop(first);
+    machine.conclude(&shared.world.into_inner(), shared.stats.into_inner())
+}
+
+fn helper_count(options: &Options) -> usize {
+    let workers = options.workers.or_else(|| std::thread::available_parallelism().ok());
+    workers.map_or(1, usize::from).min(Options::MAX_WORKERS) - 1
+}
+
+fn work_together<'s, E: Execute + Clone + Send + Sync>(
+    shared: &'s Shared<'s>,
+    first: &mut Worker<'s, E>,
+    helper_count: usize,
+    engine: &E,
+) {
+    if helper_count > 0 {
+        let pool = rayon::ThreadPoolBuilder::new()
+            .num_threads(helper_count)
+            .thread_name(|index| format!("vm-worker-{}", index + 1));
+        let work_with = |pool: &rayon::ThreadPool| {
+            let helpers: Vec<_> =
+                (0..helper_count).map(|_| Worker::new(shared, engine.clone())).collect();
+            let stealers = helpers.iter().chain([&*first]).map(Worker::stealer).collect();
+            shared.stealers.get_or_init(|| stealers);
+            shared.machine.idle.add_workers(helper_count);
+            pool.in_place_scope(|scope| {
+                for mut helper in helpers {
+                    scope.spawn(move |_| helper.work());
+                }
+                first.work();
+            });
+        };
+        // If the system refuses more threads, the first worker goes on alone.
+        _ = pool.build_scoped(rayon::ThreadBuilder::run, work_with);
+    }
+    first.work();
+}

@@ -1,0 +1,90 @@
+//! A stack of threads that take their turn together, and when it must let some of them go.
+//!
+//! Last in, first out starves the bottom of the stack, so a thread that lay there for a whole turn
+//! should get a strand of its own. But in a fork-join program the bottom holds the largest
+//! subtrees, and starting one after every turn would unfold the tree breadth first. So a strand
+//! *pays* to shed a thread. It earns in proportion to the length of a round, and the price is the
+//! square of the number of strands that are walking trees. Where none is, the threads that have
+//! their own strand double with each round. Where they all are, their number, and so the memory,
+//! grows only with the square root of the running time.
+
+use crate::sync::{AtomicUsize, Ordering};
+use crate::thread::ThreadId;
+
+/// A longer strand, as after a mass wake-up, is cut into pieces that workers can share.
+const LONGEST: usize = 4096;
+
+/// With fewer threads, a strand that spawns is a loop with a child or two, not a tree.
+const TREE_THREADS: usize = 3;
+
+/// A strand walks a tree for this many turns after it last spawned.
+const TREE_TURNS: u8 = 4;
+
+pub(super) struct Strand {
+    /// The next to run is last.
+    pub(super) threads: Vec<ThreadId>,
+    savings: usize,
+    tree_turns_left: u8,
+}
+
+/// What the worker knows when a strand's turn is over.
+pub(super) struct Review {
+    /// How many threads lay untouched at the bottom.
+    pub(super) starved: usize,
+    pub(super) spawned: bool,
+    /// How many other strands the worker has.
+    pub(super) queued: usize,
+    /// Whether another worker has nothing to do.
+    pub(super) wanted_elsewhere: bool,
+}
+
+impl Strand {
+    pub(super) fn of(threads: Vec<ThreadId>) -> Self {
+        Self { threads, savings: 0, tree_turns_left: 0 }
+    }
+
+    /// Gives threads that should no longer wait in this strand to `shed`, the oldest first.
+    pub(super) fn review(
+        &mut self,
+        review: &Review,
+        forking: &AtomicUsize,
+        mut shed: impl FnMut(Self),
+    ) {
+        let other_trees = self.count_trees(review.spawned, forking);
+        if self.threads.len() > LONGEST {
+            let excess = self.threads.len() - LONGEST / 2;
+            // The top goes first, which keeps the order in which timers fired.
+            self.threads[..excess]
+                .rchunks(LONGEST / 2)
+                .for_each(|piece| shed(Self::of(piece.to_vec())));
+            self.threads.drain(..excess);
+            self.threads.shrink_to(LONGEST);
+            return;
+        }
+        if review.starved == 0 {
+            self.savings = 0;
+            return;
+        }
+        let price = (other_trees + 1).saturating_pow(2);
+        self.savings = self.savings.saturating_add(review.queued + 1);
+        let bought = (self.savings / price).min(review.starved);
+        self.savings = (self.savings - bought * price).min(price);
+        let count = bought.max(review.wanted_elsewhere.into());
+        self.threads.drain(..count).for_each(|thread| shed(Self::of(vec![thread])));
+    }
+
+    /// Updates this strand's part in `forking`, and tells how many others are counted there.
+    fn count_trees(&mut self, spawned: bool, forking: &AtomicUsize) -> usize {
+        let was_tree = self.tree_turns_left > 0;
+        self.tree_turns_left = match self.threads.len() {
+            0 => 0,
+            TREE_THREADS.. if spawned => TREE_TURNS,
+            _ => self.tree_turns_left.saturating_sub(1),
+        };
+        match (was_tree, self.tree_turns_left > 0) {
+            (false, true) => forking.fetch_add(1, Ordering::Relaxed),
+            (true, false) => forking.fetch_sub(1, Ordering::Relaxed) - 1,
+            (counted, _) => forking.load(Ordering::Relaxed) - usize::from(counted),
+        }
+    }
+}

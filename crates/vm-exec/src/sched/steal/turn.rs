@@ -1,0 +1,60 @@
+//! One turn of one strand. It may span several leases, as when it needs a collection.
+
+use super::strand::Strand;
+use crate::engine::Execute;
+use crate::ops::{Core, Exit};
+
+pub(super) struct Turn {
+    pub(super) strand: Strand,
+    granted: i64,
+    fuel: i64,
+    /// The threads at the bottom that have not run.
+    pub(super) untouched: usize,
+    /// Whether one thread has had all of the turn so far.
+    pub(super) monopolised: bool,
+    pub(super) spawned: u64,
+}
+
+impl Turn {
+    pub(super) fn new(strand: Strand, fuel: i64) -> Self {
+        let untouched = strand.threads.len();
+        Self { strand, granted: fuel, fuel, untouched, monopolised: true, spawned: 0 }
+    }
+
+    pub(super) fn fuel_used(&self) -> i64 {
+        self.granted - self.fuel
+    }
+
+    pub(super) fn is_spent(&self) -> bool {
+        self.fuel <= 0
+    }
+
+    /// Runs threads until one exits for a reason of its own, and leaves that one on top.
+    /// [`Exit::Suspended`] means that there is no such thread: the strand or the fuel ran out.
+    #[inline(never)]
+    pub(super) fn run(&mut self, core: &mut Core<'_>, engine: &mut impl Execute) -> Exit {
+        core.fuel = self.fuel;
+        std::mem::swap(&mut core.ready, &mut self.strand.threads);
+        let mut untouched = self.untouched;
+        let exit = loop {
+            let Some(id) = core.ready.pop() else { break Exit::Suspended };
+            untouched = untouched.min(core.ready.len());
+            if !core.enter(id) {
+                continue;
+            }
+            let exit = engine.run(core);
+            if exit != Exit::Suspended {
+                core.ready.push(id);
+                break exit;
+            }
+            self.monopolised = false;
+            if core.fuel <= 0 {
+                break exit;
+            }
+        };
+        std::mem::swap(&mut core.ready, &mut self.strand.threads);
+        (self.fuel, self.untouched) = (core.fuel, untouched);
+        self.spawned += std::mem::take(&mut core.spawned);
+        exit
+    }
+}

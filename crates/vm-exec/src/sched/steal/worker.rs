@@ -1,0 +1,248 @@
+//! The loop of one OS thread.
+
+use std::time::Duration;
+
+use crossbeam_deque::{Steal, Stealer};
+use parking_lot::RwLockWriteGuard;
+
+use super::Shared;
+use super::strand::{Review, Strand};
+use super::turn::Turn;
+use crate::api::outcome::Ending;
+use crate::engine::Execute;
+use crate::engine::switch::OneStep;
+use crate::ops::{Core, Exit, Need};
+use crate::runtime::{Machine, Outlook, World};
+use crate::sched::make_room;
+use crate::sync::Ordering;
+
+pub(super) struct Worker<'s, E> {
+    shared: &'s Shared<'s>,
+    engine: E,
+    queue: crossbeam_deque::Worker<Strand>,
+    /// The strand that goes next. It is in no queue, so a worker with one strand never loses it.
+    next: Option<Strand>,
+    /// A turn that a stop of the world has interrupted.
+    unfinished: Option<Turn>,
+    random: fastrand::Rng,
+    spawned: u64,
+    steals: u64,
+}
+
+/// Why a worker gives its lease back.
+enum Break {
+    Idle,
+    /// Another worker wants the world stopped.
+    Courtesy,
+    Stalled(Turn, Need),
+    Return,
+}
+
+impl<'s, E: Execute> Worker<'s, E> {
+    pub(super) fn new(shared: &'s Shared<'s>, engine: E) -> Self {
+        Self {
+            shared,
+            engine,
+            queue: crossbeam_deque::Worker::new_fifo(),
+            next: None,
+            unfinished: None,
+            random: fastrand::Rng::new(),
+            spawned: 0,
+            steals: 0,
+        }
+    }
+
+    pub(super) fn stealer(&self) -> Stealer<Strand> {
+        self.queue.stealer()
+    }
+
+    pub(super) fn enqueue(&self, strand: Strand) {
+        self.queue.push(strand);
+    }
+
+    /// Works until the run ends.
+    pub(super) fn work(&mut self) {
+        self.work_until(|_| false);
+    }
+
+    pub(super) fn work_until_there_is_more_than_one_can_do(&mut self) {
+        self.work_until(|worker| worker.next.is_some() && !worker.queue.is_empty());
+    }
+
+    fn work_until(&mut self, is_done: fn(&Self) -> bool) {
+        let shared = self.shared;
+        let _others_must_not_wait = EndOnPanic(shared.machine);
+        loop {
+            let lease = shared.world.read();
+            let mut core = Core::shared(shared.machine, &lease, self.random.u64(..));
+            let reason = self.take_turns(&mut core, is_done);
+            drop(core);
+            drop(lease);
+            match reason {
+                Break::Idle => self.sleep(),
+                Break::Courtesy => {}
+                Break::Stalled(turn, need) => self.stop_the_world(turn, need),
+                Break::Return => return,
+            }
+        }
+    }
+
+    fn take_turns(&mut self, core: &mut Core<'_>, is_done: fn(&Self) -> bool) -> Break {
+        loop {
+            core.poll();
+            if !core.ready.is_empty() {
+                // Those that were woken first go on top.
+                self.enqueue(Strand::of(core.ready.drain(..).rev().collect()));
+            }
+            if self.shared.machine.has_ended() || is_done(self) {
+                return Break::Return;
+            }
+            let Some(mut turn) = self.unfinished.take().or_else(|| self.begin_turn(core)) else {
+                return Break::Idle;
+            };
+            match turn.run(core, &mut self.engine) {
+                Exit::Stalled => return Break::Stalled(turn, core.need),
+                exit => self.finish_turn(turn, exit),
+            }
+            if self.shared.stop_requests.load(Ordering::Relaxed) > 0 {
+                return Break::Courtesy;
+            }
+        }
+    }
+
+    fn begin_turn(&mut self, core: &Core<'_>) -> Option<Turn> {
+        let strand = self.next.take().or_else(|| self.queue.pop()).or_else(|| self.steal())?;
+        if !self.queue.is_empty() {
+            self.shared.machine.idle.wake_one();
+        }
+        let priority = core.threads[strand.threads.last()?.slot()].priority();
+        let fuel = self.shared.fuel.allow(self.shared.slice_for(priority));
+        if fuel.is_none() {
+            self.shared.machine.end(Ending::OutOfFuel);
+        }
+        Some(Turn::new(strand, fuel?))
+    }
+
+    fn finish_turn(&mut self, turn: Turn, exit: Exit) {
+        let shared = self.shared;
+        shared.fuel.spend(turn.fuel_used());
+        self.spawned += turn.spawned;
+        let mut strand = turn.strand;
+        // A thread that yields, or that needs a whole turn for itself, goes behind the others.
+        let steps_back = exit == Exit::Yielded || (exit == Exit::Preempted && turn.monopolised);
+        let loner =
+            (steps_back && strand.threads.len() > 1).then(|| strand.threads.pop()).flatten();
+        let review = Review {
+            starved: turn.untouched,
+            spawned: turn.spawned > 0,
+            queued: self.queue.len(),
+            wanted_elsewhere: self.queue.is_empty() && shared.machine.idle.has_sleepers(),
+        };
+        strand.review(&review, &shared.forking_strands, |shed| self.queue.push(shed));
+        self.requeue(strand);
+        if let Some(loner) = loner {
+            self.requeue(Strand::of(vec![loner]));
+        }
+    }
+
+    /// Puts `strand` behind all others.
+    fn requeue(&mut self, strand: Strand) {
+        if strand.threads.is_empty() {
+            return;
+        }
+        self.next = self.next.take().or_else(|| self.queue.pop());
+        match self.next {
+            None => self.next = Some(strand),
+            Some(_) => self.enqueue(strand),
+        }
+    }
+
+    fn steal(&mut self) -> Option<Strand> {
+        let stealers = self.shared.stealers.get()?;
+        let (early, late) = stealers.split_at(self.random.usize(..stealers.len()));
+        loop {
+            let attempts =
+                late.iter().chain(early).map(|victim| victim.steal_batch_and_pop(&self.queue));
+            match attempts.collect() {
+                Steal::Retry => {}
+                Steal::Empty => return None,
+                Steal::Success(strand) => {
+                    self.steals += 1;
+                    return Some(strand);
+                }
+            }
+        }
+    }
+
+    fn sleep(&self) {
+        let machine = self.shared.machine;
+        let has_work =
+            || self.shared.stealers.get().into_iter().flatten().any(|queue| !queue.is_empty());
+        let outlook = || {
+            let until =
+                |deadline| Duration::from_micros(deadline).saturating_sub(machine.clock.elapsed());
+            let timer = machine.timers.earliest().map(until);
+            if timer.is_none() && !machine.ports.has_waiters() {
+                return Outlook::Nothing;
+            }
+            timer.into_iter().chain(machine.time_left()).min().map_or(Outlook::Bell, Outlook::Alarm)
+        };
+        if machine.idle.sleep(has_work, outlook).is_err() {
+            machine.end(Ending::Deadlock);
+        }
+    }
+
+    /// Goes on with `turn` while no other worker runs.
+    fn stop_the_world(&mut self, mut turn: Turn, need: Need) {
+        let shared = self.shared;
+        shared.stop_requests.fetch_add(1, Ordering::Relaxed);
+        let mut world = shared.world.write();
+        shared.stop_requests.fetch_sub(1, Ordering::Relaxed);
+        let exit = self.run_alone(&mut turn, need, &mut world);
+        RwLockWriteGuard::unlock_fair(world);
+        match exit {
+            Some(exit) => self.finish_turn(turn, exit),
+            None => self.unfinished = Some(turn),
+        }
+    }
+
+    /// Runs the stalled instruction, and tells why the turn is over if it is.
+    fn run_alone(&mut self, turn: &mut Turn, need: Need, world: &mut World) -> Option<Exit> {
+        let machine = self.shared.machine;
+        // Room is not made before the shortage shows again: another worker may have made it.
+        while !machine.has_ended() {
+            let mut core = Core::solitary(machine, world, self.random.u64(..));
+            let exit = match need {
+                // More of the kind tend to follow, so the rest of the turn shares this stop.
+                Need::Solitude => turn.run(&mut core, &mut self.engine),
+                Need::Room(_) => turn.run(&mut core, &mut OneStep),
+            };
+            let (Exit::Stalled, Need::Room(shortage)) = (exit, core.need) else {
+                return (exit != Exit::Preempted || turn.is_spent()).then_some(exit);
+            };
+            let id = core.id;
+            drop(core);
+            make_room(machine, world, id, shortage);
+        }
+        Some(Exit::Ended)
+    }
+}
+
+impl<E> Drop for Worker<'_, E> {
+    fn drop(&mut self) {
+        let mut stats = self.shared.stats.lock();
+        stats.threads += self.spawned;
+        stats.steals += self.steals;
+    }
+}
+
+/// Ends the run if a host function panics, so that the panic can reach the caller.
+struct EndOnPanic<'m>(&'m Machine<'m>);
+
+impl Drop for EndOnPanic<'_> {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            self.0.end(Ending::Interrupted);
+        }
+    }
+}

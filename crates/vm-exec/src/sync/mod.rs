@@ -1,0 +1,26 @@
+//! Every primitive that workers synchronise with. The model checker swaps this module for its own.
+
+mod spin;
+
+pub(crate) use std::sync::atomic::{
+    AtomicBool, AtomicI64, AtomicU32, AtomicU64, AtomicUsize, Ordering, fence,
+};
+
+pub(crate) use crossbeam_utils::Backoff;
+pub(crate) use parking_lot::{Condvar, Mutex};
+pub(crate) use spin::{SpinGuard, SpinLock};
+
+/// Data that a lock elsewhere protects. The model checker's version reports every race on it.
+#[derive(Default)]
+pub(crate) struct Guarded<T>(std::cell::UnsafeCell<T>);
+
+impl<T> Guarded<T> {
+    pub(crate) fn new(value: T) -> Self {
+        Self(value.into())
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(&self) -> *mut T {
+        self.0.get()
+    }
+}

@@ -1,0 +1,324 @@
+//! A thread's life: vacant → alive → stopped → vacant, in one atomic word.
+//!
+//! # Protocol
+//!
+//! The word holds the slot's generation, its phase, the first thread that waits for this one, and
+//! a lock. Only a thread that is alive can be locked, and only under the lock does it stop. So
+//! whoever gets the lock may add a waiter or a message and be sure that the thread will see it.
+//! Deleting a stopped thread is one exchange that also raises the generation, so of two deleters
+//! one wins, and an old id never matches again.
+//!
+//! Stopping releases the thread's writes and reading its status acquires them. Both reading and
+//! locking are `SeqCst`, which gives them a place in the one order of all instructions.
+
+use vm_bytecode::{Address, Reg};
+
+use super::record::Extras;
+use super::{Priority, Selection, Slot, Thread, ThreadId};
+use crate::heap::ObjectIndex;
+use crate::runtime::{Budget, Shortage, Ticket};
+use crate::sync::{Backoff, Ordering, fence};
+
+const ALIVE: u64 = 1;
+const STOPPED: u64 = 2;
+const PHASE: u64 = ALIVE | STOPPED;
+const LOCKED: u64 = 4;
+/// Deleted as soon as it stops.
+const DETACHED: u64 = 8;
+const WAITER_SHIFT: u32 = 32 - Slot::BITS;
+const WAITER: u64 = ((1 << Slot::BITS) - 1) << WAITER_SHIFT;
+const GENERATION: u64 = !0 << 32;
+
+/// A mailbox up to this size is left in the slot for the next thread.
+const KEPT_MESSAGES: usize = 32;
+
+/// What has become of the thread with some id.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Status {
+    Alive,
+    Stopped,
+    Deleted,
+    NeverExisted,
+}
+
+#[inline(always)]
+fn word_of(id: ThreadId, phase: u64) -> u64 {
+    u64::from(id.generation()) << 32 | phase
+}
+
+#[inline(always)]
+fn status_in(word: u64, id: ThreadId) -> Status {
+    match word & (GENERATION | PHASE) {
+        seen if seen == word_of(id, ALIVE) => Status::Alive,
+        seen if seen == word_of(id, STOPPED) => Status::Stopped,
+        seen if seen & GENERATION > word_of(id, 0) => Status::Deleted,
+        _ => Status::NeverExisted,
+    }
+}
+
+impl Thread {
+    #[inline(always)]
+    pub(crate) fn status(&self, id: ThreadId) -> Status {
+        status_in(self.life.load(Ordering::SeqCst), id)
+    }
+
+    /// The id of the thread in this slot, which the caller must hold or know to stay.
+    #[inline(always)]
+    pub(crate) fn id(&self, slot: Slot) -> ThreadId {
+        ThreadId::new(slot, (self.life.load(Ordering::Relaxed) >> 32) as u32)
+    }
+
+    pub(crate) fn is_alive(&self) -> bool {
+        self.life.load(Ordering::Relaxed) & PHASE == ALIVE
+    }
+
+    pub(crate) fn is_vacant(&self) -> bool {
+        self.life.load(Ordering::Relaxed) & PHASE == 0
+    }
+
+    pub(super) fn was_ever_used(&self) -> bool {
+        self.life.load(Ordering::Relaxed) != 0
+    }
+
+    /// Whether this vacant slot has an id left to give.
+    #[inline(always)]
+    pub(super) fn is_reusable(&self) -> bool {
+        self.id(Slot::NONE).generation() < ThreadId::GENERATIONS
+    }
+
+    /// Starts the main thread in this unused slot.
+    pub(super) fn start_main(&self) {
+        self.set_origin(0, Priority::DEFAULT);
+        self.life.store(ALIVE, Ordering::Release);
+    }
+
+    /// Starts a child of `parent` in this vacant slot. The caller then holds it.
+    #[inline(always)]
+    pub(crate) fn start(
+        &self,
+        slot: Slot,
+        parent: &Thread,
+        at: Address,
+        detached: bool,
+    ) -> ThreadId {
+        // A late `read_stopped` that sees one of the stores below also sees the deletion.
+        fence(Ordering::Release);
+        for register in Reg::ALL {
+            self.set(register, parent.get(register));
+        }
+        self.set_pc(at);
+        self.set_origin(parent.pc(), parent.priority());
+        let id = self.id(slot);
+        self.life
+            .store(word_of(id, if detached { ALIVE | DETACHED } else { ALIVE }), Ordering::Release);
+        id
+    }
+
+    /// Reads a register of `id`, if that has stopped and is not deleted.
+    #[inline(always)]
+    pub(crate) fn read_stopped(&self, id: ThreadId, register: Reg) -> Option<i64> {
+        let stopped = word_of(id, STOPPED);
+        if self.life.load(Ordering::SeqCst) != stopped {
+            return None;
+        }
+        let value = self.get(register);
+        fence(Ordering::Acquire);
+        (self.life.load(Ordering::Relaxed) == stopped).then_some(value)
+    }
+
+    /// Deletes `id` if it has stopped. Whoever gets `true` owns the vacant slot.
+    #[inline(always)]
+    pub(crate) fn delete_stopped(&self, id: ThreadId) -> bool {
+        let (stopped, vacant) = (word_of(id, STOPPED), word_of(id, 0).wrapping_add(1 << 32));
+        let won = self.life.compare_exchange(stopped, vacant, Ordering::SeqCst, Ordering::SeqCst);
+        if won.is_ok() {
+            // SAFETY: the slot is vacant, and on no free list yet.
+            unsafe { self.clear() };
+        }
+        won.is_ok()
+    }
+
+    /// # Safety
+    /// The caller must own this vacant slot.
+    #[inline(always)]
+    unsafe fn clear(&self) {
+        // SAFETY: nobody holds or can lock a vacant slot.
+        let (stacks, extras) = unsafe { (&mut *self.stacks.get(), &mut *self.extras.get()) };
+        stacks.values.reset();
+        stacks.calls.reset();
+        match extras {
+            Some(kept) if kept.mailbox.capacity() <= KEPT_MESSAGES => kept.mailbox.clear(),
+            Some(_) => *extras = None,
+            None => {}
+        }
+    }
+
+    /// Locks `id` if it is alive, or says what else it is.
+    #[inline(always)]
+    pub(crate) fn lock_alive(&self, id: ThreadId) -> Result<Locked<'_>, Status> {
+        let backoff = Backoff::new();
+        loop {
+            let word = self.life.load(Ordering::SeqCst);
+            match status_in(word, id) {
+                Status::Alive if self.try_lock(word) => return Ok(Locked { thread: self, word }),
+                Status::Alive => snooze(&backoff),
+                status => return Err(status),
+            }
+        }
+    }
+
+    /// Locks a thread that the caller holds, and which is therefore alive.
+    #[inline(always)]
+    pub(crate) fn lock(&self) -> Locked<'_> {
+        let backoff = Backoff::new();
+        loop {
+            let word = self.life.load(Ordering::Relaxed);
+            debug_assert_eq!(word & PHASE, ALIVE);
+            if self.try_lock(word) {
+                return Locked { thread: self, word };
+            }
+            snooze(&backoff);
+        }
+    }
+
+    #[inline(always)]
+    fn try_lock(&self, word: u64) -> bool {
+        word & LOCKED == 0
+            && self
+                .life
+                .compare_exchange(word, word | LOCKED, Ordering::SeqCst, Ordering::Relaxed)
+                .is_ok()
+    }
+}
+
+#[cold]
+fn snooze(backoff: &Backoff) {
+    backoff.snooze();
+}
+
+/// A thread that is alive, and stays so while this exists.
+pub(crate) struct Locked<'a> {
+    thread: &'a Thread,
+    /// The word that unlocking will store.
+    word: u64,
+}
+
+impl Drop for Locked<'_> {
+    #[inline(always)]
+    fn drop(&mut self) {
+        self.thread.life.store(self.word, Ordering::Release);
+    }
+}
+
+impl Locked<'_> {
+    /// Stops the thread, which the caller must hold, and passes on its waiters. If it is detached
+    /// that deletes it too: then the result is `true`, and the caller owns the vacant slot.
+    #[inline(always)]
+    pub(crate) fn stop(mut self, mut wake: impl FnMut(Slot)) -> bool {
+        if self.first_waiter() != Slot::NONE {
+            wake(self.first_waiter());
+        }
+        while let Some((waiter, ())) =
+            self.extras().as_mut().and_then(|extras| extras.waiters.pop())
+        {
+            wake(waiter);
+        }
+        let (thread, generation) = (self.thread, self.word & GENERATION);
+        let detached = self.word & DETACHED != 0;
+        self.word = if detached { generation + (1 << 32) } else { generation | STOPPED };
+        drop(self);
+        if detached {
+            // SAFETY: the slot has just become vacant, and is on no free list yet.
+            unsafe { thread.clear() };
+        }
+        detached
+    }
+
+    /// Has the thread deleted as soon as it stops.
+    pub(crate) fn detach(&mut self) {
+        self.word |= DETACHED;
+    }
+
+    #[inline(always)]
+    pub(crate) fn add_waiter(
+        &mut self,
+        waiter: Slot,
+        budget: &mut Budget<'_>,
+    ) -> Result<Ticket, Shortage> {
+        if self.first_waiter() == Slot::NONE {
+            self.word |= u64::from(waiter.0) << WAITER_SHIFT;
+            return Ok(0);
+        }
+        self.allocate_extras(budget)?.waiters.push(waiter, (), budget)
+    }
+
+    pub(crate) fn remove_waiter(&mut self, waiter: Slot, ticket: Ticket) {
+        if self.first_waiter() == waiter {
+            self.word &= !WAITER;
+        } else if let Some(extras) = self.extras() {
+            extras.waiters.cancel(ticket, waiter);
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn post(&mut self, message: i64, budget: &mut Budget<'_>) -> Result<(), Shortage> {
+        let mailbox = &mut self.allocate_extras(budget)?.mailbox;
+        budget.reserve(mailbox, 1)?;
+        mailbox.push_back(message);
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(crate) fn take_message(&mut self) -> Option<i64> {
+        self.extras().as_mut()?.mailbox.pop_front()
+    }
+
+    pub(crate) fn set_priority(&mut self, priority: Priority) {
+        self.thread.set_origin(self.thread.spawned_at(), priority);
+    }
+
+    /// The list of queues that the thread stands in, with room for `count`.
+    pub(crate) fn reserve_selections(
+        &mut self,
+        count: usize,
+        budget: &mut Budget<'_>,
+    ) -> Result<&mut Vec<Selection>, Shortage> {
+        let selections = &mut self.allocate_extras(budget)?.selections;
+        budget.reserve(selections, count)?;
+        Ok(selections)
+    }
+
+    pub(crate) fn pop_selection(&mut self) -> Option<Selection> {
+        self.extras().as_mut()?.selections.pop()
+    }
+
+    pub(crate) fn selected_channels(&mut self) -> Vec<ObjectIndex> {
+        let selections = self.extras().iter().flat_map(|extras| &extras.selections);
+        selections.map(|selection| selection.channel).collect()
+    }
+
+    #[inline(always)]
+    fn first_waiter(&self) -> Slot {
+        Slot(((self.word & WAITER) >> WAITER_SHIFT) as u32)
+    }
+
+    #[inline(always)]
+    fn extras(&mut self) -> &mut Option<Box<Extras>> {
+        // SAFETY: this holds the lock, and is borrowed for as long as the result.
+        unsafe { &mut *self.thread.extras.get() }
+    }
+
+    #[inline(always)]
+    fn allocate_extras(&mut self, budget: &mut Budget<'_>) -> Result<&mut Extras, Shortage> {
+        Ok(match self.extras() {
+            Some(extras) => extras,
+            none => none.insert(new_extras(budget)?),
+        })
+    }
+}
+
+#[cold]
+fn new_extras(budget: &mut Budget<'_>) -> Result<Box<Extras>, Shortage> {
+    budget.charge(size_of::<Extras>())?;
+    Ok(Box::default())
+}

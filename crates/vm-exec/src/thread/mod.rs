@@ -1,0 +1,15 @@
+//! Green threads: their ids, their state, and the table that holds them.
+
+mod id;
+mod life;
+mod record;
+mod stack;
+mod table;
+mod wait;
+
+pub(crate) use id::{Slot, ThreadId};
+pub(crate) use life::{Locked, Status};
+pub(crate) use record::{Priority, Selection, Thread};
+pub(crate) use stack::{MAX_STACK_DEPTH, Stack, Stacks};
+pub(crate) use table::{FreeSlots, ThreadTable};
+pub(crate) use wait::Wait;

@@ -1,0 +1,168 @@
+//! All that there is to a thread: 128 bytes, and more only for what it uses.
+//!
+//! # Who may touch what
+//!
+//! A thread that is alive is in exactly one place: running on a worker, in a run queue, or in the
+//! queue of what it waits for. Whoever takes it from there *holds* it, and only the holder writes
+//! its registers, `pc` and `wait`, or touches its stacks. The locks and queues that pass a thread
+//! on order those accesses, so they are all `Relaxed`. They are atomic only because `tget` may
+//! read a slot that is being reused, and then discards what it read.
+//!
+//! A thread that blocks is given away at the moment it joins a queue. It must have saved all of
+//! its state before, and its worker must not touch it afterwards.
+
+use std::collections::VecDeque;
+
+use vm_bytecode::{Address, Reg};
+
+use super::{Stacks, Wait};
+use crate::heap::{Marker, ObjectIndex};
+use crate::runtime::{Footprint, Ticket, WaitQueue};
+use crate::sync::{AtomicI64, AtomicU32, AtomicU64, Guarded, Ordering::Relaxed};
+
+#[repr(C, align(64))]
+#[derive(Default)]
+pub(crate) struct Thread {
+    registers: [AtomicI64; 8],
+    pub(super) stacks: Guarded<Stacks>,
+    /// Generation, phase, first waiter and lock: see [`super::life`].
+    pub(super) life: AtomicU64,
+    /// Under that lock.
+    pub(super) extras: Guarded<Option<Box<Extras>>>,
+    wait: AtomicU64,
+    /// The next instruction, or the one that the thread is blocked in.
+    pc: AtomicU32,
+    /// The address of the `spawn` above the low byte, and the priority in it.
+    origin: AtomicU32,
+}
+
+// SAFETY: `stacks` is used only by the holder, and `extras` only under the lock in `life`.
+unsafe impl Sync for Thread {}
+
+/// What few threads need.
+#[derive(Default)]
+pub(super) struct Extras {
+    pub(super) mailbox: VecDeque<i64>,
+    /// Those that wait for this thread, after the first.
+    pub(super) waiters: WaitQueue<()>,
+    pub(super) selections: Vec<Selection>,
+}
+
+/// One of the queues that a thread in `cselect` stands in.
+#[derive(Clone, Copy)]
+pub(crate) struct Selection {
+    pub(crate) channel: ObjectIndex,
+    pub(crate) ticket: Ticket,
+}
+
+/// From 1 to 10.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Priority(pub(crate) u8);
+
+impl Priority {
+    pub(crate) const LOWEST: Self = Self(1);
+    pub(crate) const DEFAULT: Self = Self(5);
+    pub(crate) const HIGHEST: Self = Self(10);
+}
+
+impl Thread {
+    #[inline(always)]
+    pub(crate) fn get(&self, register: Reg) -> i64 {
+        self.registers[register.index()].load(Relaxed)
+    }
+
+    #[inline(always)]
+    pub(crate) fn set(&self, register: Reg, value: i64) {
+        self.registers[register.index()].store(value, Relaxed);
+    }
+
+    pub(crate) fn registers(&self) -> [i64; 8] {
+        Reg::ALL.map(|register| self.get(register))
+    }
+
+    #[inline(always)]
+    pub(crate) fn pc(&self) -> Address {
+        self.pc.load(Relaxed)
+    }
+
+    #[inline(always)]
+    pub(crate) fn set_pc(&self, address: Address) {
+        self.pc.store(address, Relaxed);
+    }
+
+    #[inline(always)]
+    pub(crate) fn wait(&self) -> Wait {
+        Wait::unpack(self.wait.load(Relaxed))
+    }
+
+    #[inline(always)]
+    pub(crate) fn set_wait(&self, wait: Wait) {
+        self.wait.store(wait.pack(), Relaxed);
+    }
+
+    /// The register for which the thread is blocked in `recv`, if it is. Needs the thread's lock.
+    #[inline(always)]
+    pub(crate) fn awaited_message(&self) -> Option<Reg> {
+        match self.wait() {
+            Wait::Message { dest } => Some(dest),
+            _ => None,
+        }
+    }
+
+    /// For a thread in `cselect`, which several channels compete for: takes `closing` from the
+    /// number of its open channels. Whoever brings that to zero holds the thread, and gets `true`.
+    pub(crate) fn count_down_select(&self, closing: u32) -> bool {
+        let count_down = |word: u64| match Wait::unpack(word) {
+            Wait::Select { open } if open > closing => Some(Wait::Select { open: open - closing }),
+            Wait::Select { .. } => Some(Wait::Nothing),
+            _ => None,
+        };
+        self.wait
+            .fetch_update(Relaxed, Relaxed, |word| count_down(word).map(Wait::pack))
+            .is_ok_and(|before| count_down(before) == Some(Wait::Nothing))
+    }
+
+    #[inline(always)]
+    pub(crate) fn priority(&self) -> Priority {
+        Priority(self.origin.load(Relaxed) as u8)
+    }
+
+    pub(crate) fn spawned_at(&self) -> Address {
+        self.origin.load(Relaxed) >> 8
+    }
+
+    #[inline(always)]
+    pub(super) fn set_origin(&self, spawned_at: Address, priority: Priority) {
+        const _: () = assert!(vm_bytecode::MAX_INSTRUCTIONS < 1 << 24);
+        self.origin.store(spawned_at << 8 | u32::from(priority.0), Relaxed);
+    }
+
+    /// The thread's stacks, which only its holder may use.
+    #[inline(always)]
+    pub(crate) fn stacks(&self) -> *mut Stacks {
+        self.stacks.get()
+    }
+
+    /// Shows the collector every value that the thread has, and measures what it has allocated.
+    pub(crate) fn trace(&mut self, marker: &mut Marker<'_>) -> Footprint {
+        // SAFETY: `self` is borrowed uniquely, so nobody holds or locks the thread.
+        let (stacks, extras) = unsafe { (&mut *self.stacks.get(), &mut *self.extras.get()) };
+        if self.is_vacant() {
+            (*stacks, *extras) = Default::default();
+            return Footprint(0);
+        }
+        marker.visit_all(self.registers());
+        marker.visit_all(stacks.values.items().iter().copied());
+        let mut footprint = stacks.values.trim() + stacks.calls.trim();
+        if let Some(extras) = extras {
+            marker.visit_all(extras.mailbox.iter().copied());
+            // The array that named these channels may have changed since.
+            extras.selections.iter().for_each(|selection| marker.keep(selection.channel));
+            footprint += Footprint::block(size_of::<Extras>())
+                + Footprint::trimmed(&mut extras.mailbox)
+                + extras.waiters.trim()
+                + Footprint::of(&extras.selections);
+        }
+        footprint
+    }
+}
