@@ -45,7 +45,7 @@ impl<'w> Core<'w> {
             return Err(self.fault(Cause::SendOnClosed));
         }
         while let Some((slot, receiver)) = state.receivers.pop() {
-            let thread = &self.threads[slot];
+            let thread = self.threads.at(slot);
             // Another channel may have served this `cselect` already.
             if receiver.choice.is_none() || thread.count_down_select(u32::MAX) {
                 drop(state);
@@ -54,7 +54,7 @@ impl<'w> Core<'w> {
                 if receiver.choice.is_some() {
                     self.withdraw_selections(slot, thread);
                 }
-                self.resume_at(slot, thread);
+                self.resume(slot);
                 return Ok(());
             }
         }
@@ -66,8 +66,7 @@ impl<'w> Core<'w> {
         }
         let ticket = state.senders.push(self.id.slot(), value, &mut self.budget);
         let ticket = self.or_stall(ticket)?;
-        self.thread.set_wait(Wait::Send { channel: index, ticket });
-        Err(Exit::Suspended)
+        Err(self.block(Wait::Send { channel: index, ticket }))
     }
 
     /// `crecv`.
@@ -95,10 +94,9 @@ impl<'w> Core<'w> {
         let receiver = Receiver { dest, status, choice: None };
         let ticket = state.receivers.push(self.id.slot(), receiver, &mut self.budget);
         match self.or_stall(ticket) {
-            Ok(ticket) => self.thread.set_wait(Wait::Receive { channel: index, ticket }),
-            Err(exit) => return exit,
+            Ok(ticket) => self.block(Wait::Receive { channel: index, ticket }),
+            Err(exit) => exit,
         }
-        Exit::Suspended
     }
 
     /// Takes the oldest value, and lets the first blocked sender into the room that this makes.
@@ -130,7 +128,7 @@ impl<'w> Core<'w> {
             self.retry(sender);
         }
         while let Some((slot, receiver)) = state.receivers.pop() {
-            let thread = &self.threads[slot];
+            let thread = self.threads.at(slot);
             if receiver.choice.is_some() {
                 if !thread.count_down_select(1) {
                     continue;
@@ -140,7 +138,7 @@ impl<'w> Core<'w> {
             }
             thread.set(receiver.dest, 0);
             thread.set(receiver.status, if receiver.choice.is_some() { -1 } else { 0 });
-            self.resume_at(slot, thread);
+            self.resume(slot);
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use crate::heap::{Heap, Nursery};
 use crate::runtime::{Budget, Machine, Shortage, World};
-use crate::thread::{FreeSlots, Slot, Stacks, Status, Thread, ThreadId, ThreadTable, Wait};
+use crate::thread::{FreeSlots, Slot, Stacks, Status, Thread, ThreadId, Threads, Wait};
 
 /// Why an engine gave a thread up.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,6 +22,10 @@ pub(crate) enum Exit {
 
 pub(crate) type Flow<T = ()> = Result<T, Exit>;
 
+/// The result of an operation's `try_` form, which covers only the common case and calls nothing,
+/// so that an engine can inline it cheaply. `None` means that nothing was done.
+pub(crate) type Attempt<T = ()> = Option<Flow<T>>;
+
 /// What an instruction can get only while no other worker runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Need {
@@ -40,7 +44,7 @@ pub(crate) struct Core<'w> {
     /// Threads that this worker holds and that can run. Operations only append to it.
     pub(crate) ready: Vec<ThreadId>,
     pub(crate) machine: &'w Machine<'w>,
-    pub(crate) threads: &'w ThreadTable,
+    pub(crate) threads: Threads<'w>,
     pub(crate) heap: &'w Heap,
     /// Set with [`Exit::Stalled`].
     pub(crate) need: Need,
@@ -63,7 +67,7 @@ impl<'w> Core<'w> {
             id: ThreadId::from(0),
             ready: Vec::new(),
             machine,
-            threads: &world.threads,
+            threads: world.threads.all(),
             heap: &world.heap,
             need: Need::Solitude,
             spawned: 0,
@@ -87,7 +91,7 @@ impl<'w> Core<'w> {
     #[inline(always)]
     #[must_use]
     pub(crate) fn enter(&mut self, id: ThreadId) -> bool {
-        (self.id, self.thread) = (id, &self.threads[id.slot()]);
+        (self.id, self.thread) = (id, self.threads.at(id.slot()));
         self.thread.status(id) == Status::Alive
     }
 
@@ -111,24 +115,37 @@ impl<'w> Core<'w> {
         self.fuel -= (items / 4) as i64;
     }
 
+    /// Notes what the running thread waits for. Nobody must be able to wake it before this.
+    #[inline(always)]
+    pub(super) fn block(&self, wait: Wait) -> Exit {
+        self.thread.set_wait(wait);
+        Exit::Suspended
+    }
+
+    /// Whether one more thread can be made ready without allocating.
+    #[inline(always)]
+    pub(super) fn can_ready(&self) -> Option<()> {
+        (self.ready.len() != self.ready.capacity()).then_some(())
+    }
+
     /// Wakes a thread that was taken from a wait queue, with its instruction done.
     #[inline(always)]
     pub(super) fn resume(&mut self, slot: Slot) {
-        let thread = &self.threads[slot];
-        self.resume_at(slot, thread);
+        let thread = self.threads.at(slot);
+        self.resume_as(thread.id(slot), thread);
     }
 
     /// [`Self::resume`], for a caller that has looked the thread up already.
     #[inline(always)]
-    pub(super) fn resume_at(&mut self, slot: Slot, thread: &Thread) {
+    pub(super) fn resume_as(&mut self, id: ThreadId, thread: &Thread) {
         thread.set_pc(thread.pc() + 1);
         thread.set_wait(Wait::Nothing);
-        self.ready.push(thread.id(slot));
+        self.ready.push(id);
     }
 
     /// Wakes a thread that was taken from a wait queue, to run its instruction again.
     pub(super) fn retry(&mut self, slot: Slot) {
-        let thread = &self.threads[slot];
+        let thread = self.threads.at(slot);
         thread.set_wait(Wait::Nothing);
         self.ready.push(thread.id(slot));
     }
@@ -153,6 +170,7 @@ impl<'w> Core<'w> {
     /// host or a port calls for that. Schedulers call this between turns.
     pub(crate) fn poll(&mut self) {
         let machine = self.machine;
+        self.free_slots.share_surplus();
         if let Some(earliest) = machine.timers.earliest() {
             let now = machine.clock.now();
             if earliest <= now {

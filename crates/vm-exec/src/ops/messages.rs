@@ -5,29 +5,53 @@
 
 use vm_bytecode::Reg;
 
-use super::{Core, Exit, Flow};
-use crate::thread::{ThreadId, Wait};
+use super::{Attempt, Core, Flow};
+use crate::thread::{Locked, Thread, ThreadId, Wait};
 
 impl Core<'_> {
     #[inline(always)]
+    pub(crate) fn try_send(&mut self, id: ThreadId, message: i64) -> Option<()> {
+        self.can_ready()?;
+        let receiver = self.threads.get(id)?;
+        self.deliver(id, receiver, &mut receiver.try_lock_alive(id)?, message)
+    }
+
     pub(crate) fn send(&mut self, id: ThreadId, message: i64) -> Flow {
         let Some((receiver, mut locked)) = self.lock_unless_gone(id)? else { return Ok(()) };
-        if let Some(dest) = receiver.awaited_message() {
-            receiver.set(dest, message);
-            self.resume_at(id.slot(), receiver);
-            return Ok(());
+        while self.deliver(id, receiver, &mut locked, message).is_none() {
+            let reserved = locked.reserve_message(&mut self.budget);
+            self.or_stall(reserved)?;
         }
-        let posted = locked.post(message, &mut self.budget);
-        self.or_stall(posted)
+        Ok(())
+    }
+
+    /// Does nothing if the message needs room in the mailbox, and there is none.
+    #[inline(always)]
+    fn deliver(
+        &mut self,
+        id: ThreadId,
+        receiver: &Thread,
+        locked: &mut Locked<'_>,
+        message: i64,
+    ) -> Option<()> {
+        let Some(dest) = receiver.awaited_message() else { return locked.try_post(message) };
+        receiver.set(dest, message);
+        self.resume_as(id, receiver);
+        Some(())
     }
 
     #[inline(always)]
+    pub(crate) fn try_receive(&mut self, dest: Reg) -> Attempt {
+        Some(self.take_or_await(dest, self.thread.try_lock_alive(self.id)?))
+    }
+
     pub(crate) fn receive(&mut self, dest: Reg) -> Flow {
-        let mut locked = self.thread.lock();
-        let Some(message) = locked.take_message() else {
-            self.thread.set_wait(Wait::Message { dest });
-            return Err(Exit::Suspended);
-        };
+        self.take_or_await(dest, self.thread.lock())
+    }
+
+    #[inline(always)]
+    fn take_or_await(&mut self, dest: Reg, mut locked: Locked<'_>) -> Flow {
+        let message = locked.take_message().ok_or_else(|| self.block(Wait::Message { dest }))?;
         self.thread.set(dest, message);
         Ok(())
     }

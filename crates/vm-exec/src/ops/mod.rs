@@ -16,4 +16,4 @@ mod ports;
 mod select;
 mod threads;
 
-pub(crate) use self::core::{Core, Exit, Flow, Need};
+pub(crate) use self::core::{Attempt, Core, Exit, Flow, Need};

@@ -2,7 +2,7 @@
 
 use vm_bytecode::{Address, Reg};
 
-use super::{Core, Exit, Flow};
+use super::{Attempt, Core, Exit, Flow};
 use crate::api::fault::{Cause, Quantity};
 use crate::api::outcome::Ending;
 use crate::runtime::Shortage;
@@ -10,40 +10,75 @@ use crate::thread::{Locked, Priority, Slot, Status, Thread, ThreadId, Wait};
 
 impl<'w> Core<'w> {
     #[inline(always)]
-    pub(crate) fn spawn(&mut self, at: Address, detached: bool) -> Flow<i64> {
-        let slot = self.free_slots.take().ok_or(Shortage::Threads);
-        let slot = self.or_stall(slot)?;
-        let child = self.threads[slot].start(slot, self.thread, at, detached);
-        self.ready.push(child);
+    pub(crate) fn try_spawn(&mut self, at: Address, detached: bool) -> Option<i64> {
+        self.can_ready()?;
+        let (slot, child) = self.free_slots.take(self.threads)?;
+        let id = child.start(slot, self.thread, at, detached);
+        self.ready.push(id);
         self.spawned += 1;
-        Ok(child.into())
+        Some(id.into())
+    }
+
+    pub(crate) fn spawn(&mut self, at: Address, detached: bool) -> Flow<i64> {
+        self.ready.reserve(1);
+        self.free_slots.refill();
+        let id = self.try_spawn(at, detached).ok_or(Shortage::Threads);
+        self.or_stall(id)
+    }
+
+    /// `tstop`, where at most one thread waits.
+    #[inline(always)]
+    pub(crate) fn try_stop(&mut self) -> Option<Exit> {
+        let (id, thread) = (self.id, self.thread);
+        self.can_ready().filter(|()| id != ThreadId::MAIN)?;
+        let mut locked = thread.try_lock_alive(id)?;
+        if locked.has_further_waiters() {
+            return None;
+        }
+        if let Some(waiter) = locked.first_waiter() {
+            self.resume(waiter);
+        }
+        self.finish_stopping(id, thread, locked);
+        Some(Exit::Suspended)
     }
 
     /// `tstop`.
-    #[inline(always)]
     pub(crate) fn stop(&mut self) -> Exit {
         self.stop_held(self.id, self.thread).err().unwrap_or(Exit::Suspended)
     }
 
-    #[inline(always)]
     fn stop_held(&mut self, id: ThreadId, thread: &Thread) -> Flow {
         if id == ThreadId::MAIN {
-            return Err(self.main_stopped());
+            return Err(self.end(Ending::Exited(0)));
         }
-        if thread.lock().stop(|waiter| self.resume(waiter)) {
-            self.free_slots.put(id.slot(), thread);
+        let mut locked = thread.lock();
+        while let Some(waiter) = locked.pop_waiter() {
+            self.resume(waiter);
         }
+        self.finish_stopping(id, thread, locked);
         Ok(())
     }
 
-    #[cold]
-    #[inline(never)]
-    fn main_stopped(&mut self) -> Exit {
-        self.end(Ending::Exited(0))
+    #[inline(always)]
+    fn finish_stopping(&mut self, id: ThreadId, thread: &Thread, locked: Locked<'_>) {
+        if locked.stop() {
+            self.free_slots.put(id, thread);
+        }
+    }
+
+    /// `twait`, where no other thread waits.
+    #[inline(always)]
+    pub(crate) fn try_join(&mut self, id: ThreadId) -> Attempt {
+        let target = self.threads.get(id)?;
+        if target.has_stopped(id) {
+            return Some(Ok(()));
+        }
+        let mut target = target.try_lock_alive(id)?;
+        let ticket = target.add_first_waiter(self.id.slot())?;
+        Some(Err(self.block(Wait::Thread { target: id.slot(), ticket })))
     }
 
     /// `twait`.
-    #[inline(always)]
     pub(crate) fn join(&mut self, id: ThreadId) -> Flow {
         let mut target = match self.find(id)?.lock_alive(id) {
             Ok(target) => target,
@@ -52,45 +87,37 @@ impl<'w> Core<'w> {
         };
         let ticket = target.add_waiter(self.id.slot(), &mut self.budget);
         let ticket = self.or_stall(ticket)?;
-        self.thread.set_wait(Wait::Thread { target: id.slot(), ticket });
-        Err(Exit::Suspended)
+        Err(self.block(Wait::Thread { target: id.slot(), ticket }))
+    }
+
+    /// `tget` of a thread that has stopped.
+    #[inline(always)]
+    pub(crate) fn try_read_register(&self, id: ThreadId, register: Reg) -> Option<i64> {
+        self.threads.get(id)?.read_stopped(id, register)
     }
 
     /// `tget`.
-    #[inline(always)]
     pub(crate) fn read_register(&mut self, id: ThreadId, register: Reg) -> Flow<i64> {
         let target = self.find(id)?;
-        match target.read_stopped(id, register) {
-            Some(value) => Ok(value),
-            None => self.read_unstopped(id, target, register),
-        }
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn read_unstopped(&mut self, id: ThreadId, target: &Thread, register: Reg) -> Flow<i64> {
         match target.status(id) {
             Status::Alive => self.seize(id).map(|()| target.get(register)),
-            // It has stopped in the meantime.
-            Status::Stopped => self.read_register(id, register),
+            Status::Stopped => self
+                .try_read_register(id, register)
+                .ok_or_else(|| self.missing(id, Status::Deleted)),
             status => Err(self.missing(id, status)),
         }
     }
 
-    /// `tdel`.
+    /// `tdel` of a thread that has stopped.
     #[inline(always)]
-    pub(crate) fn delete(&mut self, id: ThreadId) -> Flow {
-        let target = self.find(id)?;
-        if !target.delete_stopped(id) {
-            return self.delete_unstopped(id, target);
-        }
-        self.free_slots.put(id.slot(), target);
-        Ok(())
+    pub(crate) fn try_delete(&mut self, id: ThreadId) -> Option<()> {
+        let target = self.threads.get(id)?;
+        target.delete_stopped(id).then(|| self.free_slots.put(id, target))
     }
 
-    #[cold]
-    #[inline(never)]
-    fn delete_unstopped(&mut self, id: ThreadId, target: &Thread) -> Flow {
+    /// `tdel`.
+    pub(crate) fn delete(&mut self, id: ThreadId) -> Flow {
+        let target = self.find(id)?;
         match target.status(id) {
             Status::Alive => {
                 self.seize(id)?;
@@ -98,7 +125,7 @@ impl<'w> Core<'w> {
                 target.lock().detach();
                 self.kill_seized(id, target)
             }
-            Status::Stopped => self.delete(id),
+            Status::Stopped => self.try_delete(id).ok_or_else(|| self.missing(id, Status::Deleted)),
             status => Err(self.missing(id, status)),
         }
     }
@@ -129,7 +156,7 @@ impl<'w> Core<'w> {
         match thread.wait() {
             Wait::Nothing | Wait::Message { .. } => {}
             Wait::Thread { target, ticket } => {
-                self.threads[target].lock().remove_waiter(slot, ticket)
+                self.threads.at(target).lock().remove_waiter(slot, ticket)
             }
             Wait::Send { channel, ticket } => {
                 self.heap.channel_at(channel).lock().senders.cancel(ticket, slot)
@@ -163,9 +190,9 @@ impl<'w> Core<'w> {
         // The clock rounds down, and the sleep must not be short.
         let deadline =
             (self.machine.clock.now() + 1).saturating_add(micros).min(Wait::LAST_DEADLINE);
-        self.thread.set_wait(Wait::Timer { deadline });
+        let exit = self.block(Wait::Timer { deadline });
         self.machine.timers.set(deadline, self.id.slot());
-        Err(Exit::Suspended)
+        Err(exit)
     }
 
     /// Locks `id`, unless it has stopped or is deleted.

@@ -10,6 +10,9 @@ pub(crate) use crossbeam_utils::Backoff;
 pub(crate) use parking_lot::{Condvar, Mutex};
 pub(crate) use spin::{SpinGuard, SpinLock};
 
+/// The size of a new thread table. It is here because the model checker needs a tiny one.
+pub(crate) const FIRST_SLOTS: usize = 64;
+
 /// Data that a lock elsewhere protects. The model checker's version reports every race on it.
 #[derive(Default)]
 pub(crate) struct Guarded<T>(std::cell::UnsafeCell<T>);

@@ -20,7 +20,7 @@ pub(crate) struct ThreadId(i64);
 impl ThreadId {
     pub(crate) const MAIN: Self = Self(1);
     /// A slot is retired after this many threads. That keeps ids positive and unlike heap handles.
-    pub(super) const GENERATIONS: u32 = 1 << 30;
+    const GENERATIONS: u32 = 1 << 30;
 
     #[inline(always)]
     pub(super) fn new(slot: Slot, generation: u32) -> Self {
@@ -30,6 +30,11 @@ impl ThreadId {
     #[inline(always)]
     pub(crate) fn slot(self) -> Slot {
         Slot(self.0 as u32)
+    }
+
+    #[inline(always)]
+    pub(super) fn is_last_of_slot(self) -> bool {
+        self.generation() >= Self::GENERATIONS - 1
     }
 
     #[inline(always)]

@@ -29,9 +29,6 @@ const WAITER_SHIFT: u32 = 32 - Slot::BITS;
 const WAITER: u64 = ((1 << Slot::BITS) - 1) << WAITER_SHIFT;
 const GENERATION: u64 = !0 << 32;
 
-/// A mailbox up to this size is left in the slot for the next thread.
-const KEPT_MESSAGES: usize = 32;
-
 /// What has become of the thread with some id.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Status {
@@ -62,6 +59,11 @@ impl Thread {
         status_in(self.life.load(Ordering::SeqCst), id)
     }
 
+    #[inline(always)]
+    pub(crate) fn has_stopped(&self, id: ThreadId) -> bool {
+        self.life.load(Ordering::SeqCst) == word_of(id, STOPPED)
+    }
+
     /// The id of the thread in this slot, which the caller must hold or know to stay.
     #[inline(always)]
     pub(crate) fn id(&self, slot: Slot) -> ThreadId {
@@ -78,12 +80,6 @@ impl Thread {
 
     pub(super) fn was_ever_used(&self) -> bool {
         self.life.load(Ordering::Relaxed) != 0
-    }
-
-    /// Whether this vacant slot has an id left to give.
-    #[inline(always)]
-    pub(super) fn is_reusable(&self) -> bool {
-        self.id(Slot::NONE).generation() < ThreadId::GENERATIONS
     }
 
     /// Starts the main thread in this unused slot.
@@ -117,13 +113,12 @@ impl Thread {
     /// Reads a register of `id`, if that has stopped and is not deleted.
     #[inline(always)]
     pub(crate) fn read_stopped(&self, id: ThreadId, register: Reg) -> Option<i64> {
-        let stopped = word_of(id, STOPPED);
-        if self.life.load(Ordering::SeqCst) != stopped {
+        if !self.has_stopped(id) {
             return None;
         }
         let value = self.get(register);
         fence(Ordering::Acquire);
-        (self.life.load(Ordering::Relaxed) == stopped).then_some(value)
+        self.has_stopped(id).then_some(value)
     }
 
     /// Deletes `id` if it has stopped. Whoever gets `true` owns the vacant slot.
@@ -138,19 +133,27 @@ impl Thread {
         won.is_ok()
     }
 
+    /// Keeps what was allocated for the slot's next thread. The collector frees it if none comes.
+    ///
     /// # Safety
     /// The caller must own this vacant slot.
     #[inline(always)]
     unsafe fn clear(&self) {
         // SAFETY: nobody holds or can lock a vacant slot.
         let (stacks, extras) = unsafe { (&mut *self.stacks.get(), &mut *self.extras.get()) };
-        stacks.values.reset();
-        stacks.calls.reset();
-        match extras {
-            Some(kept) if kept.mailbox.capacity() <= KEPT_MESSAGES => kept.mailbox.clear(),
-            Some(_) => *extras = None,
-            None => {}
+        stacks.values.clear();
+        stacks.calls.clear();
+        if let Some(extras) = extras {
+            extras.mailbox.clear();
         }
+    }
+
+    /// Locks `id` if it is alive and nobody else has the lock.
+    #[inline(always)]
+    pub(crate) fn try_lock_alive(&self, id: ThreadId) -> Option<Locked<'_>> {
+        let word = self.life.load(Ordering::Relaxed);
+        let is_free = word & (GENERATION | PHASE | LOCKED) == word_of(id, ALIVE);
+        (is_free && self.try_lock(word)).then(|| Locked { thread: self, word })
     }
 
     /// Locks `id` if it is alive, or says what else it is.
@@ -211,18 +214,27 @@ impl Drop for Locked<'_> {
 }
 
 impl Locked<'_> {
-    /// Stops the thread, which the caller must hold, and passes on its waiters. If it is detached
-    /// that deletes it too: then the result is `true`, and the caller owns the vacant slot.
+    /// The waiter that needs no queue.
     #[inline(always)]
-    pub(crate) fn stop(mut self, mut wake: impl FnMut(Slot)) -> bool {
-        if self.first_waiter() != Slot::NONE {
-            wake(self.first_waiter());
-        }
-        while let Some((waiter, ())) =
-            self.extras().as_mut().and_then(|extras| extras.waiters.pop())
-        {
-            wake(waiter);
-        }
+    pub(crate) fn first_waiter(&self) -> Option<Slot> {
+        Some(Slot(((self.word & WAITER) >> WAITER_SHIFT) as u32)).filter(|&slot| slot != Slot::NONE)
+    }
+
+    #[inline(always)]
+    pub(crate) fn has_further_waiters(&mut self) -> bool {
+        self.extras().as_ref().is_some_and(|extras| !extras.waiters.is_empty())
+    }
+
+    pub(crate) fn pop_waiter(&mut self) -> Option<Slot> {
+        let first = self.first_waiter();
+        self.word &= !WAITER;
+        first.or_else(|| Some(self.extras().as_mut()?.waiters.pop()?.0))
+    }
+
+    /// Stops the thread, which the caller must hold, and whose waiters it must wake. If it is
+    /// detached that deletes it too: then the result is `true`, and the caller owns the slot.
+    #[inline(always)]
+    pub(crate) fn stop(mut self) -> bool {
         let (thread, generation) = (self.thread, self.word & GENERATION);
         let detached = self.word & DETACHED != 0;
         self.word = if detached { generation + (1 << 32) } else { generation | STOPPED };
@@ -239,33 +251,44 @@ impl Locked<'_> {
         self.word |= DETACHED;
     }
 
+    /// Makes `waiter` the first, unless there is one.
     #[inline(always)]
+    pub(crate) fn add_first_waiter(&mut self, waiter: Slot) -> Option<Ticket> {
+        self.first_waiter().is_none().then(|| {
+            self.word |= u64::from(waiter.0) << WAITER_SHIFT;
+            0
+        })
+    }
+
     pub(crate) fn add_waiter(
         &mut self,
         waiter: Slot,
         budget: &mut Budget<'_>,
     ) -> Result<Ticket, Shortage> {
-        if self.first_waiter() == Slot::NONE {
-            self.word |= u64::from(waiter.0) << WAITER_SHIFT;
-            return Ok(0);
+        match self.add_first_waiter(waiter) {
+            Some(ticket) => Ok(ticket),
+            None => self.allocate_extras(budget)?.waiters.push(waiter, (), budget),
         }
-        self.allocate_extras(budget)?.waiters.push(waiter, (), budget)
     }
 
     pub(crate) fn remove_waiter(&mut self, waiter: Slot, ticket: Ticket) {
-        if self.first_waiter() == waiter {
+        if self.first_waiter() == Some(waiter) {
             self.word &= !WAITER;
         } else if let Some(extras) = self.extras() {
             extras.waiters.cancel(ticket, waiter);
         }
     }
 
+    /// Appends to the mailbox, if that has room.
     #[inline(always)]
-    pub(crate) fn post(&mut self, message: i64, budget: &mut Budget<'_>) -> Result<(), Shortage> {
+    pub(crate) fn try_post(&mut self, message: i64) -> Option<()> {
+        let mailbox = &mut self.extras().as_mut()?.mailbox;
+        (mailbox.len() != mailbox.capacity()).then(|| mailbox.push_back(message))
+    }
+
+    pub(crate) fn reserve_message(&mut self, budget: &mut Budget<'_>) -> Result<(), Shortage> {
         let mailbox = &mut self.allocate_extras(budget)?.mailbox;
-        budget.reserve(mailbox, 1)?;
-        mailbox.push_back(message);
-        Ok(())
+        budget.reserve(mailbox, 1)
     }
 
     #[inline(always)]
@@ -295,11 +318,6 @@ impl Locked<'_> {
     pub(crate) fn selected_channels(&mut self) -> Vec<ObjectIndex> {
         let selections = self.extras().iter().flat_map(|extras| &extras.selections);
         selections.map(|selection| selection.channel).collect()
-    }
-
-    #[inline(always)]
-    fn first_waiter(&self) -> Slot {
-        Slot(((self.word & WAITER) >> WAITER_SHIFT) as u32)
     }
 
     #[inline(always)]

@@ -3,6 +3,7 @@
 mod id;
 mod life;
 mod record;
+mod slab;
 mod stack;
 mod table;
 mod wait;
@@ -11,5 +12,5 @@ pub(crate) use id::{Slot, ThreadId};
 pub(crate) use life::{Locked, Status};
 pub(crate) use record::{Priority, Selection, Thread};
 pub(crate) use stack::{MAX_STACK_DEPTH, Stack, Stacks};
-pub(crate) use table::{FreeSlots, ThreadTable};
+pub(crate) use table::{FreeSlots, ThreadTable, Threads};
 pub(crate) use wait::Wait;

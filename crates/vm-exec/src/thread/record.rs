@@ -30,7 +30,7 @@ pub(crate) struct Thread {
     /// Under that lock.
     pub(super) extras: Guarded<Option<Box<Extras>>>,
     wait: AtomicU64,
-    /// The next instruction, or the one that the thread is blocked in.
+    /// The next instruction, or the one that the thread is blocked in. A free list borrows it.
     pc: AtomicU32,
     /// The address of the `spawn` above the low byte, and the priority in it.
     origin: AtomicU32,
@@ -103,10 +103,7 @@ impl Thread {
     /// The register for which the thread is blocked in `recv`, if it is. Needs the thread's lock.
     #[inline(always)]
     pub(crate) fn awaited_message(&self) -> Option<Reg> {
-        match self.wait() {
-            Wait::Message { dest } => Some(dest),
-            _ => None,
-        }
+        Wait::unpack_message(self.wait.load(Relaxed))
     }
 
     /// For a thread in `cselect`, which several channels compete for: takes `closing` from the

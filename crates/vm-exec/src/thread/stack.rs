@@ -12,8 +12,8 @@ pub(crate) const MAX_STACK_DEPTH: usize = 1 << 24;
 
 const FIRST_CAPACITY: usize = 8;
 
-/// A stack up to this size is left in the slot for the next thread, which then allocates nothing.
-const KEPT_CAPACITY: u32 = 64;
+/// A stack of a few times this size is not worth shrinking.
+const SMALL: u32 = 64;
 
 #[derive(Default)]
 pub(crate) struct Stacks {
@@ -97,18 +97,14 @@ impl<T: Copy> Stack<T> {
         Ok(self.as_vector(|vector| vector.try_reserve_exact(capacity - vector.len()))?)
     }
 
-    /// Empties the stack for the slot's next thread.
     #[inline(always)]
-    pub(super) fn reset(&mut self) {
+    pub(super) fn clear(&mut self) {
         self.len = 0;
-        if self.capacity > KEPT_CAPACITY {
-            *self = Self::default();
-        }
     }
 
     /// Measures the stack, after giving back the room that a past deep recursion left in it.
     pub(super) fn trim(&mut self) -> Footprint {
-        if self.capacity > 4 * self.len.max(KEPT_CAPACITY) {
+        if self.capacity > 4 * self.len.max(SMALL) {
             self.as_vector(|vector| vector.shrink_to((2 * vector.len()).next_power_of_two()));
         }
         Footprint::block(self.capacity as usize * size_of::<T>())

@@ -2,25 +2,24 @@
 
 use std::ops::Index;
 
+use super::slab::Slab;
 use super::{Slot, Thread, ThreadId};
 use crate::api::fault::Limit;
 use crate::runtime::Footprint;
-use crate::sync::{AtomicUsize, Mutex, Ordering};
-
-const SEGMENT_SLOTS: usize = 256;
+use crate::sync::{AtomicUsize, FIRST_SLOTS, Mutex, Ordering};
 
 /// A slot, and its share of the free lists, run queues and timers.
 const BYTES_PER_SLOT: usize = size_of::<Thread>() + 32;
 
+/// Growing stops every worker, so a table doubles until it has this many slots. After that it
+/// grows by a sixteenth, so that little is wasted.
+const DOUBLING_SLOTS: usize = 4096;
+
 /// Free slots move between a worker and the shared list this many at a time.
 const BATCH: usize = 64;
 
-type Segment = [Thread; SEGMENT_SLOTS];
-
 pub(crate) struct ThreadTable {
-    segments: Vec<Box<Segment>>,
-    /// Slots from here on have never been on a free list.
-    issued: usize,
+    slots: Slab,
     max_threads: usize,
     /// The most recently used last, so that a run keeps to as few slots as it can.
     free: Mutex<Vec<Slot>>,
@@ -28,149 +27,158 @@ pub(crate) struct ThreadTable {
     retired: AtomicUsize,
 }
 
+/// All the slots, for as long as the table cannot grow.
+#[derive(Clone, Copy)]
+pub(crate) struct Threads<'w>(&'w [Thread]);
+
+impl<'w> Threads<'w> {
+    /// The slot that `id` points to, whoever is in it.
+    #[inline(always)]
+    pub(crate) fn get(self, id: ThreadId) -> Option<&'w Thread> {
+        self.0.get(id.slot().0 as usize)
+    }
+
+    #[inline(always)]
+    pub(crate) fn at(self, slot: Slot) -> &'w Thread {
+        &self.0[slot.0 as usize]
+    }
+}
+
 impl ThreadTable {
-    pub(crate) const LEAST_GROWTH: Footprint = Footprint(SEGMENT_SLOTS * BYTES_PER_SLOT);
+    pub(crate) const LEAST_GROWTH: Footprint = Footprint(FIRST_SLOTS * BYTES_PER_SLOT);
 
     /// A table with the main thread in it.
     pub(crate) fn new(max_threads: usize) -> Self {
-        let mut table = Self {
-            segments: vec![new_segment().expect("there is memory for the first few threads")],
-            issued: Slot::MAIN.0 as usize + 1,
-            max_threads,
-            free: Mutex::default(),
-            retired: AtomicUsize::new(0),
-        };
+        let (free, retired) = (Mutex::default(), AtomicUsize::new(0));
+        let mut table = Self { slots: Slab::new(), max_threads: max_threads.max(1), free, retired };
+        table.grow(0).expect("there is memory for the first few threads");
+        table.free.lock().retain(|&slot| slot > Slot::MAIN);
         table[Slot::MAIN].start_main();
-        table.issue_slots();
         table
     }
 
-    /// The slot that `id` points to, whoever is in it.
     #[inline(always)]
-    pub(crate) fn get(&self, id: ThreadId) -> Option<&Thread> {
-        let index = id.slot().0 as usize;
-        Some(&self.segments.get(index / SEGMENT_SLOTS)?[index % SEGMENT_SLOTS])
+    pub(crate) fn all(&self) -> Threads<'_> {
+        Threads(&self.slots)
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = (Slot, &Thread)> {
-        (0..).map(Slot).zip(self.segments.iter().flat_map(|segment| segment.iter()))
+        (0..).map(Slot).zip(self.slots.iter())
     }
 
     pub(crate) fn iter_mut(&mut self) -> impl Iterator<Item = &mut Thread> {
-        self.segments.iter_mut().flat_map(|segment| segment.iter_mut())
+        self.slots.iter_mut()
     }
 
     /// A new slot is used only when no old one is free, so this is the peak number of threads.
     pub(crate) fn slots_ever_used(&self) -> u64 {
         let unused = self.free.lock().iter().filter(|&&slot| !self[slot].was_ever_used()).count();
-        (self.issued - 1 - unused) as u64
+        (self.slots.len() - 1 - unused) as u64
     }
 
     pub(crate) fn footprint(&self) -> Footprint {
-        Footprint(self.segments.len() * Self::LEAST_GROWTH.0)
+        Footprint(self.slots.len() * BYTES_PER_SLOT)
     }
 
-    /// How much to add now that no slot is free. Growing stops every worker, so a small table
-    /// doubles; a large one grows by a sixteenth, so that little is wasted.
+    /// How much to add now that no slot is free.
     pub(crate) fn next_growth(&self) -> Result<Footprint, Limit> {
-        if self.issued >= self.slot_limit() {
-            return Err(Limit::Threads(self.issued - 1 - self.retired.load(Ordering::Relaxed)));
+        let len = self.slots.len();
+        match self.slots_allowed().min(len.min(DOUBLING_SLOTS).max(len / 16)) {
+            0 => Err(Limit::Threads(len - 1 - self.retired.load(Ordering::Relaxed))),
+            count => Ok(Footprint(count * BYTES_PER_SLOT)),
         }
-        let segments = self.segments.len().min(16).max(self.segments.len() / 16);
-        let allowed = (self.slot_limit() - self.issued).div_ceil(SEGMENT_SLOTS);
-        Ok(Footprint(segments.min(allowed) * Self::LEAST_GROWTH.0))
     }
 
-    /// Adds about `bytes` worth of slots, and at least one segment.
+    /// Adds about `bytes` worth of slots, and at least a few.
     pub(crate) fn grow(&mut self, bytes: usize) -> Result<Footprint, Limit> {
-        let count = (bytes / Self::LEAST_GROWTH.0).max(1);
-        for _ in 0..count {
-            self.segments.push(new_segment().ok_or(Limit::SystemMemory)?);
-        }
-        self.issue_slots();
-        Ok(Footprint(count * Self::LEAST_GROWTH.0))
+        let first = self.slots.len() as u32;
+        let count = (bytes / BYTES_PER_SLOT).max(FIRST_SLOTS).min(self.slots_allowed());
+        self.slots.grow(count).ok_or(Limit::SystemMemory)?;
+        self.free.lock().extend((first..first + count as u32).rev().map(Slot));
+        Ok(Footprint(count * BYTES_PER_SLOT))
     }
 
-    /// With exactly this many slots, running out of them is reaching the limit on threads.
-    fn slot_limit(&self) -> usize {
+    /// With no more slots than this allows, running out of them is reaching the limit on threads.
+    fn slots_allowed(&self) -> usize {
         let unusable = 1 + self.retired.load(Ordering::Relaxed);
-        self.max_threads.saturating_add(unusable).min(1 << Slot::BITS)
+        self.max_threads.saturating_add(unusable).min(1 << Slot::BITS) - self.slots.len()
     }
-
-    fn issue_slots(&mut self) {
-        let end = (self.segments.len() * SEGMENT_SLOTS).min(self.slot_limit()).max(self.issued);
-        self.free.lock().extend((self.issued as u32..end as u32).rev().map(Slot));
-        self.issued = end;
-    }
-}
-
-fn new_segment() -> Option<Box<Segment>> {
-    let mut threads = Vec::new();
-    threads.try_reserve_exact(SEGMENT_SLOTS).ok()?;
-    threads.resize_with(SEGMENT_SLOTS, Thread::default);
-    threads.try_into().ok()
 }
 
 impl Index<Slot> for ThreadTable {
     type Output = Thread;
 
-    #[inline(always)]
     fn index(&self, slot: Slot) -> &Thread {
-        &self.segments[slot.0 as usize / SEGMENT_SLOTS][slot.0 as usize % SEGMENT_SLOTS]
+        self.all().at(slot)
     }
 }
 
-/// One worker's free slots. Dropping it gives them back, so all are to hand when the world stops.
+/// One worker's free slots, linked through their `pc`, so that taking and putting call nothing.
+/// Dropping it gives them back, so all are to hand when the world stops.
 pub(crate) struct FreeSlots<'w> {
     table: &'w ThreadTable,
-    slots: Vec<Slot>,
+    first: Slot,
+    count: usize,
 }
 
 impl<'w> FreeSlots<'w> {
     pub(crate) fn new(table: &'w ThreadTable) -> Self {
-        Self { table, slots: Vec::new() }
+        Self { table, first: Slot::NONE, count: 0 }
     }
 
     #[inline(always)]
-    pub(crate) fn take(&mut self) -> Option<Slot> {
-        self.slots.pop().or_else(|| self.refill())
+    pub(crate) fn take(&mut self, threads: Threads<'w>) -> Option<(Slot, &'w Thread)> {
+        let slot = self.first;
+        let thread = threads.0.get(slot.0 as usize).filter(|_| slot != Slot::NONE)?;
+        (self.first, self.count) = (Slot(thread.pc()), self.count - 1);
+        Some((slot, thread))
     }
 
-    /// Takes in the vacant `slot`, whose record is `thread`.
+    /// Takes in the slot of `deleted`, whose record is `thread`.
     #[inline(always)]
-    pub(crate) fn put(&mut self, slot: Slot, thread: &Thread) {
-        if thread.is_reusable() && self.slots.len() < self.slots.capacity() {
-            self.slots.push(slot);
-        } else {
-            self.put_slowly(slot, thread);
-        }
-    }
-
-    #[cold]
-    fn refill(&mut self) -> Option<Slot> {
-        let mut shared = self.table.free.lock();
-        let kept = shared.len().saturating_sub(BATCH);
-        self.slots.extend(shared.drain(kept..));
-        self.slots.pop()
-    }
-
-    #[cold]
-    fn put_slowly(&mut self, slot: Slot, thread: &Thread) {
-        if !thread.is_reusable() {
+    pub(crate) fn put(&mut self, deleted: ThreadId, thread: &Thread) {
+        if deleted.is_last_of_slot() {
+            std::hint::cold_path();
             self.table.retired.fetch_add(1, Ordering::Relaxed);
-            return;
+        } else {
+            self.link(deleted.slot(), thread);
         }
-        if self.slots.len() >= 4 * BATCH {
-            self.table.free.lock().extend(self.slots.drain(..2 * BATCH));
+    }
+
+    #[inline(always)]
+    fn link(&mut self, slot: Slot, thread: &Thread) {
+        thread.set_pc(self.first.0);
+        (self.first, self.count) = (slot, self.count + 1);
+    }
+
+    /// Fetches slots from the shared list, if there are none here.
+    pub(crate) fn refill(&mut self) {
+        if self.count == 0 {
+            let mut shared = self.table.free.lock();
+            let kept = shared.len().saturating_sub(BATCH);
+            shared.drain(kept..).for_each(|slot| self.link(slot, &self.table[slot]));
         }
-        self.slots.push(slot);
+    }
+
+    /// Gives the slots back if there are many, as where one worker deletes what another spawns.
+    pub(crate) fn share_surplus(&mut self) {
+        if self.count > 8 * BATCH {
+            self.give_back();
+        }
+    }
+
+    fn give_back(&mut self) {
+        let mut shared = self.table.free.lock();
+        let (before, threads) = (shared.len(), self.table.all());
+        shared.extend(std::iter::from_fn(|| self.take(threads)).map(|(slot, _)| slot));
+        shared[before..].reverse();
     }
 }
 
 impl Drop for FreeSlots<'_> {
     fn drop(&mut self) {
-        if !self.slots.is_empty() {
-            self.table.free.lock().append(&mut self.slots);
+        if self.count > 0 {
+            self.give_back();
         }
     }
 }

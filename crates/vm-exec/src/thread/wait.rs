@@ -67,6 +67,13 @@ impl Wait {
         }
     }
 
+    /// The register of a packed [`Wait::Message`], without the cost of telling the others apart.
+    #[inline(always)]
+    pub(super) fn unpack_message(word: u64) -> Option<Reg> {
+        let is_message = word as u32 == Self::Message { dest: Reg::R0 }.pack() as u32;
+        is_message.then(|| Reg::ALL[(word >> 32) as usize % 8])
+    }
+
     #[inline(always)]
     pub(super) fn unpack(word: u64) -> Self {
         let (subject, ticket) = ((word >> 32) as u32, word as u32 >> KIND_BITS);

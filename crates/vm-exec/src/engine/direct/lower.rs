@@ -19,7 +19,7 @@ pub(super) fn lower(program: &VerifiedProgram) -> Box<[Op]> {
         stretch += 1;
         if stretch <= LONGEST_STRETCH {
             let next = (stretch < LONGEST_STRETCH).then_some(next);
-            op.handler = choose(&mut op, instr, next).unwrap_or(tails::INTERPRET);
+            op.handler = choose(&mut op, instr, next).unwrap_or(tails::interpret);
         }
         if stretch > LONGEST_STRETCH || !instr.opcode().falls_through() {
             stretch = 0;
@@ -32,7 +32,7 @@ pub(super) fn lower(program: &VerifiedProgram) -> Box<[Op]> {
 impl Op {
     fn blank(address: Address) -> Self {
         let (a, b, c) = (Reg::R0, Reg::R0, Reg::R0);
-        Self { handler: tails::INTERPRET, constant: 0, small: 0, jump: 0, address, a, b, c }
+        Self { handler: tails::interpret, constant: 0, small: 0, jump: 0, address, a, b, c }
     }
 }
 
@@ -78,7 +78,7 @@ macro_rules! place {
 }
 
 fn plain<S: Step>() -> Handler {
-    tails::joined::<S, Next>()
+    tails::joined::<S, Next>
 }
 
 /// Fills in `op` for `instr` and gives its handler, unless it is one for the reference engine.
@@ -136,11 +136,11 @@ fn choose(op: &mut Op, instr: &Instr, next: Option<&Instr>) -> Option<Handler> {
         Instr::Call { target: Fixed(target) } => branch(op, Then::Call, target),
         Instr::Jz { target: Fixed(target), value } => branch_on(op, Then::Jz, target, value)?,
         Instr::Jnz { target: Fixed(target), value } => branch_on(op, Then::Jnz, target, value)?,
-        Instr::Jump { target: Computed(register) } => on(op, register, tails::JUMP_COMPUTED),
-        Instr::Call { target: Computed(register) } => on(op, register, tails::CALL_COMPUTED),
-        Instr::Apply { closure } => on(op, closure, tails::APPLY),
+        Instr::Jump { target: Computed(register) } => on(op, register, tails::jump_computed),
+        Instr::Call { target: Computed(register) } => on(op, register, tails::call_computed),
+        Instr::Apply { closure } => on(op, closure, tails::apply),
         Instr::Ret => Then::Ret.alone(),
-        Instr::Tstop => tails::STOP,
+        Instr::Tstop => tails::stop,
 
         Instr::Push { value } => place!(op, first value => V, otherwise.after::<steps::Push<V>>()),
         Instr::Pop { dest } => writing(dest).after::<steps::Pop>(),
@@ -184,11 +184,13 @@ fn choose(op: &mut Op, instr: &Instr, next: Option<&Instr>) -> Option<Handler> {
             plain::<steps::NewTuple>()
         }
 
-        Instr::Spawn { dest, target: Fixed(target) }
-        | Instr::Spawna { dest, target: Fixed(target) } => {
-            (op.a, op.constant) = (dest, target.into());
-            op.small = matches!(instr, Instr::Spawna { .. }).into();
-            plain::<steps::Spawn>()
+        Instr::Spawn { dest, target: Fixed(target) } => {
+            op.constant = target.into();
+            on(op, dest, plain::<steps::Spawn>())
+        }
+        Instr::Spawna { dest, target: Fixed(target) } => {
+            op.constant = target.into();
+            on(op, dest, plain::<steps::SpawnDetached>())
         }
         Instr::Tself { dest } => on(op, dest, plain::<steps::OwnId>()),
         Instr::Twait { thread } => on(op, thread, plain::<steps::Join>()),

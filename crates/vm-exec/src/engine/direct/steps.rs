@@ -171,7 +171,11 @@ steps! {
         or_decline(bytes.set(I::read(at), or_decline(V::read(at).try_into().ok())?))?
     };
     Length gives |at| or_decline(at.core.heap.length(B::read(at)))? as i64;
+
     OwnId gives |at| at.core.id.into();
+    ReadRegister gives |at| or_decline(at.core.try_read_register(B::read(at).into(), at.op().c))?;
+    Delete does |at| or_decline(at.core.try_delete(A::read(at).into()))?;
+    Send<V> does |at| or_decline(at.core.try_send(A::read(at).into(), V::read(at)))?;
 }
 
 steps! {
@@ -180,13 +184,11 @@ steps! {
         let global = vm_bytecode::Global::ALL[at.op().small as usize % 8];
         at.core.add_to_global(global, V::read(at))?
     };
-    /// Starts at `constant`, and is detached if `small` is not 0.
-    Spawn gives |at| at.core.spawn(at.op().constant as u32, at.op().small != 0)?;
-    Join does |at| at.core.join(A::read(at).into())?;
-    ReadRegister gives |at| at.core.read_register(B::read(at).into(), at.op().c)?;
-    Delete does |at| at.core.delete(A::read(at).into())?;
-    Send<V> does |at| at.core.send(A::read(at).into(), V::read(at))?;
-    Receive does |at| at.core.receive(at.op().a)?;
+    /// Starts at `constant`.
+    Spawn gives |at| or_decline(at.core.try_spawn(at.op().constant as u32, false))?;
+    SpawnDetached gives |at| or_decline(at.core.try_spawn(at.op().constant as u32, true))?;
+    Join does |at| or_decline(at.core.try_join(A::read(at).into()))??;
+    Receive does |at| or_decline(at.core.try_receive(at.op().a))??;
     ChannelSend<V> does |at| at.core.channel_send(A::read(at), V::read(at))?;
     ChannelReceive does |at| at.core.channel_receive(at.op().a, at.op().b, C::read(at))?;
     NewArray<N> gives |at| at.core.new_array(N::read(at))?;

@@ -1,7 +1,9 @@
 //! Where to go after an instruction, and the handlers that steps and tails make together.
 
-use super::cursor::{Cursor, Handler, Leave};
-use super::steps::{Halt, Step};
+use super::cursor::{Cursor, Handler, Leave, Place};
+use super::steps::{A, Halt, Source, Step};
+use crate::ops::Core;
+use crate::thread::Thread;
 
 /// Carries on from the op after a step.
 pub(super) trait Tail {
@@ -30,12 +32,12 @@ macro_rules! tails {
         impl Then {
             /// The handler that does `S` and then this.
             pub(super) fn after<S: Step>(self) -> Handler {
-                match self { $(Self::$name => joined::<S, $name>()),* }
+                match self { $(Self::$name => joined::<S, $name>),* }
             }
 
             /// The handler of this tail's own instruction, which has its operand in `a`.
             pub(super) fn alone(self) -> Handler {
-                match self { $(Self::$name => alone::<$name>()),* }
+                match self { $(Self::$name => alone::<$name>),* }
             }
         }
     };
@@ -68,61 +70,69 @@ fn call<'c, 'r, 'w>(
     }
 }
 
-macro_rules! handler {
-    (|$at:ident| $body:expr) => {
-        |place, thread, core, limit| {
+/// Declares handlers as functions of a [`Cursor`].
+macro_rules! handlers {
+    ($($(#[$doc:meta])* fn $name:ident $(<$($type:ident: $bound:ident),*>)? ($at:ident) $body:block)*) => {$(
+        $(#[$doc])*
+        pub(super) fn $name<'w, $($($type: $bound),*)?>(
+            place: Place<'_>,
+            thread: &'w Thread,
+            core: &mut Core<'w>,
+            limit: isize,
+        ) -> Leave {
             let $at = Cursor::new(place, thread, core, limit);
             $body
         }
-    };
+    )*};
 }
 
-/// A step that is not worth a handler for every tail goes on with [`Next`].
-pub(super) fn joined<S: Step, T: Tail>() -> Handler {
-    handler!(|at| {
+handlers! {
+    /// A step that is not worth a handler for every tail goes on with [`Next`].
+    fn joined<S: Step, T: Tail>(at) {
         let mut at = if S::USES_CORE { at.save() } else { at };
         match S::run(&mut at) {
             Ok(value) => T::follow(at.advance(), value),
             Err(Halt::Declined) => at.interpret(),
             Err(Halt::Exit(exit)) => at.exit(exit),
         }
-    })
-}
-
-fn alone<T: Tail>() -> Handler {
-    handler!(|at| {
-        let value = at.thread.get(at.op().a);
-        T::follow(at, value)
-    })
-}
-
-/// Any instruction, by way of the reference engine.
-pub(super) const INTERPRET: Handler = handler!(|at| at.interpret());
-
-/// `tstop`.
-pub(super) const STOP: Handler = handler!(|at| {
-    let at = at.save();
-    let exit = at.core.stop();
-    at.exit(exit)
-});
-
-/// `jump` to the address in `a`.
-pub(super) const JUMP_COMPUTED: Handler = handler!(|at| {
-    let address = at.thread.get(at.op().a);
-    at.jump_computed(address)
-});
-
-/// `call` of the address in `a`.
-pub(super) const CALL_COMPUTED: Handler = handler!(|at| {
-    let address = at.thread.get(at.op().a);
-    if at.is_address(address) { call(at, |at| at.jump_computed(address)) } else { at.interpret() }
-});
-
-/// `apply` of the closure in `a`.
-pub(super) const APPLY: Handler = handler!(|at| {
-    let at = at.save();
-    match at.core.apply(at.thread.get(at.op().a)) {
-        Ok(address) => at.jump_computed(address.into()),
-        Err(exit) => at.exit(exit),
     }
-});
+
+    fn alone<T: Tail>(at) {
+        let value = A::read(&at);
+        T::follow(at, value)
+    }
+
+    /// Any instruction, by way of the reference engine.
+    fn interpret(at) {
+        at.interpret()
+    }
+
+    /// `tstop`.
+    fn stop(at) {
+        match at.core.try_stop() {
+            Some(exit) => at.exit(exit),
+            None => at.interpret(),
+        }
+    }
+
+    /// `jump` to the address in `a`.
+    fn jump_computed(at) {
+        let address = A::read(&at);
+        at.jump_computed(address)
+    }
+
+    /// `call` of the address in `a`.
+    fn call_computed(at) {
+        let address = A::read(&at);
+        if at.is_address(address) { call(at, |at| at.jump_computed(address)) } else { at.interpret() }
+    }
+
+    /// `apply` of the closure in `a`.
+    fn apply(at) {
+        let at = at.save();
+        match at.core.apply(A::read(&at)) {
+            Ok(address) => at.jump_computed(address.into()),
+            Err(exit) => at.exit(exit),
+        }
+    }
+}

@@ -115,7 +115,7 @@ impl<'s, E: Execute> Worker<'s, E> {
         if !self.queue.is_empty() {
             self.shared.machine.idle.wake_one();
         }
-        let priority = core.threads[strand.threads.last()?.slot()].priority();
+        let priority = core.threads.at(strand.threads.last()?.slot()).priority();
         let fuel = self.shared.fuel.allow(self.shared.slice_for(priority));
         if fuel.is_none() {
             self.shared.machine.end(Ending::OutOfFuel);
