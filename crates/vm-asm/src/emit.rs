@@ -27,9 +27,14 @@ impl Emitter {
         self.spans.push(span);
     }
 
+    /// The address that the next instruction gets.
+    pub(crate) fn here(&self) -> Address {
+        self.code.len() as Address
+    }
+
     /// Gives the next instruction the name that stands at `name`.
     pub(crate) fn label(&mut self, name: Span) {
-        self.labels.push((name, self.code.len() as Address));
+        self.labels.push((name, self.here()));
     }
 
     pub(crate) fn text(&mut self, bytes: Vec<u8>) -> TextId {

@@ -1,8 +1,8 @@
 //! Warnings that follow from the paths through a program.
 
-use vm_bytecode::{Instr, Operand, Reg, Target, Value, VerifiedProgram};
+use vm_bytecode::{AnyReg, Instr, Operand, Reg, Target, Value, VerifiedProgram};
 
-use crate::diagnostic::{Code, Report, Reports, counted};
+use crate::diagnostic::{Code, Report, Reports};
 use crate::source::Span;
 
 /// Warns of unreachable code and of waits that race with a deletion. `spans` go by address.
@@ -46,7 +46,7 @@ fn reachable(code: &[Instr]) -> Option<Vec<bool>> {
 fn unreachable(code: &[Instr], spans: &[Span], start: usize, length: usize) -> Report {
     let label = match length {
         1 => "this can never run".to_owned(),
-        _ => format!("this and the {} after it can never run", counted(length - 1, "instruction")),
+        _ => format!("{length} instructions, from this one on, can never run"),
     };
     // Address 0 is always reached, so something stands before.
     let barrier = code[start - 1].opcode().mnemonic();
@@ -71,7 +71,7 @@ fn check_waits(code: &[Instr], spans: &[Span], reports: &mut Reports) {
                 spawned_at[dest.index()] = spawned_at[source.index()];
             }
             Instr::Swap { first, second } => spawned_at.swap(first.index(), second.index()),
-            Instr::Gcopy { dest: vm_bytecode::AnyReg::Local(dest), .. } => {
+            Instr::Gcopy { dest: AnyReg::Local(dest), .. } => {
                 spawned_at[dest.index()] = None;
             }
             Instr::Jz { .. }

@@ -129,17 +129,22 @@ impl Folder<'_> {
         let (scope, mut span) = (self.scope, token.span);
         let value = match token.kind {
             Kind::Number => {
-                let signed = literal::is_decimal(span.of(scope.text));
-                let sign = (self.pending)
-                    .pop_if(|pending| signed && matches!(pending, Pending::Unary(UnaryOp::Neg, _)));
-                if let Some(Pending::Unary(_, sign)) = sign {
-                    span = sign.to(span);
-                }
-                literal::number(scope.text, token.span, sign.is_some(), self.reports)
+                let minus = match self.pending.last() {
+                    Some(&Pending::Unary(UnaryOp::Neg, minus))
+                        if literal::is_decimal(span.of(scope.text)) =>
+                    {
+                        self.pending.pop();
+                        span = minus.to(span);
+                        Some(minus)
+                    }
+                    _ => None,
+                };
+                literal::number(scope.text, token.span, minus, self.reports)
             }
             Kind::Character => literal::character(scope.text, span, self.reports),
             Kind::Label => match scope.label(&span.of(scope.text)[1..]) {
                 Some(label) => Some(label.address.into()),
+                None if scope.is_attempted_label(&span.of(scope.text)[1..]) => None,
                 None => self.reports.fail(span, || explain::unknown_label(scope, span)),
             },
             Kind::Word => match scope.constant(span.of(scope.text)) {

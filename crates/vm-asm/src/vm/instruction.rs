@@ -9,6 +9,7 @@ use super::grammar::{Argument, Layout, Shape};
 use super::lexer::{Kind, Token, span_of};
 use super::statement::Assembler;
 use super::{explain, literal};
+use crate::diagnostic::Report;
 use crate::lint;
 use crate::source::Span;
 
@@ -145,7 +146,7 @@ impl Assembler<'_> {
         &mut self,
         most: u32,
         argument: Argument<'_>,
-        report: fn(i64, u32, Span) -> crate::diagnostic::Report,
+        report: fn(i64, u32, Span) -> Report,
     ) -> Option<u32> {
         let (value, span) = (fold(self.scope, argument, self.reports)?, argument.span());
         let in_range = u32::try_from(value).ok().filter(|&value| value <= most);

@@ -1,7 +1,8 @@
 //! From one line to tokens. Lexing never fails: what is wrong becomes a token of its own.
 
-use vm_bytecode::{BinaryOp, Global, Opcode, Reg, is_name_char};
+use vm_bytecode::{BinaryOp, Global, Reg, is_name_char};
 
+use super::mnemonic::opcode;
 use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -133,7 +134,7 @@ impl<'a> Lexer<'a> {
     }
 
     fn eat(&mut self, expected: &str) -> bool {
-        let found = self.bytes().starts_with(expected.as_bytes());
+        let found = starts_with(self.bytes(), expected);
         self.offset += if found { expected.len() } else { 0 };
         found
     }
@@ -202,10 +203,7 @@ impl<'a> Lexer<'a> {
         }
         let rest = self.bytes();
         let longest = (BinaryOp::ALL.iter())
-            .filter(|op| {
-                let symbol = op.symbol().as_bytes();
-                symbol[0] == rest[0] && rest.starts_with(symbol)
-            })
+            .filter(|op| starts_with(rest, op.symbol()))
             .max_by_key(|op| op.symbol().len());
         if let Some(&op) = longest {
             self.offset += op.symbol().len();
@@ -245,6 +243,12 @@ impl Iterator for Lexer<'_> {
     }
 }
 
+/// The first byte nearly always decides, and spares a call of `memcmp`.
+#[inline(always)]
+fn starts_with(bytes: &[u8], symbol: &str) -> bool {
+    bytes.first() == symbol.as_bytes().first() && bytes.starts_with(symbol.as_bytes())
+}
+
 /// A byte-order mark is blank because joining two files leaves one in the middle.
 #[inline]
 fn is_blank(character: char) -> bool {
@@ -254,9 +258,4 @@ fn is_blank(character: char) -> bool {
 #[inline]
 pub(super) fn is_word_char(character: char) -> bool {
     !matches!(character, '.' | '-') && is_name_char(character)
-}
-
-/// The instruction that `word` names, in any letter case.
-pub(super) fn opcode(word: &str) -> Option<Opcode> {
-    Opcode::ALL.iter().copied().find(|opcode| opcode.mnemonic().eq_ignore_ascii_case(word))
 }

@@ -5,10 +5,15 @@ use std::num::IntErrorKind;
 use crate::diagnostic::{Code, Report, Reports, quote};
 use crate::source::Span;
 
-/// The value of the number at `span`, which is that of its negation if `negated`.
+/// The value of the number at `span`, negated if it has a `minus`.
 ///
 /// Only so can the least integer be written in decimal.
-pub(super) fn number(text: &str, span: Span, negated: bool, reports: &mut Reports) -> Option<i64> {
+pub(super) fn number(
+    text: &str,
+    span: Span,
+    minus: Option<Span>,
+    reports: &mut Reports,
+) -> Option<i64> {
     let written = span.of(text);
     let (radix, digits) = match written.as_bytes() {
         [b'0', b'x' | b'X', ..] => (16, &written[2..]),
@@ -20,12 +25,13 @@ pub(super) fn number(text: &str, span: Span, negated: bool, reports: &mut Report
         .or_else(|_| u64::from_str_radix(&digits.replace('_', ""), radix));
     let value = match magnitude {
         Ok(bits) if radix != 10 => Some(bits.cast_signed()),
-        Ok(magnitude) if negated => 0_i64.checked_sub_unsigned(magnitude),
+        Ok(magnitude) if minus.is_some() => 0_i64.checked_sub_unsigned(magnitude),
         Ok(magnitude) => i64::try_from(magnitude).ok(),
         Err(error) if *error.kind() == IntErrorKind::PosOverflow => None,
         Err(_) => return reports.fail(span, || misspelt_number(written, span, radix)),
     };
-    value.or_else(|| reports.fail(span, || number_out_of_range(written, span, radix)))
+    let whole = minus.unwrap_or(span).to(span);
+    value.or_else(|| reports.fail(whole, || number_out_of_range(whole.of(text), whole, radix)))
 }
 
 /// Whether a minus before this number is its sign, rather than an operator on a bit pattern.

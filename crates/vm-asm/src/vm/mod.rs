@@ -12,6 +12,7 @@ mod grammar;
 mod instruction;
 mod lexer;
 mod literal;
+mod mnemonic;
 mod statement;
 mod symbols;
 
@@ -40,6 +41,7 @@ pub(crate) fn compile(
     for line in source.lines() {
         assembler.line(source, line, &mut tokens);
     }
+    assert!(reports.has_errors() || emitter.here() == scope.end, "the two passes disagree");
 }
 
 /// Says why `name` cannot be a constant's, if so.

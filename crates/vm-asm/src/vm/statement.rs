@@ -2,7 +2,8 @@
 
 use super::fold::fold;
 use super::grammar::{self, Argument, Layout};
-use super::lexer::{self, Kind, LabelDefinition, Lexer, Token, glued_run, span_of};
+use super::lexer::{Kind, LabelDefinition, Lexer, Token, glued_run, span_of};
+use super::mnemonic;
 use super::symbols::{Scope, State, is_const_directive};
 use super::{check_constant_name, explain};
 use crate::diagnostic::Reports;
@@ -39,10 +40,10 @@ impl Assembler<'_> {
 
     fn label(&mut self, label: LabelDefinition) {
         let scope = self.scope;
-        let first = scope.label(label.name.of(scope.text)).map(|first| first.definition);
+
         if !label.is_well_formed() {
             self.reports.error(label.whole, || explain::misplaced_colon(scope.text, label));
-        } else if let Some(first) = first.filter(|&first| first != label.whole) {
+        } else if let Some(first) = scope.earlier_definition(label) {
             let report = || explain::duplicate(scope.text, "label", label.whole, first);
             self.reports.error(label.whole, report);
         }
@@ -52,7 +53,7 @@ impl Assembler<'_> {
     fn statement(&mut self, tokens: &[Token]) {
         let first = tokens[0].span;
         let word = first.of(self.scope.text);
-        if let Some(opcode) = lexer::opcode(word) {
+        if let Some(opcode) = mnemonic::opcode(word) {
             self.instruction(opcode, tokens);
         } else if is_const_directive(word) {
             self.constant(tokens);
@@ -68,16 +69,15 @@ impl Assembler<'_> {
             return self.reports.fail(directive, || explain::incomplete_constant(directive, None));
         };
         let after_directive = &tokens[1 + start..];
-        let name = span_of(glued_run(after_directive));
-        let written = name.of(scope.text);
         // In `.const SIZE=8` it is the `=` that is wrong, not the name.
-        let (written, _) =
-            written.split_once('=').filter(|_| !written.starts_with('=')).unwrap_or((written, ""));
+        let mut parts = glued_run(after_directive).chunk_by(|_, next| next.kind != Kind::Stray);
+        let name = span_of(parts.next()?);
+        let written = name.of(scope.text);
         if let Err(message) = check_constant_name(written) {
             return self.reports.fail(name, || explain::constant_name(message, name));
         }
         let defined = scope.constant(written)?;
-        let name = after_directive[0].span;
+
         if let Some(first) = defined.name.filter(|&first| first != name) {
             self.reports.error(name, || explain::duplicate(scope.text, "constant", name, first));
         }

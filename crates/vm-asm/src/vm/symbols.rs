@@ -4,10 +4,11 @@
 use std::cell::Cell;
 
 use foldhash::fast::RandomState;
-use indexmap::IndexMap;
-use vm_bytecode::{Address, MAX_INSTRUCTIONS};
+use indexmap::{IndexMap, IndexSet};
+use vm_bytecode::{Address, MAX_INSTRUCTIONS, is_name};
 
-use super::lexer::{Kind, Lexer, Token};
+use super::lexer::{Kind, LabelDefinition, Lexer, Token};
+use super::mnemonic::opcode;
 use crate::Define;
 use crate::diagnostic::{Code, Report, closest};
 use crate::source::{Source, Span};
@@ -21,6 +22,9 @@ pub(super) struct Scope<'a> {
     /// The address just past the last instruction.
     pub(super) end: Address,
     labels: IndexMap<&'a str, Label, RandomState>,
+    has_duplicate_label: bool,
+    /// Unknown words that stand alone on a line, as a label does that lacks its colon.
+    attempted_labels: IndexSet<&'a str, RandomState>,
     pub(super) constants: IndexMap<&'a str, Constant, RandomState>,
     suggestions_left: Cell<usize>,
 }
@@ -62,8 +66,15 @@ impl Constant {
 
 impl<'a> Scope<'a> {
     pub(super) fn empty(text: &'a str) -> Self {
-        let (labels, constants) = Default::default();
-        Self { text, end: 0, labels, constants, suggestions_left: SUGGESTION_BUDGET.into() }
+        Self {
+            text,
+            end: 0,
+            labels: IndexMap::default(),
+            has_duplicate_label: false,
+            attempted_labels: IndexSet::default(),
+            constants: IndexMap::default(),
+            suggestions_left: SUGGESTION_BUDGET.into(),
+        }
     }
 
     pub(super) fn collect(source: &'a Source, defines: &'a [Define]) -> Result<Self, Box<Report>> {
@@ -81,10 +92,18 @@ impl<'a> Scope<'a> {
     fn collect_line(&mut self, mut lexer: Lexer<'a>) -> Result<(), Box<Report>> {
         while let Some(found) = lexer.label_definition() {
             let label = Label { definition: found.whole, address: self.end };
-            self.labels.entry(found.name.of(self.text)).or_insert(label);
+            let first = self.labels.entry(found.name.of(self.text)).or_insert(label);
+            self.has_duplicate_label |= first.definition != found.whole;
         }
         let Some(first) = lexer.next() else { return Ok(()) };
         let second = lexer.find(|token| token.kind != Kind::Comma);
+        if second.is_none_or(|second| second.glued) {
+            let name =
+                first.span.to(lexer.clone().last().or(second).unwrap_or(first).span).of(self.text);
+            if is_name(name) && opcode(name).is_none() {
+                self.attempted_labels.insert(name);
+            }
+        }
         match second.and_then(|second| defined_name(self.text, first, second)) {
             Some(name) if is_const_directive(first.span.of(self.text)) => {
                 let defined = Constant { name: Some(name), state: State::Unresolved(lexer.rest()) };
@@ -111,6 +130,17 @@ impl<'a> Scope<'a> {
 
     pub(super) fn label(&self, name: &str) -> Option<Label> {
         self.labels.get(name).copied()
+    }
+
+    /// Where the name of this label was defined before, if it was.
+    pub(super) fn earlier_definition(&self, label: LabelDefinition) -> Option<Span> {
+        let first = self.has_duplicate_label.then(|| self.label(label.name.of(self.text)))??;
+        (first.definition != label.whole).then_some(first.definition)
+    }
+
+    /// Whether a line that has an error of its own may have been meant to define this label.
+    pub(super) fn is_attempted_label(&self, name: &str) -> bool {
+        self.attempted_labels.contains(name)
     }
 
     pub(super) fn constant(&self, name: &str) -> Option<Constant> {
@@ -151,8 +181,7 @@ pub(super) fn defined_name(text: &str, first: Token, second: Token) -> Option<Sp
         (Kind::Directive, Kind::Word) => Some(second.span),
         (Kind::Word, Kind::Word) if is_any(first, &["const", "define", "let"]) => Some(second.span),
         (Kind::Word, Kind::Word | Kind::Directive | Kind::Stray)
-            if is_any(second, &["=", "equ", ".equ"])
-                && super::lexer::opcode(first.span.of(text)).is_none() =>
+            if is_any(second, &["=", "equ", ".equ"]) && opcode(first.span.of(text)).is_none() =>
         {
             Some(first.span)
         }

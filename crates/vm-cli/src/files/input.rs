@@ -27,7 +27,7 @@ pub enum Input {
 
 impl From<OsString> for Input {
     fn from(word: OsString) -> Self {
-        if word == "-" { Self::Stdin } else { Self::Path(word.into()) }
+        if word == "-" || word == "/dev/stdin" { Self::Stdin } else { Self::Path(word.into()) }
     }
 }
 

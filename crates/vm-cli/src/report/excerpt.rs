@@ -59,7 +59,7 @@ struct Row {
 
 impl Report<'_> {
     /// The report as lines of text, with escape sequences for colour.
-    pub(super) fn render(&self) -> String {
+    pub fn render(&self) -> String {
         let mut out = String::new();
         self.write(&mut out).expect("writing to a string cannot fail");
         out

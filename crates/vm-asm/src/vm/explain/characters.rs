@@ -3,7 +3,8 @@
 use super::statements::two_statements;
 use crate::diagnostic::{Code, Report, quote};
 use crate::source::Span;
-use crate::vm::lexer::{self, FOREIGN_OPERATORS, Kind, Lexer, Token};
+use crate::vm::lexer::{FOREIGN_OPERATORS, Kind, Lexer, Token};
+use crate::vm::mnemonic;
 
 /// The first token that is wrong in itself, if there is one.
 pub(super) fn bad_token(text: &str, tokens: &[Token]) -> Option<Report> {
@@ -99,6 +100,7 @@ fn unexpected(character: char, span: Span) -> Report {
         '{' | '}' => "there are no blocks: mark a place with a `:label`, and `jump` to it",
         '`' => "write an expression in parentheses, and a string in `\"`",
         '\\' => "a statement cannot go on in the next line; escapes belong in quotes",
+        _ if !visible => "delete it, or type the line again",
         _ => "remove it, or put a `#` before it to make a comment",
     })
 }
@@ -115,7 +117,7 @@ pub(in crate::vm) fn foreign_comment(text: &str, before: &[Token], comment: Span
             if length == 1
                 && !before.is_empty()
                 && goes_on_as_code
-                && lexer::opcode(next.span.of(text)).is_some() =>
+                && mnemonic::opcode(next.span.of(text)).is_some() =>
         {
             two_statements(text, next).help(format!(
                 "put {} on a line of its own, without the `;`; a comment starts with `#`",

@@ -4,7 +4,7 @@ use vm_bytecode::{ArithmeticError, BinaryOp};
 
 use super::characters::bad_token;
 use super::statements::{starts_statement, two_statements};
-use crate::diagnostic::{Code, Report, quote};
+use crate::diagnostic::{Code, Report, quote, shorten};
 use crate::source::Span;
 use crate::vm::grammar::{MAX_NESTING, SyntaxError};
 use crate::vm::lexer::{Kind, Token};
@@ -22,6 +22,8 @@ pub(in crate::vm) fn syntax(scope: &Scope<'_>, tokens: &[Token], error: SyntaxEr
         return report;
     }
     let previous = tokens[..index].iter().rfind(|token| token.kind != Kind::Comma);
+    let after_comma = matches!(tokens[..index], [.., _, Token { kind: Kind::Comma, .. }])
+        && tokens.get(index).is_some_and(|found| found.kind == Kind::Number);
     let wants_value = |token: &&Token| {
         matches!(token.kind, Kind::Operator(_) | Kind::Tilde | Kind::Bang | Kind::Open)
     };
@@ -29,6 +31,7 @@ pub(in crate::vm) fn syntax(scope: &Scope<'_>, tokens: &[Token], error: SyntaxEr
         (_, Some(&found), _) if starts_statement(scope, found) => two_statements(text, found),
         (Some(operator), found, _) => missing_value(text, operator, found),
         (_, _, Some(parenthesis)) => unmatched(parenthesis),
+        (_, Some(_), None) if after_comma => misplaced(text, previous, &tokens[index - 1]),
         (_, Some(found), None) => misplaced(text, previous, found),
         (_, None, None) => misplaced(text, None, &tokens[tokens.len() - 1]),
     }
@@ -159,7 +162,7 @@ pub(super) fn string_as_number(text: &str, span: Span, needs_parentheses: bool) 
     } else if inside.chars().count() == 1 {
         format!("a character goes in single quotes: {}", quote(&format!("'{inside}'")))
     } else {
-        let literal = crate::diagnostic::shorten(span.of(text));
+        let literal = shorten(span.of(text));
         format!("write text with `puts 1 {literal}`, or make a buffer with `string r0 {literal}`")
     };
     Report::new(Code::NotConstant, "a string is not a number", span, "double quotes make a string")

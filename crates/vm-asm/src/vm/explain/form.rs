@@ -68,7 +68,7 @@ pub(super) fn expected(kind: OperandKind) -> &'static str {
         OperandKind::Operator => "an operator",
         OperandKind::Expr | OperandKind::Count => "a constant",
         OperandKind::Text => "a string in double quotes",
-        OperandKind::Bytes => "a string in double quotes, or a local register",
+        OperandKind::Bytes => "a string or a local register",
         OperandKind::Native => "the name of a host function",
     }
 }

@@ -18,10 +18,10 @@ pub(in crate::vm) fn unknown_label(scope: &Scope<'_>, span: Span) -> Report {
     let subtraction = name.rsplit_once('-').filter(|(label, rest)| {
         let is_value =
             rest.bytes().all(|byte| byte.is_ascii_digit()) || scope.constant(rest).is_some();
-        is_value && scope.label(label).is_some()
+        is_value && !rest.is_empty() && scope.label(label).is_some()
     });
     if let Some((label, rest)) = subtraction {
-        let spaced = quote(format!(":{label} - {rest}").trim_end());
+        let spaced = quote(&format!("(:{label} - {rest})"));
         report.help(format!(
             "a `-` can be part of a name; to subtract, put a blank before it: {spaced}"
         ))

@@ -8,7 +8,7 @@ use super::statements::{starts_statement, two_statements};
 use crate::diagnostic::{Code, Report, counted, quote};
 use crate::source::Span;
 use crate::vm::grammar::{Argument, Shape};
-use crate::vm::instruction::{Written, all_fit, unseparated};
+use crate::vm::instruction::{Written, all_fit, fits, unseparated};
 use crate::vm::lexer::Kind;
 use crate::vm::symbols::Scope;
 
@@ -118,7 +118,7 @@ fn wrong_count(text: &str, written: Written<'_>) -> Report {
 fn missing(Written { opcode, arguments, .. }: Written<'_>) -> String {
     let specs = opcode.operands();
     let filled = (specs.iter().zip(arguments))
-        .take_while(|(spec, argument)| crate::vm::instruction::fits(spec.kind, argument.shape()))
+        .take_while(|(spec, argument)| fits(spec.kind, argument.shape()))
         .count();
     format!("`{}` is missing: {}", specs[filled].name, expected(specs[filled].kind))
 }

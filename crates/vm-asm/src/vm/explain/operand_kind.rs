@@ -11,6 +11,7 @@ use crate::source::Span;
 use crate::vm::grammar::{Argument, Shape};
 use crate::vm::instruction::{Written, all_fit, fits};
 use crate::vm::lexer::Kind;
+use crate::vm::literal::unquoted;
 use crate::vm::symbols::Scope;
 
 /// The instructions that move a value, which differ only in what they take.
@@ -31,20 +32,13 @@ impl Remedy {
     pub(in crate::vm) fn find(scope: &Scope<'_>, written: Written<'_>) -> Option<Self> {
         let Written { opcode, arguments, .. } = written;
         // An unknown word passes for a constant, but may have been meant as anything.
-        if arguments.iter().any(|&argument| is_unknown_word(scope, argument))
-            && arguments
-                .iter()
-                .any(|argument| unknown_register(scope.text, argument.span()).is_some())
-        {
+        if arguments.iter().any(|&argument| is_unknown_word(scope, argument)) {
             return None;
         }
         if MOVES.contains(&opcode)
             && let Some(sibling) = MOVES.into_iter().find(|&sibling| all_fit(sibling, arguments))
         {
             return Some(Self::Instead(sibling));
-        }
-        if arguments.iter().any(|&argument| is_unknown_word(scope, argument)) {
-            return None;
         }
         let places = 0..arguments.len();
         (places.clone().flat_map(|from| places.clone().map(move |to| (from, to))))
@@ -84,7 +78,7 @@ fn moved<'t>(arguments: &[Argument<'t>], from: usize, to: usize) -> Vec<Argument
     order
 }
 
-fn is_unknown_word(scope: &Scope<'_>, argument: Argument<'_>) -> bool {
+pub(super) fn is_unknown_word(scope: &Scope<'_>, argument: Argument<'_>) -> bool {
     argument.lone_kind() == Some(Kind::Word)
         && scope.constant(argument.span().of(scope.text)).is_none()
 }
@@ -121,7 +115,7 @@ pub(in crate::vm) fn operand_kind(scope: &Scope<'_>, written: Written<'_>, index
         (OperandKind::Text | OperandKind::Bytes, Shape::Constant)
             if argument.lone_kind() == Some(Kind::Character) =>
         {
-            let inside = crate::vm::literal::unquoted(span).of(text);
+            let inside = unquoted(span).of(text);
             format!("a string goes in double quotes: {}", quote(&format!("\"{inside}\"")))
         }
         (OperandKind::Bytes, Shape::Constant) if !is_unknown_word(scope, argument) => {

@@ -4,17 +4,19 @@ use vm_bytecode::{BinaryOp, Opcode};
 
 use super::characters::bad_token;
 use super::form::{form_help, rewritten};
-use super::operand_kind::MOVES;
+use super::operand_kind::{MOVES, is_unknown_word};
 use crate::diagnostic::{Code, Report, closest, quote, shorten};
+use crate::source::Span;
 use crate::vm::grammar::{self, Argument, Layout};
 use crate::vm::instruction::all_fit;
-use crate::vm::lexer::{self, Kind, Token, glued_run, span_of};
+use crate::vm::lexer::{Kind, Token, glued_run, span_of};
+use crate::vm::mnemonic;
 use crate::vm::symbols::{Scope, defined_name, is_const_directive};
 
 /// Whether `token` is a mnemonic or `.const`, and no constant's name.
 pub(super) fn starts_statement(scope: &Scope<'_>, token: Token) -> bool {
     let word = token.span.of(scope.text);
-    is_const_directive(word) || (lexer::opcode(word).is_some() && scope.constant(word).is_none())
+    is_const_directive(word) || (mnemonic::opcode(word).is_some() && scope.constant(word).is_none())
 }
 
 pub(super) fn two_statements(text: &str, second: Token) -> Report {
@@ -31,7 +33,7 @@ pub(in crate::vm) fn unknown_statement(scope: &Scope<'_>, tokens: &[Token]) -> R
         let name = shorten(defined.map_or("SIZE", |name| name.of(text)));
         format!("define a constant with `.const NAME value`, as in `.const {name} 100`")
     };
-    let is_operator = matches!(first.kind, Kind::Operator(_));
+
     let help = match first.kind {
         Kind::Directive => {
             let message = format!("unknown directive {}", quote(word));
@@ -52,7 +54,7 @@ pub(in crate::vm) fn unknown_statement(scope: &Scope<'_>, tokens: &[Token]) -> R
         Kind::Word | Kind::Operator(BinaryOp::Mod) => instead(scope, tokens),
         _ => {
             let report = bad_token(text, &tokens[..1]);
-            return report.unwrap_or_else(|| no_mnemonic(text, tokens, is_operator));
+            return report.unwrap_or_else(|| no_mnemonic(text, first));
         }
     };
     let span = if defined.is_some() { first.span } else { name_span(text, tokens) };
@@ -61,19 +63,18 @@ pub(in crate::vm) fn unknown_statement(scope: &Scope<'_>, tokens: &[Token]) -> R
 }
 
 /// The first word of a line with whatever clings to it, as in `b.eq` or `my-loop`.
-fn name_span(text: &str, tokens: &[Token]) -> crate::source::Span {
+fn name_span(text: &str, tokens: &[Token]) -> Span {
     let run = span_of(glued_run(tokens));
     if vm_bytecode::is_name(run.of(text)) { run } else { tokens[0].span }
 }
 
-fn no_mnemonic(text: &str, tokens: &[Token], is_operator: bool) -> Report {
-    let first = tokens[0];
+fn no_mnemonic(text: &str, first: Token) -> Report {
     let help = match first.kind {
         Kind::Local(_) | Kind::Global(_) => {
             "the instruction comes first: `set r0 5` loads a value, `eval r0 + r1 r2` computes one"
         }
         Kind::Number => "lines have no numbers; mark a place with a label, as in `:loop`",
-        _ if is_operator => {
+        Kind::Operator(_) => {
             "an operator needs `eval`, as in `eval r0 + r1 r2`; a comment starts with `#`"
         }
         _ => "a statement fits on one line, and a comment starts with `#`",
@@ -143,6 +144,8 @@ fn instead(scope: &Scope<'_>, tokens: &[Token]) -> String {
             Opcode::ALL.iter().filter(move |&&opcode| !fitting || all_fit(opcode, arguments));
         opcodes.map(|opcode| opcode.mnemonic())
     };
+    let is_prose =
+        arguments.iter().filter(|&&argument| is_unknown_word(scope, argument)).count() > 2;
     match word.as_str() {
         "mov" | "move" | "movq" | "movl" | "mv" | "ld" | "ldr" | "li" | "load" | "store" | "st" => {
             match MOVES.into_iter().find(|&opcode| all_fit(opcode, &arguments)) {
@@ -164,8 +167,8 @@ fn instead(scope: &Scope<'_>, tokens: &[Token]) -> String {
         _ => {
             if let Some(opcode) = foreign_synonym(&word) {
                 format!("here it is called `{}`: {}", opcode.mnemonic(), form_help(opcode))
-            } else if let Some(similar) =
-                closest(&word, mnemonics(true)).or_else(|| closest(&word, mnemonics(false)))
+            } else if let Some(similar) = closest(&word, mnemonics(true))
+                .or_else(|| closest(&word, mnemonics(false)).filter(|_| !is_prose))
             {
                 format!("did you mean `{similar}`?")
             } else if name == span_of(tokens) {
