@@ -1,0 +1,101 @@
+//! The wording and the look of diagnostics.
+//!
+//! In each file of `reports/`, a line that must get a diagnostic ends in `#! CODE words`, where
+//! the words are part of its message or help. No other line may get one. What `vmasm` prints
+//! for the file is kept as a snapshot.
+
+use std::collections::HashSet;
+use std::fs;
+use std::path::Path;
+
+use assert_cmd::cargo::cargo_bin_cmd;
+use vm_asm::{Code, Options};
+
+struct Case {
+    name: String,
+    source: String,
+    expected: Vec<Expected>,
+}
+
+struct Expected {
+    line: u32,
+    code: String,
+    words: String,
+}
+
+fn cases() -> Vec<Case> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/reports");
+    fs::read_dir(folder).unwrap().map(|entry| read_case(&entry.unwrap().path())).collect()
+}
+
+fn read_case(path: &Path) -> Case {
+    let name = path.file_stem().unwrap().to_str().unwrap().to_owned();
+    let mut case = Case { name, source: String::new(), expected: Vec::new() };
+    for (line, text) in (1..).zip(fs::read_to_string(path).unwrap().lines()) {
+        let (statement, expectation) = text.split_once("#! ").unwrap_or((text, ""));
+        case.source.extend([statement.trim_end(), "\n"]);
+        if let Some((code, words)) = expectation.split_once(' ') {
+            case.expected.push(Expected { line, code: code.into(), words: words.into() });
+        }
+    }
+    assert!(!case.expected.is_empty(), "{} expects nothing", case.name);
+    case
+}
+
+fn printed(source: impl Into<Vec<u8>>) -> String {
+    let mut vmasm = cargo_bin_cmd!("vmasm");
+    let output = vmasm.args(["-", "--check", "--color=never"]).write_stdin(source).output();
+    String::from_utf8(output.unwrap().stderr).unwrap()
+}
+
+#[test]
+fn each_file_gets_exactly_the_diagnostics_that_it_expects() {
+    for Case { name, source, expected } in cases() {
+        let found = vm_asm::assemble(&name, source, &Options::default()).diagnostics;
+        assert_eq!(
+            Vec::from_iter(found.iter().map(|found| (found.position.line, found.code.as_str()))),
+            Vec::from_iter(expected.iter().map(|wanted| (wanted.line, wanted.code.as_str()))),
+            "in {name}"
+        );
+        for (found, Expected { line, words, .. }) in found.iter().zip(&expected) {
+            let help = found.help.as_ref().unwrap_or_else(|| panic!("{name}:{line} has no help"));
+            let said = format!("{} {help}", found.message);
+            assert!(said.contains(words), "{name}:{line}: {words:?} is not in {said:?}");
+        }
+    }
+}
+
+#[test]
+fn reports_look_as_recorded() {
+    for Case { name, source, .. } in cases() {
+        insta::assert_snapshot!(name, printed(source));
+    }
+}
+
+/// Sources that cannot be kept as small text files.
+fn awkward_sources() -> [Vec<u8>; 5] {
+    [
+        b"\x7FELF\x02\x01\x01\0\0\0".into(),
+        b"\x89VMB\r\n\x1a\n".into(),
+        b"puts 1 \"caf\xE9\" # d\xE9j\xE0 vu".into(),
+        format!("print {}1{}", "(".repeat(300), ")".repeat(300)).into(),
+        format!("\t:名前 set r0 {0} MISSING + {0} 1 / 0", "1 + ".repeat(500)).into(),
+    ]
+}
+
+#[test]
+fn reports_of_awkward_sources_look_as_recorded() {
+    insta::assert_snapshot!("awkward", awkward_sources().map(printed).concat());
+}
+
+#[test]
+fn every_code_is_in_a_snapshot() {
+    let sources = cases().into_iter().map(|case| case.source.into_bytes()).chain(awkward_sources());
+    let shown: HashSet<Code> = sources
+        .flat_map(|source| vm_asm::assemble("case.vm", source, &Options::default()).diagnostics)
+        .map(|diagnostic| diagnostic.code)
+        .collect();
+    for code in Code::ALL {
+        assert!(shown.contains(code), "no case shows {code}");
+    }
+}
