@@ -32,8 +32,11 @@ impl Source {
             None => decoder.utf8(bytes),
         }
         let mut source = decoder.source;
-        if source.text.bytes().take(SNIFFED_BYTES).any(|byte| byte == 0) {
-            let report = Report::of_file(Code::NotText, "the file is binary, not source text");
+        if let Some(nul) = source.text.bytes().take(SNIFFED_BYTES).position(|byte| byte == 0) {
+            let line = source.text[..nul].split('\n').count();
+            let message =
+                format!("the file is binary, not source text: line {line} holds a NUL byte");
+            let report = Report::of_file(Code::NotText, message);
             return Err(report.help("source is plain text, saved as UTF-8 or UTF-16").into());
         }
         if source.text.ends_with(END_OF_FILE_MARK) {

@@ -133,6 +133,8 @@ impl Report<'_> {
     /// What ariadne draws for `row`, without its frame.
     fn draw(&self, row: &Row) -> Vec<String> {
         const ROWS_ABOVE_THE_SOURCE: usize = 3;
+        // What ariadne gives unmarked text, which is hard to read on a light background.
+        const PALE_GREY: &str = "\x1b[38;5;249m";
         let labels = row.marks.iter().filter_map(|&index| {
             let color = match (index, self.tone) {
                 (0, Tone::Error) => Color::Red,
@@ -147,7 +149,7 @@ impl Report<'_> {
         let mut drawn = Vec::new();
         report.write(Source::from(&row.window.text), &mut drawn).expect("memory takes any write");
         (String::from_utf8_lossy(&drawn).lines().skip(ROWS_ABOVE_THE_SOURCE))
-            .filter_map(|line| Some(line.split_once('│')?.1.trim_end().to_owned()))
+            .filter_map(|line| Some(line.split_once('│')?.1.trim_end().replace(PALE_GREY, "")))
             .collect()
     }
 }
