@@ -1,0 +1,136 @@
+//! Arrays, tuples, buffers and strings.
+
+use vm_bytecode::Reg;
+
+use super::control::repeat;
+use super::stack::push_values;
+use super::writer::{Writer, emit};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
+    Array,
+    Tuple,
+    Buffer,
+    String,
+}
+
+/// What a reserved register names.
+#[derive(Clone, Copy)]
+pub(super) struct Object {
+    pub(super) handle: Reg,
+    pub(super) kind: Kind,
+    /// It has at least this many items, and at least one.
+    pub(super) length: i64,
+}
+
+impl Kind {
+    pub(super) fn getter(self) -> &'static str {
+        if matches!(self, Self::Array | Self::Tuple) { "aget" } else { "bget" }
+    }
+}
+
+/// Makes an object that the statements inside can use.
+pub(super) fn object(writer: &mut Writer<'_>) {
+    writer.scoped(|writer| {
+        let object = new_object(writer);
+        writer.scope.objects.push(object);
+        access(writer);
+        (0..2).for_each(|_| writer.block());
+        writer.overwrite(object.handle);
+    });
+}
+
+/// Makes an object of any kind in a register that it reserves.
+pub(super) fn new_object(writer: &mut Writer<'_>) -> Object {
+    use Kind::{Array, Buffer, String, Tuple};
+    let kind = writer.choose.pick(&[Array, Array, Array, Tuple, Buffer, Buffer, String]);
+    // Small objects are stored in another way than large ones.
+    let length = writer.choose.scaled(1..=if kind == Tuple { 7 } else { 70 });
+    let object = Object { handle: writer.reserve(), kind, length };
+    allocate(writer, object);
+    object
+}
+
+pub(super) fn allocate(writer: &mut Writer<'_>, Object { handle, kind, length }: Object) {
+    match kind {
+        Kind::Array | Kind::Buffer => {
+            let mnemonic = if kind == Kind::Array { "array" } else { "buffer" };
+            let length = writer.operand(length, handle);
+            emit!(writer, "{mnemonic} {handle} {length}");
+        }
+        Kind::Tuple => {
+            push_values(writer, length);
+            emit!(writer, "tuple {handle} {length}");
+        }
+        Kind::String => {
+            let text = String::from_iter(('a'..='z').cycle().take(length as usize));
+            emit!(writer, "string {handle} \"{text}\"");
+        }
+    }
+}
+
+pub(super) fn access(writer: &mut Writer<'_>) {
+    let Some(object) = writer.choose.pick_if_any(&writer.scope.objects) else { return };
+    let (Object { handle, kind, length }, get) = (object, object.kind.getter());
+    let ([dest, spare], value) = (writer.several_free(), writer.value());
+    let index = writer.index(length, spare);
+    match (writer.choose.within(0..=7), kind) {
+        (0..=2, Kind::Array) => emit!(writer, "aset {handle} {index} {value}"),
+        (0, Kind::Buffer) => emit!(writer, "bset {handle} {index} 255"),
+        (1 | 2, Kind::Buffer) => {
+            emit!(writer, "eval {dest} & {value} 255", "bset {handle} {index} {dest}");
+        }
+        (3, _) => emit!(writer, "len {dest} {handle}"),
+        (4, Kind::Buffer | Kind::String) if writer.scope.effects => {
+            emit!(writer, "puts 1 {handle}");
+        }
+        (5, _) => emit!(writer, "copy {dest} {handle}", "{get} {dest} {dest} {index}"),
+        _ => emit!(writer, "{get} {dest} {handle} {index}"),
+    }
+    writer.maybe_record(dest);
+}
+
+/// Takes a handle out of its register and back, while garbage is made.
+pub(super) fn move_handle(writer: &mut Writer<'_>) {
+    let Some(Object { handle, .. }) = writer.choose.pick_if_any(&writer.scope.objects) else {
+        return;
+    };
+    let [holder, garbage] = writer.several_free();
+    let (store, load) = match writer.choose.within(0..=4) {
+        0 => (format!("swap {holder} {handle}"), format!("swap {handle} {holder}")),
+        1 => (format!("push {handle}"), format!("pop {handle}")),
+        2 if writer.scope.effects => {
+            (format!("gcopy g4 {handle}"), format!("gcopy {handle} g4\ngset g4 0"))
+        }
+        3 => (format!("push {handle}\ntuple {holder} 1"), format!("aget {handle} {holder} 0")),
+        _ => (format!("copy {holder} {handle}"), format!("eval {handle} + {holder} 0")),
+    };
+    emit!(writer, "{store}", "set {handle} 0", "array {garbage} 5", "{load}");
+    [holder, garbage].into_iter().for_each(|register| writer.overwrite(register));
+}
+
+/// The same register names another object from here on, perhaps in the middle of a loop.
+pub(super) fn replace_object(writer: &mut Writer<'_>) {
+    if let Some(object) = writer.choose.pick_if_any(&writer.scope.objects) {
+        let length = object.length + writer.choose.within(0..=5);
+        allocate(writer, Object { length, ..object });
+        access(writer);
+    }
+}
+
+/// Builds a list of tuples and walks it: one instruction meets a new handle in each round.
+pub(super) fn linked_list(writer: &mut Writer<'_>) {
+    let [walk, done] = [(); 2].map(|()| writer.label());
+    writer.scoped(|writer| {
+        let head = writer.reserve();
+        emit!(writer, "set {head} 0");
+        repeat(writer, 100, |writer, _| {
+            push_values(writer, 1);
+            emit!(writer, "push {head}", "tuple {head} 2");
+        });
+        let item = writer.free();
+        emit!(writer, "{walk}", "jz {done} {head}", "aget {item} {head} 0");
+        writer.record(item);
+        emit!(writer, "aget {head} {head} 1", "jump {walk}", "{done}");
+    });
+}
