@@ -14,6 +14,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 pub(crate) use input::{InputState, Scan};
 pub(crate) use table::{Port, Ports};
 
+use crate::sync::ThreadBuilder;
+
 /// Calls the host's reader or writer, so that even a panic in it is reported and hangs nobody.
 fn guard<T>(call: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
     catch_unwind(AssertUnwindSafe(call))
@@ -21,5 +23,5 @@ fn guard<T>(call: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
 }
 
 fn start_thread(port: u32, work: impl FnOnce() + Send + 'static) -> io::Result<()> {
-    std::thread::Builder::new().name(format!("vm-port-{port}")).spawn(work).map(drop)
+    ThreadBuilder::new().name(format!("vm-port-{port}")).spawn(work).map(drop)
 }

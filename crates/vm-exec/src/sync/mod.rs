@@ -5,9 +5,10 @@ mod spin;
 pub(crate) use std::sync::atomic::{
     AtomicBool, AtomicI64, AtomicU32, AtomicU64, AtomicUsize, Ordering, fence,
 };
+pub(crate) use std::thread::Builder as ThreadBuilder;
 
 pub(crate) use crossbeam_utils::Backoff;
-pub(crate) use parking_lot::{Condvar, Mutex};
+pub(crate) use parking_lot::{Condvar, Mutex, MutexGuard};
 pub(crate) use spin::{SpinGuard, SpinLock};
 
 /// The size of a new thread table. It is here because the model checker needs a tiny one.
