@@ -18,7 +18,8 @@ use vm_bytecode::{Address, Reg};
 use super::{Stacks, Wait};
 use crate::heap::{Marker, ObjectIndex};
 use crate::runtime::{Footprint, Ticket, WaitQueue};
-use crate::sync::{AtomicI64, AtomicU32, AtomicU64, Guarded, Ordering::Relaxed};
+use crate::sync::Ordering::{AcqRel, Relaxed};
+use crate::sync::{AtomicI64, AtomicU32, AtomicU64, Guarded};
 
 #[repr(C, align(64))]
 #[derive(Default)]
@@ -108,6 +109,7 @@ impl Thread {
 
     /// For a thread in `cselect`, which several channels compete for: takes `closing` from the
     /// number of its open channels. Whoever brings that to zero holds the thread, and gets `true`.
+    /// It is `AcqRel` so that the thread sees what was written before each of the closes.
     pub(crate) fn count_down_select(&self, closing: u32) -> bool {
         let count_down = |word: u64| match Wait::unpack(word) {
             Wait::Select { open } if open > closing => Some(Wait::Select { open: open - closing }),
@@ -115,7 +117,7 @@ impl Thread {
             _ => None,
         };
         self.wait
-            .fetch_update(Relaxed, Relaxed, |word| count_down(word).map(Wait::pack))
+            .fetch_update(AcqRel, Relaxed, |word| count_down(word).map(Wait::pack))
             .is_ok_and(|before| count_down(before) == Some(Wait::Nothing))
     }
 

@@ -52,6 +52,13 @@ fn the_last_close_releases_the_selector() {
 }
 
 #[test]
+fn a_released_selector_sees_what_came_before_each_close() {
+    let main = "spawn r0 :select-and-get; yield
+                spawn r1 :put-and-close-first; spawn r1 :close-second; yield; twait r0";
+    check(&program(main), &["1"]);
+}
+
+#[test]
 fn selectors_that_list_channels_in_opposite_orders_do_not_lock_each_other_out() {
     let main = "spawn r0 :select; push r7; push r6; tuple r5 2; spawn r1 :select; yield
                 cclose r6; cclose r7; twait r0; twait r1";
