@@ -85,9 +85,8 @@ impl Core<'_> {
                 let ticket = state.waiters.push(self.id.slot(), (), &mut self.budget);
                 let ticket = self.or_stall(ticket)?;
                 self.thread.set_wait(Wait::Input { port: input.number, ticket });
-                drop(state);
                 self.machine.ports.hurry();
-                input.request_more();
+                input.request_more(state);
                 Err(Exit::Suspended)
             }
         }

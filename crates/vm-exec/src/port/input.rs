@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{guard, start_thread};
 use crate::runtime::{Idle, WaitQueue};
-use crate::sync::{Condvar, Mutex};
+use crate::sync::{Condvar, Mutex, MutexGuard};
 
 const CHUNK_BYTES: usize = 64 << 10;
 
@@ -92,12 +92,10 @@ impl Input {
     }
 
     /// Has more read, unless that is under way. The bell rings when it has come.
-    pub(crate) fn request_more(self: &Arc<Self>) {
-        let mut state = self.state.lock();
-        // A worker may have woken the waiters since the caller joined them.
-        if state.waiters.is_empty() || state.at_end {
-            return;
-        }
+    ///
+    /// `state` must have been held since the input was found lacking. Otherwise some might have come
+    /// in between, and the waiters would be kept from it until there was yet more.
+    pub(crate) fn request_more(self: &Arc<Self>, mut state: MutexGuard<'_, InputState>) {
         state.reading = true;
         let reader = state.reader.take();
         drop(state);
