@@ -19,6 +19,7 @@ pub(crate) struct ThreadBuilder;
 
 impl ThreadBuilder {
     /// Loom's usual stack is too small for unoptimised code.
+    #[expect(clippy::new_ret_no_self, reason = "it stands in for a builder")]
     pub(crate) fn new() -> loom::thread::Builder {
         loom::thread::Builder::new().stack_size(1 << 16)
     }
