@@ -4,13 +4,15 @@ use std::num::NonZero;
 
 use proptest::test_runner::{Config, RngSeed};
 use vm_bytecode::VerifiedProgram;
-use vm_exec::{Capture, Ending, Engine, Fault, Host, Options, Outcome};
+use vm_exec::{Capture, Cause, Ending, Engine, Fault, Host, Options, Outcome};
 
 /// Every engine. The first is the reference, which the others must agree with.
 pub(crate) const ENGINES: &[Engine] = &[Engine::Switch, Engine::Direct];
 
+/// Instructions may also be separated by `;`.
 pub(crate) fn assemble(source: &str) -> VerifiedProgram {
-    let assembly = vm_asm::assemble("test.vm", source, &vm_asm::Options::default());
+    let assembly =
+        vm_asm::assemble("test.vm", source.replace(';', "\n"), &vm_asm::Options::default());
     assembly.program.unwrap_or_else(|| panic!("{:#?}\n{source}", assembly.diagnostics))
 }
 
@@ -18,6 +20,11 @@ pub(crate) fn options(engine: Engine, workers: usize) -> Options {
     let mut options = Options::default();
     (options.engine, options.workers) = (engine, NonZero::new(workers));
     options
+}
+
+/// Every engine, on one worker and on several.
+pub(crate) fn setups() -> impl Iterator<Item = Options> {
+    ENGINES.iter().flat_map(|&engine| [1, 3].map(|workers| options(engine, workers)))
 }
 
 /// A run that is over.
@@ -34,6 +41,26 @@ impl Run {
         let outcome = vm_exec::run(program, &[], options, host.capture(1, &capture));
         let output = capture.take().into_iter().map(char::from).collect();
         Self { outcome: outcome.expect("the run starts"), output }
+    }
+
+    /// Runs `source` with the default engine on one worker, once `change` has set the options.
+    pub(crate) fn on_one_worker(source: &str, change: impl FnOnce(&mut Options)) -> Self {
+        let mut options = options(Engine::default(), 1);
+        change(&mut options);
+        Self::of(&assemble(source), &options, Host::new())
+    }
+
+    /// The output of a run that must have ended well.
+    #[track_caller]
+    pub(crate) fn success(&self) -> &str {
+        assert!(matches!(self.outcome.ending, Ending::Exited(0)), "{self:?}");
+        &self.output
+    }
+
+    /// The cause of the fault that must have ended the run.
+    #[track_caller]
+    pub(crate) fn cause(&self) -> &Cause {
+        &self.fault().unwrap_or_else(|| panic!("no fault: {self:?}")).cause
     }
 
     pub(crate) fn fault(&self) -> Option<&Fault> {

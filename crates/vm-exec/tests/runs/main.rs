@@ -2,7 +2,12 @@
 //!
 //! The property tests are seeded. `PROPTEST_CASES` and `PROPTEST_RNG_SEED` make them try others.
 
+mod endings;
 mod generator;
 mod harness;
+mod limits;
+mod natives;
 mod operators;
+mod ports;
 mod random_programs;
+mod scheduling;

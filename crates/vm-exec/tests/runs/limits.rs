@@ -1,0 +1,91 @@
+//! The limits on fuel, threads and memory.
+
+use vm_exec::{Cause, Ending, Host, Limit};
+
+use crate::harness::{Run, assemble, setups};
+
+#[test]
+fn fuel_stops_a_run_after_about_that_many_instructions() {
+    const FUEL: i64 = 100_000;
+    let program = assemble(":again eval r0 + r0 2; jump :again");
+    for mut options in setups() {
+        options.fuel = Some(FUEL as u64);
+        let outcome = Run::of(&program, &options, Host::new()).outcome;
+        assert!(matches!(outcome.ending, Ending::OutOfFuel));
+        assert!((outcome.registers[0] - FUEL).abs() < FUEL / 20, "{outcome:?}");
+    }
+}
+
+#[test]
+fn fuel_runs_out_in_loops_of_every_kind() {
+    let loops = [
+        "addr r0; jump r0",
+        ":again yield; jump :again",
+        ":again sleep 0; jump :again",
+        ":again gcopy g0 g1; jump :again",
+        ":again array r0 1000; jump :again",
+        "closure r0 :again 0; :again apply r0",
+        "spawna r0 :again; recv r0; :again spawna r0 :again",
+        "tself r0; spawn r0 :echo; send r0 0; :echo recv r1; send r0 0; jump :echo",
+    ];
+    for program in loops.map(assemble) {
+        for mut options in setups() {
+            options.fuel = Some(2_000);
+            let run = Run::of(&program, &options, Host::new());
+            assert!(matches!(run.outcome.ending, Ending::OutOfFuel), "{run:?}");
+        }
+    }
+}
+
+#[test]
+fn exactly_as_many_threads_as_allowed_can_exist() {
+    let program = assemble(":again spawn r0 :end; twait r0; eval r1 + r1 1; jump :again; :end");
+    for mut options in setups() {
+        for limit in [1, 2, 63, 64, 65, 1000] {
+            options.max_threads = limit;
+            let run = Run::of(&program, &options, Host::new());
+            assert_eq!(*run.cause(), Cause::Limit(Limit::Threads(limit)));
+            assert_eq!(run.outcome.registers[1], limit as i64 - 1);
+        }
+    }
+}
+
+#[test]
+fn whatever_a_program_hoards_meets_the_memory_limit() {
+    const LIMIT: usize = 256 << 10;
+    let hoards = [
+        "push 1",
+        "call :again",
+        "push r1; tuple r1 1",
+        "array r2 100; aset r2 0 r1; copy r1 r2",
+        "chan r2 1; csend r2 r1; copy r1 r2",
+        "send r6 1",
+        "csend r7 1",
+        "spawn r1 :end",
+        "spawna r1 :sleep",
+        "print 1234567890",
+    ];
+    for hoard in hoards {
+        let program = assemble(&format!(
+            "tself r6; chan r7 (1 << 60); :again {hoard}; jump :again; :sleep sleep 1_000_000; :end"
+        ));
+        for mut options in setups() {
+            options.max_memory = LIMIT;
+            let run = Run::of(&program, &options, Host::new());
+            assert_eq!(*run.cause(), Cause::Limit(Limit::Memory(LIMIT)), "{hoard}");
+        }
+    }
+}
+
+#[test]
+fn garbage_does_not_count() {
+    let program = assemble(
+        "set r0 2000
+         :again spawn r1 :child; send r1 1; twait r1; tdel r1; eval r0 - r0 1; jnz :again r0; tstop
+         :child array r2 1000; aset r2 0 r2; chan r3 9; csend r3 r3; push r3",
+    );
+    for mut options in setups() {
+        options.max_memory = 256 << 10;
+        Run::of(&program, &options, Host::new()).success();
+    }
+}
