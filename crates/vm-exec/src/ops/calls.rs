@@ -62,6 +62,8 @@ impl Core<'_> {
     pub(crate) fn apply(&mut self, handle: i64) -> Flow<Address> {
         let mut cells = self.expect_object(self.heap.closure(handle), handle, "a closure")?.iter();
         let address = cells.next().unwrap_or_default() as Address;
+        // The values go last: a collection would take the room for them back.
+        self.reserve_call()?;
         self.reserve_values(cells.len())?;
         self.call()?;
         self.charge_fuel(cells.len());

@@ -18,7 +18,11 @@ const MIN_HEADROOM_BYTES: usize = 4 << 20;
 /// What the system's allocator adds to each block.
 const BLOCK_OVERHEAD_BYTES: usize = 16;
 
-/// What an instruction lacks. It has had no effect, and can be tried again.
+/// A list that grows gets room for at least this many items.
+pub(super) const LEAST_CAPACITY: usize = 4;
+
+/// What an instruction lacks. It has had no effect, and can be tried again. Whatever it reserved
+/// before must outlast the collection that follows, or near the limit it would never finish.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Shortage {
     /// This many bytes would pass the threshold.
@@ -119,7 +123,7 @@ impl<'w> Budget<'w> {
 
     #[cold]
     fn grow<L: List>(&mut self, list: &mut L, more: usize) -> Result<(), Shortage> {
-        let capacity = list.len().saturating_add(more).max(2 * list.capacity()).max(4);
+        let capacity = list.len().saturating_add(more).max(2 * list.capacity()).max(LEAST_CAPACITY);
         self.charge((capacity - list.capacity()).saturating_mul(size_of::<L::Item>()))?;
         Ok(list.try_reserve_exact(capacity - list.len())?)
     }

@@ -1,5 +1,6 @@
 //! Blocked threads in order of arrival, any of which can leave in constant time.
 
+use super::memory::LEAST_CAPACITY;
 use super::{Budget, Footprint, Shortage};
 use crate::thread::Slot;
 
@@ -81,9 +82,10 @@ impl<T: Copy> WaitQueue<T> {
         }
     }
 
-    /// Measures the queue, after freeing its memory if nobody waits.
+    /// Measures the queue, after freeing its memory if nobody waits. The first few nodes stay: a
+    /// `cselect` that stalls while it reserves them in many queues would have to start over.
     pub(crate) fn trim(&mut self) -> Footprint {
-        if self.is_empty() {
+        if self.is_empty() && self.nodes.capacity() > LEAST_CAPACITY {
             *self = Self::default();
         }
         Footprint::of(&self.nodes)

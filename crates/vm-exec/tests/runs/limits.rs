@@ -89,3 +89,26 @@ fn garbage_does_not_count() {
         Run::of(&program, &options, Host::new()).success();
     }
 }
+
+/// If a collection took back the first of several allocations, these would start over for ever.
+#[test]
+fn an_instruction_that_allocates_several_times_finishes_or_meets_the_limit() {
+    let select = "set r7 300; array r0 r7
+                  :next eval r7 - r7 1; chan r1 0; aset r0 r7 r1; jnz :next r7
+                  cselect r1 r2 r0";
+    let apply = "set r7 512; :next push r7; eval r7 - r7 1; jnz :next r7; closure r0 :end 512
+                 array r1 1000; spawn r2 :child; recv r0; :child apply r0; :end";
+    for (source, most, step) in [(select, 200 << 10, 2 << 10), (apply, 48 << 10, 32)] {
+        let (program, mut options) = (assemble(source), setups().next().unwrap());
+        let mut finishes = |limit: usize| {
+            options.max_memory = limit;
+            let run = Run::of(&program, &options, Host::new());
+            matches!(run.outcome.ending, Ending::Deadlock) || {
+                assert_eq!(*run.cause(), Cause::Limit(Limit::Memory(limit)));
+                false
+            }
+        };
+        let least = (16 << 10..most).step_by(step).position(&mut finishes);
+        assert!(least.is_some_and(|tries| tries > 0), "{least:?}");
+    }
+}
