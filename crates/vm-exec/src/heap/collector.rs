@@ -47,6 +47,11 @@ impl Marker<'_> {
         }
     }
 
+    /// Counts work that finds nothing, so that it too makes collections rarer.
+    pub(crate) fn count_words(&mut self, words: usize) {
+        self.marks.words += words;
+    }
+
     /// Marks the live object at `index`.
     #[inline(always)]
     pub(crate) fn keep(&mut self, index: ObjectIndex) {

@@ -148,6 +148,7 @@ impl Thread {
         let (stacks, extras) = unsafe { (&mut *self.stacks.get(), &mut *self.extras.get()) };
         if self.is_vacant() {
             (*stacks, *extras) = Default::default();
+            marker.count_words(self.registers.len());
             return Footprint(0);
         }
         marker.visit_all(self.registers());

@@ -112,3 +112,19 @@ fn an_instruction_that_allocates_several_times_finishes_or_meets_the_limit() {
         assert!(least.is_some_and(|tries| tries > 0), "{least:?}");
     }
 }
+
+/// Each collection walks the whole thread table, so a large one must make them rare.
+#[test]
+fn collections_are_rare_after_many_threads_have_come_and_gone() {
+    let collections = |threads: u32| {
+        let source = format!(
+            "set r0 {threads}; :start spawna r1 :child; push r1; eval r0 - r0 1; jnz :start r0
+             set r0 {threads}; :stop pop r1; tdel r1; eval r0 - r0 1; jnz :stop r0
+             set r0 600_000; :make tuple r1 0; eval r0 - r0 1; jnz :make r0; tstop
+             :child recv r0"
+        );
+        Run::on_one_worker(&source, |_| {}).outcome.stats.collections
+    };
+    let (few_threads, many_threads) = (collections(1), collections(150_000));
+    assert!(many_threads < few_threads / 2, "{many_threads} against {few_threads}");
+}
