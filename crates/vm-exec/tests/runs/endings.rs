@@ -134,3 +134,14 @@ fn stats_count_threads_and_collections() {
     assert!((1..100).contains(&stats.collections), "{stats:?}");
     assert_eq!(Run::on_one_worker("print 1", |_| {}).outcome.stats.collections, 0);
 }
+
+#[test]
+fn stats_count_the_threads_of_a_turn_that_was_cut_short() {
+    let interrupt = Interrupt::new();
+    let host = Host::new().interrupt(&interrupt).native("raise", move |_| {
+        interrupt.raise();
+        Ok(())
+    });
+    let program = assemble("spawn r0 :wait; native raise; array r0 1; :wait recv r0");
+    assert_eq!(Run::of(&program, &Options::default(), host).outcome.stats.threads, 2);
+}

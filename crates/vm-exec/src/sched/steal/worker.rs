@@ -231,7 +231,7 @@ impl<'s, E: Execute> Worker<'s, E> {
 impl<E> Drop for Worker<'_, E> {
     fn drop(&mut self) {
         let mut stats = self.shared.stats.lock();
-        stats.threads += self.spawned;
+        stats.threads += self.spawned + self.unfinished.as_ref().map_or(0, |turn| turn.spawned);
         stats.steals += self.steals;
     }
 }
