@@ -76,7 +76,9 @@ pub(super) fn parse(layout: Layout, tokens: Tokens<'_>) -> Result<Vec<Argument<'
     let rest_of_line = || expression().to_slice().map(Argument).or_not().padded_by(commas());
     let parsed = match layout {
         Layout::List => {
-            commas().ignore_then(operand().then_ignore(commas()).repeated().collect()).parse(tokens)
+            // Looking for the end first spares each line a failure of every kind of operand.
+            let next = any_ref().rewind().ignore_then(operand()).then_ignore(commas());
+            commas().ignore_then(next.repeated().collect()).parse(tokens)
         }
         Layout::Assignment => (commas().ignore_then(operand().or_not()).then(rest_of_line()))
             .map(|(place, value)| place.into_iter().chain(value).collect())
@@ -142,5 +144,7 @@ fn operand<'t>() -> impl Parser<'t, Tokens<'t>, Argument<'t>, Extra> + Clone {
         .then(token(|next| next.glued).rewind())
         .repeated()
         .ignore_then(token(is_constant).or(group));
-    choice((token(is_value), signed, token(is_operator))).to_slice().map(Argument)
+    // Nearly every operand is taken by the first alternative; a lone `-` is left for the last.
+    let plain = token(|token| is_value(token) || (is_operator(token) && !token.is_prefix()));
+    choice((plain, signed, token(is_operator))).to_slice().map(Argument)
 }

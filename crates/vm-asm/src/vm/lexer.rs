@@ -198,6 +198,12 @@ impl<'a> Lexer<'a> {
     }
 
     fn symbol(&mut self) -> Kind {
+        // The usual case needs no search for the longest match.
+        if let &[first, b' ', ..] = self.bytes()
+            && let Some(&op) = BinaryOp::ALL.iter().find(|op| op.symbol().as_bytes() == [first])
+        {
+            return self.single(Kind::Operator(op));
+        }
         if FOREIGN_OPERATORS.iter().any(|(foreign, _)| self.eat(foreign)) {
             return Kind::Stray;
         }
@@ -217,6 +223,8 @@ impl<'a> Lexer<'a> {
 impl Iterator for Lexer<'_> {
     type Item = Token;
 
+    // Inlined, a token goes from registers to its list without a trip through the stack.
+    #[inline(always)]
     fn next(&mut self) -> Option<Token> {
         self.eat_while(is_blank);
         let start = self.offset;
