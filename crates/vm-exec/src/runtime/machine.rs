@@ -1,5 +1,6 @@
 //! The part of a run's state that stays in place from start to end.
 
+use std::io::ErrorKind::BrokenPipe;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -70,7 +71,11 @@ impl<'p> Machine<'p> {
 
     /// Ends the run, unless it has ended already. Workers notice when their turns are over.
     pub(crate) fn end(&self, ending: Ending) {
-        self.ending.lock().get_or_insert(ending);
+        match &mut *self.ending.lock() {
+            // Its output may fail just as the program ends, and is lost all the same.
+            Some(first) if matches!(ending, Ending::PortFailed { .. }) => amend(first, ending),
+            first => _ = first.get_or_insert(ending),
+        }
         self.idle.close();
     }
 
@@ -99,9 +104,8 @@ impl<'p> Machine<'p> {
             Ending::Exited(_) | Ending::Fault(_) | Ending::PortFailed { .. } => Vec::new(),
             _ => world.survey(),
         };
-        // A program that went wrong is worse news than output that was lost afterwards.
-        if let (Err(failure), Ending::Exited(_)) = (self.drain_output(), &ending) {
-            ending = failure;
+        if let Err(loss) = self.drain_output() {
+            amend(&mut ending, loss);
         }
         Outcome {
             ending,
@@ -124,5 +128,15 @@ impl<'p> Machine<'p> {
             self.called_off().map_or(Ok(()), Err)?;
         }
         self.ports.take_failure().map_or(Ok(()), Err)
+    }
+}
+
+/// Replaces `ending` with the reason that output was lost, unless it is the worse news: the program
+/// went wrong, or it chose a status of failure and only its reader had seen enough.
+fn amend(ending: &mut Ending, loss: Ending) {
+    match (&*ending, &loss) {
+        (Ending::Exited(1..), Ending::PortFailed { error, .. }) if error.kind() == BrokenPipe => {}
+        (Ending::Exited(_), _) => *ending = loss,
+        _ => {}
     }
 }

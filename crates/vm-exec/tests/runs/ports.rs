@@ -94,6 +94,16 @@ fn a_reader_or_writer_that_fails_or_panics_ends_the_run() {
 }
 
 #[test]
+fn a_writer_that_fails_during_the_last_turn_is_reported() {
+    let host = Host::new().output(3, Device(|| Ok(0))).native("linger", |_| {
+        thread::sleep(Duration::from_millis(100));
+        Ok(())
+    });
+    let run = Run::of(&assemble("putb 3 0; native linger"), &Options::default(), host);
+    assert!(matches!(run.outcome.ending, Ending::PortFailed { port: 3, .. }), "{run:?}");
+}
+
+#[test]
 fn a_fault_is_reported_rather_than_the_output_lost_after_it() {
     let host = Host::new().output(3, Device(|| Ok(0)));
     let run = Run::of(&assemble("putb 3 0; pop r0"), &Options::default(), host);
