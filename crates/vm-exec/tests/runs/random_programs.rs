@@ -20,7 +20,7 @@ const FUEL: u64 = 2_000_000;
 
 fn samples() -> impl Strategy<Value = Sample> {
     let sample = |bytes: Vec<u8>| Sample::arbitrary(&mut Unstructured::new(&bytes));
-    vec(any::<u8>(), 0..8_000).prop_map(move |bytes| sample(bytes).expect("any bytes will do"))
+    vec(any::<u8>(), 1..8_000).prop_map(move |bytes| sample(bytes).expect("any bytes will do"))
 }
 
 fn run(program: &VerifiedProgram, mut options: Options, fuel: u64) -> Run {
@@ -48,8 +48,8 @@ fn check(sample: &Sample, short_slice: u32, collect_always: bool) -> Result<(), 
     };
     let expected = run(&program, settings(ENGINES[0], 1, 0), FUEL);
     let workers = match (sample.style, &expected.outcome.ending) {
-        (Style::Sequential, Ending::OutOfFuel) => return Ok(()),
-        (Style::Sequential, _) => 1,
+        (Style::Sequential | Style::Mistaken, Ending::OutOfFuel) => return Ok(()),
+        (Style::Sequential | Style::Mistaken, _) => 1,
         (Style::Concurrent, Ending::Exited(_)) => 3,
         (Style::Concurrent, ending) => return Err(TestCaseError::fail(format!("{ending:?}"))),
     };
@@ -69,6 +69,20 @@ proptest! {
 
     #[test]
     fn engines_agree(sample in samples(), slice in 2..200_u32, collect_always: bool) {
+        check(&sample, slice, collect_always)?;
+    }
+}
+
+proptest! {
+    #![proptest_config(property_config(2_000))]
+
+    /// There are many mistakes, and a run shows only one.
+    #[test]
+    fn engines_agree_on_mistakes(
+        sample in vec(any::<u8>(), 200).prop_map(|bytes| Sample::new(Style::Mistaken, &bytes)),
+        slice in 2..20_u32,
+        collect_always: bool,
+    ) {
         check(&sample, slice, collect_always)?;
     }
 }
@@ -93,7 +107,7 @@ fn programs_are_varied_and_mostly_run_long() {
     let summary =
         format!("{long} long, {exited} exited, {faulted} faulted in {} ways", causes.len());
     println!("{summary}");
-    assert!(long > COUNT / 2 && exited > COUNT / 2 && faulted > COUNT / 8, "{summary}");
+    assert!(long > COUNT / 3 && exited > COUNT / 2 && faulted > COUNT / 8, "{summary}");
     assert!(exited + faulted > COUNT * 95 / 100 && causes.len() >= 7, "{summary}");
     let missing = Vec::from_iter(Opcode::ALL.iter().filter(|opcode| !opcodes.contains(opcode)));
     assert_eq!(missing, [&Opcode::Geti]);

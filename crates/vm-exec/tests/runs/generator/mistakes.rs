@@ -4,6 +4,7 @@ use std::fmt::Display;
 
 use vm_bytecode::{BinaryOp, Reg};
 
+use super::Style;
 use super::control::repeat;
 use super::heap::{self, Kind, Object};
 use super::writer::{Writer, emit};
@@ -24,7 +25,10 @@ pub(super) fn mistake(writer: &mut Writer<'_>) {
 
 /// Sets `flag` to 1 once fuses have been passed often enough, which `g7` counts; before, to 0.
 fn fuse(writer: &mut Writer<'_>, flag: Reg) {
-    let passes = writer.choose.scaled(0..=3_000);
+    let passes = match writer.style {
+        Style::Mistaken => writer.scope.repeats - 1,
+        _ => writer.choose.scaled(0..=3_000),
+    };
     emit!(writer, "gadd {flag} g7 1", "eval {flag} >= {flag} {passes}");
 }
 
@@ -96,7 +100,7 @@ fn handle(writer: &mut Writer<'_>) {
     let object = heap::new_object(writer);
     let (handle, spare) = (object.handle, writer.free());
     touch(writer, object, 0);
-    eventually(writer, |writer| match writer.choose.within(0..=6) {
+    eventually(writer, |writer| match writer.choose.within(0..=9) {
         0 => writer.overwrite(handle),
         1 | 2 => {
             let bit = 1_i64 << writer.choose.pick(&[0, 8, 20, 31, 32, 58, 59, 60, 61, 62, 63]);
@@ -108,7 +112,7 @@ fn handle(writer: &mut Writer<'_>) {
         5 => emit!(writer, "chan {handle} 1"),
         _ => {
             let kind = writer.choose.pick(&[Kind::Array, Kind::Tuple, Kind::Buffer, Kind::String]);
-            let length = writer.choose.within(0..=1);
+            let length = writer.choose.pick(&[1, 1, 0]);
             heap::allocate(writer, Object { handle, kind, length });
         }
     });

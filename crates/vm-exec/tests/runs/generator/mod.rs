@@ -32,6 +32,8 @@ pub(crate) enum Style {
     Sequential,
     /// Threads work side by side and never fault. The result is the same under all settings.
     Concurrent,
+    /// Sequential, and no more than a loop with a mistake in its last round. It is quick to run.
+    Mistaken,
 }
 
 /// A program. A few thousand bytes make a large one.
@@ -40,12 +42,19 @@ pub(crate) struct Sample {
     pub(crate) source: String,
 }
 
+impl Sample {
+    pub(crate) fn new(style: Style, bytes: &[u8]) -> Self {
+        let mut writer = Writer::new(style, Unstructured::new(bytes));
+        writer.whole_program();
+        Self { style, source: writer.into_source() }
+    }
+}
+
 impl<'a> Arbitrary<'a> for Sample {
     fn arbitrary(bytes: &mut Unstructured<'a>) -> arbitrary::Result<Self> {
-        let style = if bytes.ratio(1, 4)? { Style::Concurrent } else { Style::Sequential };
-        let mut writer = Writer::new(style, Unstructured::new(bytes.bytes(bytes.len())?));
-        writer.whole_program();
-        Ok(Self { style, source: writer.into_source() })
+        use Style::{Concurrent, Mistaken, Sequential};
+        let style = *bytes.choose(&[Sequential, Sequential, Sequential, Concurrent, Mistaken])?;
+        Ok(Self::new(style, bytes.bytes(bytes.len())?))
     }
 }
 

@@ -8,7 +8,7 @@ use vm_bytecode::Reg;
 use super::calls::{self, Routine};
 use super::choices::Choices;
 use super::heap::Object;
-use super::{Needs, STATEMENTS, Statement, Style, control};
+use super::{Needs, STATEMENTS, Statement, Style, control, mistakes};
 
 /// No statement is begun once the program runs about this many instructions.
 const MOST_WORK: i64 = 40_000;
@@ -77,14 +77,9 @@ impl<'a> Writer<'a> {
         for register in self.scope.free.clone() {
             self.overwrite(register);
         }
-        for _ in 0..self.choose.within(1..=4) {
-            calls::define_routine(self);
-        }
-        for _ in 0..self.choose.within(8..=24) {
-            if self.work < MOST_WORK && self.choose.one_in(4) {
-                control::counted_loop(self);
-            }
-            self.statement();
+        match self.style {
+            Style::Mistaken => mistakes::mistake(self),
+            Style::Sequential | Style::Concurrent => self.routines_and_statements(),
         }
         let (sum, status) = (self.sum, self.free());
         emit!(self, "print {sum}");
@@ -93,6 +88,18 @@ impl<'a> Writer<'a> {
             1 => emit!(self, "ret"),
             2 => emit!(self, "jump :end"),
             _ => emit!(self, "eval {status} & {sum} 255", "halt {status}"),
+        }
+    }
+
+    fn routines_and_statements(&mut self) {
+        for _ in 0..self.choose.within(1..=4) {
+            calls::define_routine(self);
+        }
+        for _ in 0..self.choose.within(8..=24) {
+            if self.work < MOST_WORK && self.choose.one_in(4) {
+                control::counted_loop(self);
+            }
+            self.statement();
         }
     }
 
