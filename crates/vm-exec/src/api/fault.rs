@@ -110,7 +110,7 @@ fn holds(values: usize) -> String {
 #[non_exhaustive]
 pub enum Limit {
     /// [`Options::max_threads`](crate::Options::max_threads).
-    #[error("the limit of {0} threads is reached")]
+    #[error("too many threads: the limit of {0} is reached")]
     Threads(usize),
     /// [`Options::max_memory`](crate::Options::max_memory), in bytes.
     #[error("out of memory: the limit of {} is reached", byte_size(*.0))]

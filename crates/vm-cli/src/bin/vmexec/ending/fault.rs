@@ -5,31 +5,29 @@ use vm_cli::Status;
 use vm_cli::report::Console;
 use vm_exec::{Cause, Fault, Limit, ObjectKind};
 
-use super::places::{Note, Places, Remark, thread_name};
+use super::places::{Note, Places, counted, thread_name};
 
 pub(super) fn report(places: &Places<'_>, console: &Console, fault: &Fault) -> Status {
     let (status, heading) = match fault.cause {
         Cause::Limit(_) => (Status::Limit, "limit"),
         _ => (Status::Program, "fault"),
     };
-    let remark = Remark::new(fault.address, format!("in {}", thread_name(fault.thread)));
-    let mut notes: Vec<Note> = Vec::new();
-    if places.has_excerpt(fault.address) {
-        notes.push((
-            "instruction",
-            format!("{} at address {}", places.instruction(fault.address), fault.address),
-        ));
+    let thread = thread_name(fault.thread);
+    let mut notes = places.identify(fault.address);
+    if !places.has_excerpt(fault.address) {
+        notes.insert(0, Note::new("in", &thread));
     }
     notes.extend(fault.calls.iter().map(|call| {
         let times = if call.times > 1 { format!(" ({} times)", call.times) } else { String::new() };
-        ("called from", places.describe(call.address) + &times)
+        Note::new("called from", places.describe(call.address) + &times)
     }));
     if fault.earlier_calls > 0 {
-        notes.push(("called from", format!("{} earlier calls", fault.earlier_calls)));
+        notes.push(Note::new("not shown", counted(fault.earlier_calls, "earlier call")));
     }
-    notes.extend(fault.spawned_at.map(|address| ("spawned at", places.describe(address))));
-    notes.extend(help(&fault.cause).map(|help| ("help", help)));
-    places.report(console, heading, &fault.cause.to_string(), &[remark], notes);
+    notes.extend(fault.spawned_at.map(|address| Note::new("spawned at", places.describe(address))));
+    notes.extend(help(&fault.cause).map(|help| Note::new("help", help)));
+    let remark = (fault.address, format!("in {thread}"));
+    places.report(console, heading, &fault.cause.to_string(), &[remark], &notes);
     status
 }
 
@@ -44,6 +42,15 @@ fn help(cause: &Cause) -> Option<String> {
         Cause::NoSuchThread { .. } => "thread ids come from `spawn`, `spawna` and `tself`".into(),
         Cause::DeletedThread { .. } => {
             "`tdel` deletes a thread, and one from `spawna` is deleted when it stops".into()
+        }
+        Cause::Index { length: length @ 1.., .. } => {
+            format!("indices start at 0, so the last is {}", length - 1)
+        }
+        Cause::StackDepth { held: held @ 1.., .. } => {
+            format!("the top is at depth 0, so the bottom is at {}", held - 1)
+        }
+        Cause::NoSuchObject { .. } => {
+            "handles come from `array`, `buffer`, `tuple`, `string`, `closure` and `chan`".into()
         }
         Cause::WrongKind { found: ObjectKind::Tuple, expected: "an array" } => {
             "to change cells, make the object with `array`".into()
@@ -63,7 +70,15 @@ fn help(cause: &Cause) -> Option<String> {
         Cause::Limit(Limit::Threads(_)) => {
             "delete threads with `tdel`, start them with `spawna`, or raise `--max-threads`".into()
         }
-        Cause::Limit(Limit::Memory(_)) => "`--max-memory` sets this limit".into(),
+        Cause::Limit(Limit::Memory(_)) => {
+            "let go of what is no longer needed, or raise `--max-memory`".into()
+        }
+        Cause::Limit(Limit::Calls(_)) => {
+            "look for a recursion without end, or a routine that is left without `ret`".into()
+        }
+        Cause::Limit(Limit::StackValues(_)) => {
+            "look for a `push` that no `pop` or `drop` undoes".into()
+        }
         _ => return None,
     })
 }

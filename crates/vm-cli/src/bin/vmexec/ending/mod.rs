@@ -14,7 +14,7 @@ use vm_cli::report::Console;
 use vm_cli::{Failure, Status};
 use vm_exec::{Ending, Outcome, StartError};
 
-use self::places::{Places, Remark};
+use self::places::{Note, Places};
 use crate::arguments::Arguments;
 use crate::host;
 
@@ -38,18 +38,12 @@ impl<'a> Reporter<'a> {
         let StartError::UnknownNative { address, .. } = error else {
             return Failure::new(Status::Usage, error.to_string());
         };
-        let remark = Remark::new(*address, "called here");
-        let help = format!(
-            "vmexec offers {}; other functions need a host that registers them",
-            host::NATIVES
-        );
-        self.places.report(
-            self.console,
-            "error",
-            &error.to_string(),
-            &[remark],
-            vec![("help", help)],
-        );
+        let offered = host::NATIVES;
+        let help = format!("vmexec offers {offered}; others need a host that registers them");
+        let mut notes = self.places.identify(*address);
+        notes.push(Note::new("help", help));
+        let remark = (*address, "called here".to_owned());
+        self.places.report(self.console, "error", &error.to_string(), &[remark], &notes);
         Failure::reported(Status::File)
     }
 

@@ -10,20 +10,17 @@ pub(super) struct Places<'a> {
     program: &'a VerifiedProgram,
 }
 
-/// Something to say about an instruction.
-pub(super) struct Remark {
-    address: Address,
-    text: String,
-}
-
-impl Remark {
-    pub(super) fn new(address: Address, text: impl Into<String>) -> Self {
-        Self { address, text: text.into() }
-    }
-}
+/// A few words that an excerpt puts under an instruction.
+pub(super) type Remark = (Address, String);
 
 /// A closing line of a report, with its heading.
-pub(super) type Note = (&'static str, String);
+pub(super) struct Note(String, String);
+
+impl Note {
+    pub(super) fn new(heading: impl Into<String>, text: impl Into<String>) -> Self {
+        Self(heading.into(), text.into())
+    }
+}
 
 impl<'a> Places<'a> {
     pub(super) fn new(program: &'a VerifiedProgram) -> Self {
@@ -34,23 +31,29 @@ impl<'a> Places<'a> {
         format!("`{}`", shortened(&self.program.show(address).to_string()))
     }
 
-    /// `file:line:column, in :label`, or as much of that as is known.
+    /// `file:line:column, under :label`, or as much of that as is known.
     pub(super) fn describe(&self, address: Address) -> String {
-        let debug = self.program.debug.as_ref();
-        let Some((file, Position { line, column, .. })) =
-            debug.and_then(|debug| debug.locate(address))
-        else {
-            let is_end = address == self.program.end();
-            return if is_end {
-                "the end of the program".to_owned()
-            } else {
-                format!("address {address}")
-            };
-        };
-        let label = debug.and_then(|debug| debug.label_before(address));
-        let label =
-            label.map(|label| format!(", in :{}", shortened(&label.name))).unwrap_or_default();
-        format!("{}:{line}:{column}{label}", shortened(&file.name))
+        match self.line_of(address) {
+            Some(line) => line,
+            None if address == self.program.end() => "the end of the program".to_owned(),
+            None => format!("address {address}"),
+        }
+    }
+
+    fn line_of(&self, address: Address) -> Option<String> {
+        let debug = self.program.debug.as_ref()?;
+        let (file, Position { line, column, .. }) = debug.locate(address)?;
+        let label = debug.label_before(address).map(|label| shortened(&label.name));
+        let label = label.map(|label| format!(", under :{label}")).unwrap_or_default();
+        Some(format!("{}:{line}:{column}{label}", file.name))
+    }
+
+    /// The notes that identify the instruction at `address`, and its line if no excerpt does.
+    pub(super) fn identify(&self, address: Address) -> Vec<Note> {
+        let line = self.line_of(address).filter(|_| !self.has_excerpt(address));
+        let instruction = format!("{} at address {address}", self.instruction(address));
+        let line = line.map(|line| Note::new("at", line));
+        line.into_iter().chain([Note::new("instruction", instruction)]).collect()
     }
 
     /// Whether the source text of `address` is at hand.
@@ -63,42 +66,28 @@ impl<'a> Places<'a> {
         file.text.as_ref().map(|_| position)
     }
 
-    /// Prints a report. Each remark is drawn in an excerpt if it can be, and is a note otherwise.
+    /// Prints a report. A remark that no excerpt can show is left out, so the notes must suffice.
     pub(super) fn report(
         &self,
         console: &Console,
         heading: &str,
         message: &str,
         remarks: &[Remark],
-        notes: Vec<Note>,
+        notes: &[Note],
     ) {
         let files = self.program.debug.iter().flat_map(|debug| &debug.files);
         let sources =
             Vec::from_iter(files.map(|file| SourceText::new(&file.name, file.text.as_deref())));
-        let (mut marks, mut lines) = (Vec::new(), Vec::new());
-        for Remark { address, text } in remarks {
-            match self.position_in_text(*address) {
-                Some(position) => marks.push(Mark {
-                    source: &sources[position.file as usize],
-                    position,
-                    message: text,
-                }),
-                None => {
-                    let (place, instruction) =
-                        (self.describe(*address), self.instruction(*address));
-                    lines.push(("at", format!("{place}: {instruction}: {text}")));
-                }
-            }
+        let marks = Vec::from_iter(remarks.iter().filter_map(|(address, message)| {
+            let position = self.position_in_text(*address)?;
+            Some(Mark { source: &sources[position.file as usize], position, message })
+        }));
+        let mut notes = Vec::from_iter(notes.iter().map(|note| (&*note.0, &*note.1)));
+        if self.program.debug.is_none() {
+            notes.push(("note", "this file is stripped; `vmasm -d` shows its code by address"));
         }
-        lines.extend(notes);
-        let notes = Vec::from_iter(lines.iter().map(|(heading, text)| (*heading, text.as_str())));
-        console.report(&Report {
-            tone: Tone::Error,
-            heading,
-            message,
-            marks: &marks,
-            notes: &notes,
-        });
+        let tone = Tone::Error;
+        console.report(&Report { tone, heading, message, marks: &marks, notes: &notes });
     }
 }
 
@@ -112,4 +101,9 @@ fn shortened(text: &str) -> String {
 /// `thread 7`, with a word on the main one.
 pub(super) fn thread_name(id: i64) -> String {
     if id == 1 { "thread 1 (main)".to_owned() } else { format!("thread {id}") }
+}
+
+/// `1 call`, `2 calls`.
+pub(super) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

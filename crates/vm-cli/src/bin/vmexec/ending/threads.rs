@@ -5,10 +5,9 @@ use std::cmp::Reverse;
 use vm_cli::report::Console;
 use vm_exec::{ThreadGroup, ThreadSummary, Waiting};
 
-use super::places::{Places, Remark, thread_name};
+use super::places::{Note, Places, counted, thread_name};
 
 const SHOWN_PLACES: usize = 20;
-const SHOWN_THREADS: usize = 3;
 const SHOWN_CHANNELS: usize = 6;
 
 pub(super) fn report(
@@ -23,52 +22,64 @@ pub(super) fn report(
     groups.sort_by_key(|group| (!has_main(group), Reverse(group.count)));
     let (shown, others) = groups.split_at(groups.len().min(SHOWN_PLACES));
 
-    let remarks =
-        Vec::from_iter(shown.iter().map(|group| Remark::new(group.address, describe(group))));
-    // An excerpt names only its first place.
-    let mut notes = Vec::from_iter(
-        (shown.iter().skip(1)).filter(|group| places.has_excerpt(group.address)).map(|group| {
-            let plural = if group.count == 1 { "" } else { "s" };
-            (
-                "note",
-                format!("{} thread{plural} at {}", group.count, places.describe(group.address)),
-            )
-        }),
-    );
-    if !others.is_empty() {
-        let threads: usize = others.iter().map(|group| group.count).sum();
-        notes.push(("not shown", format!("{threads} more at {} other places", others.len())));
+    let remarks = Vec::from_iter(shown.iter().map(|group| (group.address, who(group))));
+    let mut notes = Vec::new();
+    for group in shown {
+        let mut place = places.describe(group.address);
+        if !places.has_excerpt(group.address) {
+            place = format!("{place}, {}", places.instruction(group.address));
+        }
+        notes.extend(sentences(group).map(|sentence| Note::new(&place, sentence)));
     }
-    places.report(console, heading, message, &remarks, notes);
+    if !others.is_empty() {
+        let threads = counted(others.iter().map(|group| group.count).sum(), "thread");
+        let places = counted(others.len(), "other place");
+        notes.push(Note::new("not shown", format!("{threads} at {places}")));
+    }
+    places.report(console, heading, message, &remarks, &notes);
 }
 
-fn describe(group: &ThreadGroup) -> String {
-    let members = &group.members[..group.members.len().min(SHOWN_THREADS)];
-    let one = |member: &ThreadSummary| {
-        format!("{} {}", thread_name(member.id), activity(&member.waiting))
-    };
-    let list = Vec::from_iter(members.iter().map(one)).join("; ");
-    match group.count {
-        1 => list,
-        count if count == members.len() => format!("{count} threads: {list}"),
-        count => format!("{count} threads: {list}; and {} more", count - members.len()),
+fn who(group: &ThreadGroup) -> String {
+    match &group.members[..] {
+        [only] => format!("{} is here", thread_name(only.id)),
+        _ => format!("{} threads are here", group.count),
     }
+}
+
+/// One for each run of threads that wait for the same thing, and one for those not named.
+fn sentences(group: &ThreadGroup) -> impl Iterator<Item = String> {
+    let unnamed = group.count - group.members.len();
+    let rest = (unnamed > 0).then(|| format!("and {}", counted(unnamed, "more thread")));
+    group.members.chunk_by(|one, next| one.waiting == next.waiting).map(sentence).chain(rest)
+}
+
+fn sentence(alike: &[ThreadSummary]) -> String {
+    let (last, earlier) = alike.split_last().expect("chunks are never empty");
+    let activity = match last.waiting {
+        Waiting::Thread(id) if id == last.id && earlier.is_empty() => "waiting for itself".into(),
+        _ => activity(&last.waiting),
+    };
+    if earlier.is_empty() {
+        return format!("{} is {activity}", thread_name(last.id));
+    }
+    let earlier = Vec::from_iter(earlier.iter().map(|member| member.id.to_string()));
+    format!("threads {} and {} are {activity}", earlier.join(", "), last.id)
 }
 
 fn activity(waiting: &Waiting) -> String {
     match waiting {
-        Waiting::Thread(id) => format!("waits for {}", thread_name(*id)),
-        Waiting::Message => "waits for a message in its mailbox".to_owned(),
-        Waiting::Send(channel) => format!("waits to send on channel {channel}"),
-        Waiting::Receive(channel) => format!("waits to receive from channel {channel}"),
+        Waiting::Thread(id) => format!("waiting for {}", thread_name(*id)),
+        Waiting::Message => "waiting for a message in its mailbox".to_owned(),
+        Waiting::Send(channel) => format!("waiting to send on channel {channel}"),
+        Waiting::Receive(channel) => format!("waiting to receive from channel {channel}"),
         Waiting::Select(channels) => {
             let shown = Vec::from_iter(channels.iter().take(SHOWN_CHANNELS).map(u32::to_string));
-            let more = if channels.len() > SHOWN_CHANNELS { ", …" } else { "" };
-            format!("waits to receive from channel {}{more}", shown.join(" or "))
+            let more = if channels.len() > SHOWN_CHANNELS { " or others" } else { "" };
+            format!("waiting to receive from channel {}{more}", shown.join(" or "))
         }
-        Waiting::Timer => "sleeps".to_owned(),
-        Waiting::Input(port) => format!("waits for input from port {port}"),
-        Waiting::Output(port) => format!("waits for port {port} to take its output"),
-        _ => "is running".to_owned(),
+        Waiting::Timer => "sleeping".to_owned(),
+        Waiting::Input(port) => format!("waiting for input from port {port}"),
+        Waiting::Output(port) => format!("waiting for port {port} to take its output"),
+        _ => "running".to_owned(),
     }
 }
