@@ -1,0 +1,37 @@
+//! `docs/commands.md` says what the commands do.
+
+use crate::sandbox::Sandbox;
+
+const PAGE: &str = include_str!("../../../../docs/commands.md");
+
+/// The text of each fenced block of this language.
+fn blocks(language: &str) -> impl Iterator<Item = &'static str> {
+    PAGE.split("```").filter_map(move |block| block.strip_prefix(language)?.strip_prefix('\n'))
+}
+
+#[test]
+fn every_option_in_the_help_is_described() {
+    for command in ["vmasm", "vmexec"] {
+        let help = Sandbox::with("").run(&format!("{command} --help")).output;
+        let words = help.split(|character: char| !character.is_alphanumeric() && character != '-');
+        let options = Vec::from_iter(words.filter(|word| word.len() > 1 && word.starts_with('-')));
+        assert!(options.len() > 10, "{help}");
+        for option in options {
+            assert!(PAGE.contains(&format!("`{option}")), "{command} {option} is not described");
+        }
+    }
+}
+
+/// Each program on the page is `main.vm` for the session that follows it.
+#[test]
+fn the_sessions_are_true() {
+    assert!(blocks("vm").count() > 0 && blocks("vm").count() == blocks("console").count());
+    for (source, session) in blocks("vm").zip(blocks("console")) {
+        let sandbox = Sandbox::with(source);
+        let replay = session.lines().filter_map(|line| line.strip_prefix("$ ")).map(|line| {
+            let ended = sandbox.run(line);
+            format!("$ {line}\n{}{}", ended.output, ended.errors)
+        });
+        assert_eq!(String::from_iter(replay), session);
+    }
+}

@@ -1,0 +1,96 @@
+//! A scratch folder with a program in it, and the commands run there.
+
+use std::fs;
+use std::io::Read;
+use std::path::PathBuf;
+use std::process::{Child, Command, Output, Stdio};
+
+use tempfile::TempDir;
+
+pub(crate) struct Sandbox(TempDir);
+
+impl Sandbox {
+    /// The program is `main.vm`. In `source`, `; ` also ends a line.
+    pub(crate) fn with(source: &str) -> Self {
+        let sandbox = Self(TempDir::new().unwrap());
+        fs::write(sandbox.path("main.vm"), source.replace("; ", "\n")).unwrap();
+        sandbox
+    }
+
+    pub(crate) fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub(crate) fn text_of(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    /// Runs a command line of `vmasm`, `vmexec` or the system, with no input.
+    pub(crate) fn run(&self, line: &str) -> Ended {
+        self.command(line).stdin(Stdio::null()).output().unwrap().into()
+    }
+
+    /// Starts a command line with pipes for all three streams.
+    pub(crate) fn start(&self, line: &str) -> Child {
+        let mut command = self.command(line);
+        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command.spawn().unwrap()
+    }
+
+    pub(crate) fn command(&self, line: &str) -> Command {
+        let mut words = line.split_whitespace();
+        let mut command = Command::new(match words.next().unwrap() {
+            "vmasm" => env!("CARGO_BIN_EXE_vmasm"),
+            "vmexec" => env!("CARGO_BIN_EXE_vmexec"),
+            other => other,
+        });
+        command
+            .args(words)
+            .current_dir(&self.0)
+            .env_remove("NO_COLOR")
+            .env_remove("CLICOLOR_FORCE");
+        command
+    }
+}
+
+/// What a command left behind.
+#[derive(Debug)]
+pub(crate) struct Ended {
+    pub(crate) status: Option<i32>,
+    pub(crate) output: String,
+    pub(crate) errors: String,
+}
+
+impl From<Output> for Ended {
+    fn from(Output { status, stdout, stderr }: Output) -> Self {
+        let [output, errors] = [stdout, stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Self { status: status.code(), output, errors }
+    }
+}
+
+impl Ended {
+    /// Waits for `child`. Its standard input stays open until it has ended.
+    pub(crate) fn after(mut child: Child) -> Self {
+        let _input = child.stdin.take();
+        child.wait_with_output().unwrap().into()
+    }
+
+    /// It succeeded, wrote this, and had nothing to say.
+    #[track_caller]
+    pub(crate) fn prints(&self, output: &str) {
+        assert_eq!((self.status, &*self.output, &*self.errors), (Some(0), output, ""));
+    }
+
+    #[track_caller]
+    pub(crate) fn fails(&self, status: i32, words: &str) {
+        assert!(self.status == Some(status) && self.errors.contains(words), "{words:?}: {self:?}");
+    }
+}
+
+/// Waits until a running command has written `expected` to `stream`.
+#[track_caller]
+pub(crate) fn await_text(stream: &mut Option<impl Read>, expected: &str) {
+    let mut text = vec![0; expected.len()];
+    stream.as_mut().unwrap().read_exact(&mut text).unwrap();
+    assert_eq!(String::from_utf8_lossy(&text), expected);
+}
