@@ -14,7 +14,13 @@ use walkdir::WalkDir;
 
 const FOLDERS: &[&str] = &["tests/programs", "examples"];
 const PAGES: &[&str] = &["docs/tutorial.md"];
-const ENGINES: &[&str] = &["switch", "direct"];
+const ENGINES: &[&str] = &[
+    "switch",
+    "direct",
+    "auto",
+    #[cfg(feature = "jit")]
+    "jit",
+];
 
 const SETUPS: &[Setup] = &[
     Setup { workers: 1, stress: false },

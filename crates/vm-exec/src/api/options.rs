@@ -47,10 +47,15 @@ impl Default for Options {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Engine {
+    /// Starts as [`Direct`](Self::Direct), and compiles what is hot to native code on an OS thread
+    /// of its own. Where there can be no native code, it goes on interpreting.
+    #[default]
+    Auto,
+    /// Compiles code when it is first reached. Where it cannot, the run does not start.
+    Jit,
     /// A plain `match` over the bytecode: the reference.
     Switch,
     /// Specialised handlers, each of which jumps straight to the next.
-    #[default]
     Direct,
 }
 

@@ -107,6 +107,10 @@ pub struct Stats {
     pub steals: u64,
     /// Garbage collections.
     pub collections: u64,
+    /// Regions of the program that were compiled to native code.
+    pub compilations: u64,
+    /// The time that this took.
+    pub compile_time: Duration,
     /// From the start of the run to its end.
     pub wall_time: Duration,
 }
@@ -118,6 +122,9 @@ pub enum StartError {
     /// There are more arguments than global registers.
     #[error("a program takes at most 8 arguments, and {0} were given")]
     TooManyArguments(usize),
+    /// [`Engine::Jit`](crate::Engine::Jit) was asked for, and cannot run for this reason.
+    #[error("the `jit` engine cannot run: {0}")]
+    JitUnavailable(String),
     /// The program calls a function that the host did not register.
     #[error("unknown host function `{name}`")]
     #[non_exhaustive]

@@ -2,6 +2,8 @@
 //! and says why it stopped. An engine knows no queues.
 
 pub(crate) mod direct;
+#[cfg(feature = "jit")]
+pub(crate) mod jit;
 pub(crate) mod switch;
 
 use crate::ops::{Core, Exit};

@@ -9,18 +9,18 @@ use crate::api::fault::ObjectKind;
 use crate::runtime::{Budget, Footprint, Shortage};
 
 /// Contents up to this size lie in the entry itself, so most tuples need no allocation.
-const INLINE_BYTES: usize = 32;
+pub(super) const INLINE_BYTES: usize = 32;
 
 /// The key says how to read the rest: see [`Shape`].
 #[repr(C)]
 pub(super) struct Entry {
     key: AtomicI64,
-    length: UnsafeCell<usize>,
-    contents: UnsafeCell<Contents>,
+    pub(super) length: UnsafeCell<usize>,
+    pub(super) contents: UnsafeCell<Contents>,
 }
 
 #[repr(C)]
-union Contents {
+pub(super) union Contents {
     inline: [i64; INLINE_BYTES / 8],
     block: *mut u8,
     channel: *mut Channel,

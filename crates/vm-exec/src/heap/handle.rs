@@ -11,8 +11,8 @@ use crate::api::fault::ObjectKind;
 /// An object's place in the heap's table.
 pub(crate) type ObjectIndex = u32;
 
-const KIND_SHIFT: u32 = 59;
-const TAG: u64 = 0b01_000;
+pub(super) const KIND_SHIFT: u32 = 59;
+pub(super) const TAG: u64 = 0b01_000;
 const EPOCHS: u64 = 1 << (KIND_SHIFT - ObjectIndex::BITS);
 
 const KINDS: [ObjectKind; 6] = {

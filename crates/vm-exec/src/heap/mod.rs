@@ -14,6 +14,8 @@ mod channel;
 mod collector;
 mod entry;
 mod handle;
+#[cfg(feature = "jit")]
+pub(crate) mod layout;
 mod nursery;
 mod table;
 

@@ -46,6 +46,8 @@ pub(crate) struct Core<'w> {
     pub(crate) machine: &'w Machine<'w>,
     pub(crate) threads: Threads<'w>,
     pub(crate) heap: &'w Heap,
+    #[cfg(feature = "jit")]
+    pub(crate) raw_entries: crate::heap::layout::RawEntries,
     /// Set with [`Exit::Stalled`].
     pub(crate) need: Need,
     /// Threads spawned since the scheduler last looked.
@@ -69,6 +71,8 @@ impl<'w> Core<'w> {
             machine,
             threads: world.threads.all(),
             heap: &world.heap,
+            #[cfg(feature = "jit")]
+            raw_entries: crate::heap::layout::RawEntries::of(&world.heap),
             need: Need::Solitude,
             spawned: 0,
             random: fastrand::Rng::with_seed(seed),

@@ -16,6 +16,7 @@ pub(crate) const FIRST_SLOTS: usize = 64;
 
 /// Data that a lock elsewhere protects. The model checker's version reports every race on it.
 #[derive(Default)]
+#[repr(transparent)]
 pub(crate) struct Guarded<T>(std::cell::UnsafeCell<T>);
 
 impl<T> Guarded<T> {

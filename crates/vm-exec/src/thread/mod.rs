@@ -1,6 +1,8 @@
 //! Green threads: their ids, their state, and the table that holds them.
 
 mod id;
+#[cfg(feature = "jit")]
+pub(crate) mod layout;
 mod life;
 mod record;
 mod slab;

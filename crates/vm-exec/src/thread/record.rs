@@ -24,7 +24,7 @@ use crate::sync::{AtomicI64, AtomicU32, AtomicU64, Guarded};
 #[repr(C, align(64))]
 #[derive(Default)]
 pub(crate) struct Thread {
-    registers: [AtomicI64; 8],
+    pub(super) registers: [AtomicI64; 8],
     pub(super) stacks: Guarded<Stacks>,
     /// Generation, phase, first waiter and lock: see [`super::life`].
     pub(super) life: AtomicU64,
@@ -32,7 +32,7 @@ pub(crate) struct Thread {
     pub(super) extras: Guarded<Option<Box<Extras>>>,
     wait: AtomicU64,
     /// The next instruction, or the one that the thread is blocked in. A free list borrows it.
-    pc: AtomicU32,
+    pub(super) pc: AtomicU32,
     /// The address of the `spawn` above the low byte, and the priority in it.
     origin: AtomicU32,
 }

@@ -25,9 +25,9 @@ pub(crate) struct Stacks {
 /// A vector taken apart, so that it is smaller and native code can find its fields.
 #[repr(C)]
 pub(crate) struct Stack<T: Copy> {
-    items: NonNull<T>,
-    len: u32,
-    capacity: u32,
+    pub(super) items: NonNull<T>,
+    pub(super) len: u32,
+    pub(super) capacity: u32,
 }
 
 // SAFETY: a stack owns its items, as a vector does.

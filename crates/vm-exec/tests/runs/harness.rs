@@ -7,7 +7,13 @@ use vm_bytecode::VerifiedProgram;
 use vm_exec::{Capture, Cause, Ending, Engine, Fault, Host, Options, Outcome};
 
 /// Every engine. The first is the reference, which the others must agree with.
-pub(crate) const ENGINES: &[Engine] = &[Engine::Switch, Engine::Direct];
+pub(crate) const ENGINES: &[Engine] = &[
+    Engine::Switch,
+    Engine::Direct,
+    Engine::Auto,
+    #[cfg(feature = "jit")]
+    Engine::Jit,
+];
 
 /// Instructions may also be separated by `;`.
 pub(crate) fn assemble(source: &str) -> VerifiedProgram {

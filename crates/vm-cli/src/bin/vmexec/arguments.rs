@@ -46,7 +46,7 @@ pub(crate) struct Arguments {
     workers: Option<NonZero<usize>>,
 
     /// What executes the instructions
-    #[arg(long, default_value = "direct")]
+    #[arg(long, default_value = "auto")]
     engine: EngineName,
 
     /// Grant a file as port N, from 3 up: N=r:PATH to read, N=w:PATH to write
@@ -92,10 +92,14 @@ pub(crate) struct Arguments {
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
 enum EngineName {
+    /// Start in `direct`, and compile what is hot to native code
+    Auto,
     /// A plain match over the bytecode
     Switch,
     /// Specialised handlers, each of which jumps to the next
     Direct,
+    /// Compile code when it is first reached
+    Jit,
 }
 
 impl Arguments {
@@ -114,6 +118,8 @@ impl Arguments {
         let mut options = Options::default();
         options.workers = self.workers;
         options.engine = match self.engine {
+            EngineName::Auto => Engine::Auto,
+            EngineName::Jit => Engine::Jit,
             EngineName::Switch => Engine::Switch,
             EngineName::Direct => Engine::Direct,
         };

@@ -18,7 +18,7 @@ use vm_bytecode::VerifiedProgram;
 
 use self::cursor::{Cursor, Leave, Op};
 use super::{Execute, switch};
-use crate::ops::{Core, Exit};
+use crate::ops::{Core, Exit, Flow};
 
 /// Unoptimised handlers really do nest, and their frames are large.
 const CHAIN: i64 = if cfg!(debug_assertions) { 32 } else { 2048 };
@@ -34,10 +34,11 @@ impl Code {
         Self { ops: lower::lower(program) }
     }
 
-    /// Runs one chain of handlers, and the instruction that ended it if that needs the reference.
+    /// Runs one chain of handlers, up to the first jump after `fuel` instructions, and then the
+    /// instruction that ended it if that needs the reference engine.
     #[inline(always)]
-    fn run_chain(&self, core: &mut Core<'_>) -> Result<(), Exit> {
-        let fuel = core.fuel.min(CHAIN);
+    pub(super) fn run_chain(&self, core: &mut Core<'_>, fuel: i64) -> Flow {
+        let fuel = fuel.min(CHAIN);
         core.fuel -= fuel;
         match Cursor::start(&self.ops, core, fuel) {
             Leave::Paused => Ok(()),
@@ -51,7 +52,7 @@ impl Execute for &Code {
     #[inline(always)]
     fn run(&mut self, core: &mut Core<'_>) -> Exit {
         loop {
-            match self.run_chain(core) {
+            match self.run_chain(core, core.fuel) {
                 Ok(()) if core.fuel <= 0 => return Exit::Preempted,
                 Ok(()) => {}
                 Err(exit) => return exit,

@@ -20,6 +20,8 @@ pub(super) fn stats(stats: &Stats) -> String {
         ("peak threads:", stats.peak_threads.to_string()),
         ("steals:", stats.steals.to_string()),
         ("collections:", stats.collections.to_string()),
+        ("compilations:", stats.compilations.to_string()),
+        ("compile time:", time(stats.compile_time)),
         ("wall time:", time(stats.wall_time)),
     ]
     .map(|(name, value)| format!("{name:<14}{value}\n"))

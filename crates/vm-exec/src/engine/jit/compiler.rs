@@ -1,0 +1,115 @@
+//! Deciding when to compile, and on which OS thread.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use parking_lot::Mutex;
+use vm_bytecode::{Address, VerifiedProgram};
+
+use super::backend::{self, Unavailable};
+use super::emit::Linkage;
+use super::heat::Heat;
+use super::region::{Region, Survey};
+use super::store::{CodeStore, Lookup};
+use crate::api::outcome::Stats;
+use crate::runtime::Machine;
+
+/// After this many instructions a run compiles no more, which bounds its time and memory.
+const MOST_INSTRUCTIONS: usize = 200_000;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Policy {
+    /// What is hot, on a thread of its own, while the workers interpret on.
+    WhenHot,
+    /// Whatever is reached, by the worker that reaches it.
+    OnSight,
+}
+
+pub(crate) struct Compiler {
+    policy: Policy,
+    shared: Arc<Shared>,
+}
+
+/// What a compilation needs. It borrows nothing, so the end of a run need not wait for one.
+struct Shared {
+    store: CodeStore,
+    heat: Mutex<Heat>,
+    /// Set while a region is compiled, and left set once no more will be.
+    busy: AtomicBool,
+    totals: Mutex<(u64, Duration)>,
+}
+
+impl Compiler {
+    /// Only [`Policy::OnSight`] finds out at once whether native code can run. The other
+    /// interprets if it turns out that it cannot.
+    pub(crate) fn new(program: &VerifiedProgram, policy: Policy) -> Result<Self, Unavailable> {
+        if policy == Policy::OnSight {
+            backend::probe()?;
+        }
+        let shared = Shared {
+            store: CodeStore::new(program.end()),
+            heat: Mutex::default(),
+            busy: AtomicBool::new(false),
+            totals: Mutex::default(),
+        };
+        Ok(Self { policy, shared: Arc::new(shared) })
+    }
+
+    pub(super) fn store(&self) -> &CodeStore {
+        &self.shared.store
+    }
+
+    pub(crate) fn add_to(&self, stats: &mut Stats) {
+        (stats.compilations, stats.compile_time) = *self.shared.totals.lock();
+    }
+
+    /// Compiles from `address` now if that is the policy, and tells whether it did.
+    pub(super) fn compile_on_sight(&self, machine: &Machine<'_>, address: Address) -> bool {
+        self.policy == Policy::OnSight && self.start(machine, address)
+    }
+
+    /// Notes that the interpreter has been busy at `address`.
+    pub(super) fn sample(&self, machine: &Machine<'_>, address: Address) {
+        // A sample more or less is not worth waiting for.
+        if self.shared.heat.try_lock().is_some_and(|mut heat| heat.record(address)) {
+            self.start(machine, address);
+        }
+    }
+
+    fn start(&self, machine: &Machine<'_>, root: Address) -> bool {
+        let Shared { store, heat, busy, .. } = &*self.shared;
+        if busy.load(Ordering::Relaxed) || busy.swap(true, Ordering::Acquire) {
+            return false;
+        }
+        let is_compiled = |address: Address| !matches!(store.lookup(address), Lookup::Absent);
+        let landings = heat.lock().landings_near(root);
+        let mut survey = Survey::around(machine.program, root, &landings, is_compiled);
+        survey.root_is_entry = self.policy == Policy::OnSight || is_compiled(root);
+        let (shared, linkage) = (self.shared.clone(), Linkage::of(machine));
+        let compile = move || shared.compile(survey, linkage);
+        match self.policy {
+            Policy::OnSight => compile(),
+            Policy::WhenHot => {
+                _ = std::thread::Builder::new().name("vm-compiler".into()).spawn(compile)
+            }
+        }
+        true
+    }
+}
+
+impl Shared {
+    fn compile(&self, survey: Survey, linkage: Linkage) {
+        let started = Instant::now();
+        let region = Region::plan(survey);
+        // Native code is not to be had here, and `busy` keeps anyone from trying again.
+        let Ok(code) = backend::compile(&region, linkage) else { return };
+        self.store.install(&region, code);
+
+        let mut totals = self.totals.lock();
+        *totals = (totals.0 + 1, totals.1 + started.elapsed());
+        let mut heat = self.heat.lock();
+        heat.cool(region.nodes.keys().copied());
+        self.busy.store(heat.instructions_compiled() >= MOST_INSTRUCTIONS, Ordering::Release);
+    }
+}

@@ -1,0 +1,207 @@
+//! Each instruction's translation.
+
+use std::mem::offset_of;
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{InstBuilder, Value};
+use vm_bytecode::Value::{Const, Reg as InRegister};
+use vm_bytecode::{AnyReg, BinaryOp, Instr, Reg, Target};
+
+use super::{Emitter, TRUSTED, Task};
+use crate::engine::jit::helpers::{self, Helper, Status};
+use crate::engine::jit::region::{Shape, StackKind, is_inline};
+use crate::ops::Core;
+
+impl Emitter<'_> {
+    /// Emits the instruction in hand, and tells what comes after it.
+    pub(super) fn instruction(&mut self, instr: Instr) -> Option<Task> {
+        if !is_inline(&instr) {
+            return Some(self.through_runtime(instr));
+        }
+        let next = match instr {
+            Instr::Jump { target } => self.way_to(target, false),
+            Instr::Jz { target, value } => self.branch(target, value, true),
+            Instr::Jnz { target, value } => self.branch(target, value, false),
+            Instr::Call { target } => {
+                let routine = self.way_to(target, true);
+                let return_address = self.constant(self.address + 1);
+                self.push(StackKind::Calls, return_address);
+                routine
+            }
+            Instr::Ret => {
+                let address = self.pop_return_address();
+                self.return_to(address)
+            }
+            _ => {
+                self.straight(instr);
+                Task::Go(self.address + 1)
+            }
+        };
+        self.state.unpaid += 1;
+        Some(next)
+    }
+
+    /// An inline instruction that does not jump.
+    fn straight(&mut self, instr: Instr) {
+        match instr {
+            Instr::Set { dest, value } => self.copy(dest, Const(value)),
+            Instr::Copy { dest, value } => self.copy(dest, value),
+            Instr::Addr { dest } => self.copy(dest, Const(self.address.into())),
+            Instr::Gcopy { dest: AnyReg::Local(dest), source: AnyReg::Local(source) } => {
+                self.copy(dest, InRegister(source))
+            }
+            Instr::Swap { first, second } => {
+                let (was_first, was_second) = (self.register(first), self.register(second));
+                self.write(first, was_second);
+                self.write(second, was_first);
+            }
+            Instr::Tself { dest } => self.assign(dest, [], |emit, []| {
+                emit.builder.ins().load(I64, TRUSTED, emit.core, offset_of!(Core, id) as i32)
+            }),
+
+            Instr::Eval { dest, op, left, right } => self.eval(dest, op, left, right),
+            Instr::Neg { dest, value } => self.eval(dest, BinaryOp::Sub, Const(0), value),
+            Instr::Inv { dest, value } => self.eval(dest, BinaryOp::Xor, value, Const(-1)),
+            Instr::Not { dest, value } => self.eval(dest, BinaryOp::Eq, value, Const(0)),
+            Instr::Assert { op, left, right } => {
+                self.perform_with([left, right], |emit, [left, right]| {
+                    let (result, _) = emit.compute(op, left, right);
+                    let fails = emit.builder.ins().icmp_imm_u(IntCC::Equal, result, 0);
+                    emit.bail_if(fails);
+                })
+            }
+
+            Instr::Gcopy { dest: AnyReg::Local(dest), source: AnyReg::Global(source) } => {
+                self.assign(dest, [], |emit, []| emit.read_global(source));
+            }
+            Instr::Gcopy { dest: AnyReg::Global(dest), source: AnyReg::Local(source) } => {
+                self.perform_with([InRegister(source)], |emit, [value]| {
+                    emit.write_global(dest, value)
+                });
+            }
+            Instr::Gset { global, value } => {
+                self.perform_with([Const(value)], |emit, [value]| emit.write_global(global, value))
+            }
+            Instr::Gadd { dest, global, value } => {
+                self.assign(dest, [value], |emit, [amount]| emit.add_to_global(global, amount))
+            }
+            Instr::Gcas { dest, global, expected, new } => {
+                self.perform_with([expected, new], |emit, [expected, new]| {
+                    let swapped = emit.exchange_global(global, expected, new);
+                    emit.write_tested(dest, swapped);
+                })
+            }
+
+            Instr::Push { value } => {
+                self.perform_with([value], |emit, [value]| emit.push(StackKind::Values, value))
+            }
+            Instr::Pop { dest } => self.assign(dest, [], |emit, []| emit.pop()),
+            Instr::Drop { count } => {
+                self.perform_with([count], |emit, [count]| emit.discard(count))
+            }
+            Instr::Sget { dest, depth } => {
+                self.assign(dest, [depth], |emit, [depth]| emit.stack_get(depth))
+            }
+            Instr::Sset { depth, value } => self
+                .perform_with([depth, value], |emit, [depth, value]| emit.stack_set(depth, value)),
+
+            Instr::Aget { dest, array, index } => self
+                .assign(dest, [index], |emit, [index]| emit.get_item(array, Shape::Cells, index)),
+            Instr::Bget { dest, buffer, index } => self
+                .assign(dest, [index], |emit, [index]| emit.get_item(buffer, Shape::Bytes, index)),
+            Instr::Aset { array, index, value } => {
+                self.perform_with([index, value], |emit, [index, value]| {
+                    emit.set_item(array, Shape::Cells, index, value)
+                });
+            }
+            Instr::Bset { buffer, index, value } => {
+                self.perform_with([index, value], |emit, [index, value]| {
+                    emit.set_item(buffer, Shape::Bytes, index, value)
+                });
+            }
+            Instr::Len { dest, object } => self.assign(dest, [], |emit, []| emit.length(object)),
+            _ => unreachable!("`is_inline` lists only what is translated here"),
+        }
+    }
+
+    fn through_runtime(&mut self, instr: Instr) -> Task {
+        let number = |register: Reg| Const(register as i64);
+        let mut call = |helper: Helper, operands: &[vm_bytecode::Value]| {
+            let arguments = Vec::from_iter(operands.iter().map(|&operand| self.operand(operand)));
+            self.call(helper, &arguments);
+        };
+        match instr {
+            // It may panic, and nothing can unwind through native code.
+            Instr::Native { .. } => return Task::Leave(self.address, Status::Interpret),
+            Instr::Spawn { dest, target: Target::Fixed(at) } => {
+                call(helpers::SPAWN, &[number(dest), Const(at.into())])
+            }
+            Instr::Spawna { dest, target: Target::Fixed(at) } => {
+                call(helpers::SPAWN_DETACHED, &[number(dest), Const(at.into())])
+            }
+            Instr::Tstop => call(helpers::STOP, &[]),
+            Instr::Twait { thread } => call(helpers::JOIN, &[InRegister(thread)]),
+            Instr::Tget { dest, thread, register } => {
+                call(helpers::READ_REGISTER, &[number(dest), InRegister(thread), number(register)])
+            }
+            Instr::Tdel { thread } => call(helpers::DELETE, &[InRegister(thread)]),
+            Instr::Send { thread, value } => call(helpers::SEND, &[InRegister(thread), value]),
+            Instr::Recv { dest } => call(helpers::RECEIVE, &[number(dest)]),
+            Instr::Csend { channel, value } => {
+                call(helpers::CHANNEL_SEND, &[InRegister(channel), value])
+            }
+            Instr::Crecv { dest, ok, channel } => {
+                call(helpers::CHANNEL_RECEIVE, &[number(dest), number(ok), InRegister(channel)])
+            }
+            Instr::Array { dest, length } => call(helpers::NEW_ARRAY, &[number(dest), length]),
+            Instr::Tuple { dest, count } => {
+                call(helpers::NEW_TUPLE, &[number(dest), Const(count.into())])
+            }
+            Instr::Apply { closure } => call(helpers::APPLY, &[InRegister(closure)]),
+            _ => call(helpers::STEP, &[]),
+        }
+        match instr {
+            Instr::Apply { .. } => self.follow_pc(),
+            // Its helper never says to go on, but the block needs an end.
+            _ if !instr.opcode().falls_through() => Task::Leave(self.address, Status::Interpret),
+            _ => Task::Go(self.address + 1),
+        }
+    }
+
+    fn copy(&mut self, dest: Reg, source: vm_bytecode::Value) {
+        self.assign(dest, [source], |_, [value]| value);
+    }
+
+    fn eval(
+        &mut self,
+        dest: Reg,
+        op: BinaryOp,
+        left: vm_bytecode::Value,
+        right: vm_bytecode::Value,
+    ) {
+        self.perform_with([left, right], |emit, [left, right]| {
+            let result = emit.compute(op, left, right);
+            emit.write_tested(dest, result);
+        });
+    }
+
+    fn assign<const N: usize>(
+        &mut self,
+        dest: Reg,
+        operands: [vm_bytecode::Value; N],
+        body: impl FnOnce(&mut Self, [Value; N]) -> Value,
+    ) {
+        let result = self.perform_with(operands, body);
+        self.write(dest, result);
+    }
+
+    fn perform_with<const N: usize, T>(
+        &mut self,
+        operands: [vm_bytecode::Value; N],
+        body: impl FnOnce(&mut Self, [Value; N]) -> T,
+    ) -> T {
+        let values = operands.map(|operand| self.operand(operand));
+        body(self, values)
+    }
+}

@@ -1,0 +1,125 @@
+//! The value stack and the call stack. One that must grow is left to the reference engine.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{InstBuilder, Value};
+
+use super::state::stack_offset;
+use super::{Emitter, TRUSTED};
+use crate::engine::jit::region::{StackKind, Var};
+use crate::thread::{MAX_STACK_DEPTH, layout};
+
+const VALUES: Var = Var::Depth(StackKind::Values);
+
+impl Emitter<'_> {
+    pub(super) fn push(&mut self, stack: StackKind, value: Value) {
+        let depth = self.read(Var::Depth(stack));
+        let capacity = self.builder.ins().uload32(
+            TRUSTED,
+            self.thread,
+            stack_offset(stack) + layout::STACK_CAPACITY,
+        );
+        let is_full = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, depth, capacity);
+        self.bail_if(is_full);
+        let place = self.stack_item(stack, depth);
+        match stack {
+            StackKind::Values => self.builder.ins().store(TRUSTED, value, place, 0),
+            StackKind::Calls => self.builder.ins().istore32(TRUSTED, value, place, 0),
+        };
+        let depth = self.builder.ins().iadd_imm_s(depth, 1);
+        self.state.put(Var::Depth(stack), depth, true);
+        self.state.checked_depth += i64::from(stack == StackKind::Values);
+    }
+
+    pub(super) fn pop_return_address(&mut self) -> Value {
+        let depth = self.read(Var::Depth(StackKind::Calls));
+        let is_empty = self.builder.ins().icmp_imm_u(IntCC::Equal, depth, 0);
+        self.bail_if(is_empty);
+        let depth = self.builder.ins().iadd_imm_s(depth, -1);
+        self.state.put(Var::Depth(StackKind::Calls), depth, true);
+        let place = self.stack_item(StackKind::Calls, depth);
+        self.builder.ins().uload32(TRUSTED, place, 0)
+    }
+
+    pub(super) fn pop(&mut self) -> Value {
+        let [top, one] = [0, 1].map(|number| self.constant(number));
+        let value = self.stack_get(top);
+        self.discard(one);
+        value
+    }
+
+    /// `drop`.
+    pub(super) fn discard(&mut self, count: Value) {
+        let held = self.read(VALUES);
+        self.state.checked_depth = match self.small(count) {
+            Some(count) => self.require_values(count) - count,
+            None => {
+                let too_many = self.builder.ins().icmp(IntCC::UnsignedGreaterThan, count, held);
+                self.bail_if(too_many);
+                0
+            }
+        };
+        let rest = self.builder.ins().isub(held, count);
+        self.state.put(VALUES, rest, true);
+    }
+
+    pub(super) fn stack_get(&mut self, depth: Value) -> Value {
+        let (place, offset) = self.at_depth(depth);
+        self.builder.ins().load(I64, TRUSTED, place, offset)
+    }
+
+    pub(super) fn stack_set(&mut self, depth: Value, value: Value) {
+        let (place, offset) = self.at_depth(depth);
+        self.builder.ins().store(TRUSTED, value, place, offset);
+    }
+
+    fn at_depth(&mut self, depth: Value) -> (Value, i32) {
+        let held = self.read(VALUES);
+        if let Some(depth) = self.small(depth) {
+            self.require_values(depth + 1);
+            return (self.stack_item(StackKind::Values, held), -8 * (depth as i32 + 1));
+        }
+        let too_deep = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, depth, held);
+        self.bail_if(too_deep);
+        let above = self.builder.ins().isub(held, depth);
+        (self.stack_item(StackKind::Values, above), -8)
+    }
+
+    /// The number that `value` is, if it is known and a stack could be that deep.
+    fn small(&self, value: Value) -> Option<i64> {
+        self.known(value).filter(|number| (0..=MAX_STACK_DEPTH as i64).contains(number))
+    }
+
+    /// Makes sure of `count` values on the stack, and tells how many it is now sure of.
+    fn require_values(&mut self, count: i64) -> i64 {
+        if count > self.state.checked_depth {
+            let held = self.read(VALUES);
+            let too_few = self.builder.ins().icmp_imm_u(IntCC::UnsignedLessThan, held, count);
+            self.bail_if(too_few);
+            self.state.checked_depth = count;
+        }
+        self.state.checked_depth
+    }
+
+    fn stack_item(&mut self, stack: StackKind, index: Value) -> Value {
+        let items = *self.state.stack_items[stack as usize].get_or_insert_with(|| {
+            self.builder.ins().load(
+                I64,
+                TRUSTED,
+                self.thread,
+                stack_offset(stack) + layout::STACK_ITEMS,
+            )
+        });
+        let size = match stack {
+            StackKind::Values => size_of::<i64>(),
+            StackKind::Calls => size_of::<vm_bytecode::Address>(),
+        };
+        self.element(items, index, size)
+    }
+
+    /// The address of item `index` in an array of items of `size` bytes.
+    pub(super) fn element(&mut self, first: Value, index: Value, size: usize) -> Value {
+        let offset = self.builder.ins().imul_imm_u(index, size as i64);
+        self.builder.ins().iadd(first, offset)
+    }
+}

@@ -1,0 +1,155 @@
+//! The variables that native code has in machine registers, and their homes in memory.
+
+use std::mem::offset_of;
+
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{InstBuilder, InstructionData, Opcode, Value};
+use vm_bytecode::Reg;
+
+use super::{Emitter, TRUSTED};
+use crate::engine::jit::region::{StackKind, Var};
+use crate::ops::Core;
+use crate::thread::layout;
+
+#[derive(Clone, Copy)]
+pub(super) struct State {
+    vars: [Option<Cached>; Var::COUNT],
+    /// Instructions that have run and are not yet taken from the fuel.
+    pub(super) unpaid: i64,
+    /// Where each stack's items are. It is cheap to load again, so joins do not keep it.
+    pub(super) stack_items: [Option<Value>; 2],
+    /// The value stack is known to hold at least this many.
+    pub(super) checked_depth: i64,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Cached {
+    pub(super) value: Value,
+    /// Whether its home in memory lags behind.
+    pub(super) dirty: bool,
+    pub(super) test: Test,
+}
+
+/// The quickest way to branch on a value.
+#[derive(Clone, Copy)]
+pub(super) enum Test {
+    Itself,
+    /// The value is 1 or 0, as this condition is.
+    Flag(Value),
+    /// This is zero exactly when the value is.
+    Proxy(Value),
+}
+
+impl Default for State {
+    fn default() -> Self {
+        Self { vars: [None; Var::COUNT], unpaid: 0, stack_items: [None; 2], checked_depth: 0 }
+    }
+}
+
+impl State {
+    pub(super) fn get(&self, var: Var) -> Option<Cached> {
+        self.vars[var.index()]
+    }
+
+    pub(super) fn put(&mut self, var: Var, value: Value, dirty: bool) {
+        self.vars[var.index()] = Some(Cached { value, dirty, test: Test::Itself });
+    }
+}
+
+/// Where `stack` lies in a thread.
+pub(super) fn stack_offset(stack: StackKind) -> i32 {
+    match stack {
+        StackKind::Values => layout::VALUES,
+        StackKind::Calls => layout::CALLS,
+    }
+}
+
+impl Emitter<'_> {
+    pub(super) fn read(&mut self, var: Var) -> Value {
+        if let Some(cached) = self.state.get(var) {
+            return cached.value;
+        }
+        let value = match var {
+            Var::Reg(_) | Var::Fuel => {
+                let (base, offset) = self.home(var);
+                self.builder.ins().load(I64, TRUSTED, base, offset)
+            }
+            Var::Depth(_) => {
+                let (base, offset) = self.home(var);
+                self.builder.ins().uload32(TRUSTED, base, offset)
+            }
+            Var::Items(register, shape) | Var::Length(register, shape) => {
+                self.look_up_in_advance(register, shape);
+                return self.read(var);
+            }
+        };
+        self.state.put(var, value, false);
+        value
+    }
+
+    pub(super) fn register(&mut self, register: Reg) -> Value {
+        self.read(Var::Reg(register))
+    }
+
+    pub(super) fn operand(&mut self, operand: vm_bytecode::Value) -> Value {
+        match operand {
+            vm_bytecode::Value::Reg(register) => self.register(register),
+            vm_bytecode::Value::Const(number) => self.constant(number),
+        }
+    }
+
+    /// The number that `value` is, if that is known now.
+    pub(super) fn known(&self, value: Value) -> Option<i64> {
+        let graph = &self.builder.func.dfg;
+        match graph.insts[graph.value_def(value).inst()?] {
+            InstructionData::UnaryImm { opcode: Opcode::Iconst, imm } => Some(imm.bits()),
+            _ => None,
+        }
+    }
+
+    pub(super) fn write(&mut self, register: Reg, value: Value) {
+        self.write_tested(register, (value, Test::Itself));
+    }
+
+    pub(super) fn write_tested(&mut self, register: Reg, (value, test): (Value, Test)) {
+        Var::views_of(register).for_each(|view| self.state.vars[view.index()] = None);
+        self.state.vars[Var::Reg(register).index()] = Some(Cached { value, dirty: true, test });
+    }
+
+    /// Takes the instructions that have run from the fuel, and gives what is left.
+    pub(super) fn pay(&mut self) -> Value {
+        let mut fuel = self.read(Var::Fuel);
+        if self.state.unpaid > 0 {
+            fuel = self.builder.ins().iadd_imm_s(fuel, -std::mem::take(&mut self.state.unpaid));
+            self.state.put(Var::Fuel, fuel, true);
+        }
+        fuel
+    }
+
+    /// Brings the home of `var` up to date.
+    pub(super) fn store(&mut self, var: Var) {
+        let Some(Cached { value, dirty: true, .. }) = self.state.get(var) else { return };
+        let (base, offset) = self.home(var);
+        match var {
+            Var::Depth(_) => self.builder.ins().istore32(TRUSTED, value, base, offset),
+            _ => self.builder.ins().store(TRUSTED, value, base, offset),
+        };
+        self.state.put(var, value, false);
+    }
+
+    /// Makes memory exact, with the thread at `address`.
+    pub(super) fn store_all(&mut self, address: Value) {
+        self.pay();
+        Var::stored().for_each(|var| self.store(var));
+        self.builder.ins().istore32(TRUSTED, address, self.thread, layout::PC);
+    }
+
+    fn home(&self, var: Var) -> (Value, i32) {
+        match var {
+            Var::Reg(register) => (self.thread, layout::REGISTERS + 8 * register as i32),
+            Var::Depth(stack) => (self.thread, stack_offset(stack) + layout::STACK_LEN),
+            Var::Fuel => (self.core, offset_of!(Core, fuel) as i32),
+            Var::Items(..) | Var::Length(..) => unreachable!("a view is never stored"),
+        }
+    }
+}

@@ -1,0 +1,48 @@
+//! Where the interpreter spends its time, over all threads and workers.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use vm_bytecode::Address;
+
+/// Samples at one address before it is compiled: about a tenth of a millisecond.
+const FIRST_THRESHOLD: u32 = 24;
+
+/// How many likely targets a region's computed jumps get on each side of its root.
+const NEARBY_LANDINGS: usize = 64;
+
+#[derive(Default)]
+pub(super) struct Heat {
+    samples: BTreeMap<Address, u32>,
+    /// Every address at which the interpreter was found. Computed jumps lead to some of them.
+    landings: BTreeSet<Address>,
+    /// Instructions compiled so far.
+    compiled: usize,
+}
+
+impl Heat {
+    /// Counts a sample, and tells whether the address is hot.
+    pub(super) fn record(&mut self, address: Address) -> bool {
+        self.landings.insert(address);
+        let samples = self.samples.entry(address).or_default();
+        *samples = samples.saturating_add(1);
+        // The bar rises, so that a program with lukewarm code everywhere is not compiled for ever.
+        *samples as usize >= FIRST_THRESHOLD as usize + self.compiled / 32
+    }
+
+    pub(super) fn landings_near(&self, root: Address) -> Vec<Address> {
+        let before = self.landings.range(..root).rev().take(NEARBY_LANDINGS);
+        before.chain(self.landings.range(root..).take(NEARBY_LANDINGS)).copied().collect()
+    }
+
+    /// Forgets the heat of what has just been compiled.
+    pub(super) fn cool(&mut self, addresses: impl Iterator<Item = Address>) {
+        for address in addresses {
+            self.samples.remove(&address);
+            self.compiled += 1;
+        }
+    }
+
+    pub(super) fn instructions_compiled(&self) -> usize {
+        self.compiled
+    }
+}

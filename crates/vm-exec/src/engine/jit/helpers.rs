@@ -1,0 +1,124 @@
+//! The functions that native code calls. Each is an operation of the [`Core`] in the C convention.
+//!
+//! Before a call, native code stores all of the thread's state, its `pc` included. A result goes
+//! straight to the register whose number is passed as `dest`.
+
+use vm_bytecode::{Address, Reg};
+
+use crate::engine::switch;
+use crate::ops::{Core, Exit, Flow};
+
+/// What a helper tells native code, and what native code tells the engine.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(u64)]
+pub(super) enum Status {
+    Continue,
+    /// The next instruction is for the reference engine.
+    Interpret,
+    Yielded,
+    Suspended,
+    Stalled,
+    Ended,
+}
+
+impl Status {
+    /// Nothing for [`Self::Interpret`].
+    #[inline(always)]
+    pub(super) fn flow(self) -> Option<Flow> {
+        Some(match self {
+            Self::Continue => Ok(()),
+            Self::Interpret => return None,
+            Self::Yielded => Err(Exit::Yielded),
+            Self::Suspended => Err(Exit::Suspended),
+            Self::Stalled => Err(Exit::Stalled),
+            Self::Ended => Err(Exit::Ended),
+        })
+    }
+
+    #[inline(always)]
+    fn of(flow: Flow) -> Self {
+        match flow {
+            Ok(()) => Self::Continue,
+            Err(Exit::Preempted | Exit::Yielded) => Self::Yielded,
+            Err(Exit::Suspended) => Self::Suspended,
+            Err(Exit::Stalled) => Self::Stalled,
+            Err(Exit::Ended) => Self::Ended,
+        }
+    }
+}
+
+/// A helper's address, and how many numbers it takes after the core.
+#[derive(Clone, Copy)]
+pub(super) struct Helper {
+    pub(super) function: *const (),
+    pub(super) arity: usize,
+}
+
+/// Declares helpers. A body that gives `None` leaves the instruction to [`step`].
+macro_rules! helpers {
+    ($($(#[$doc:meta])* $name:ident($core:ident $(, $argument:ident)*) $body:block)*) => {$(
+        $(#[$doc])*
+        pub(super) const $name: Helper = {
+            #[inline(always)]
+            fn attempt($core: &mut Core<'_> $(, $argument: i64)*) -> Option<Flow> $body
+
+            extern "C" fn call(core: &mut Core<'_> $(, $argument: i64)*) -> Status {
+                attempt(core $(, $argument)*).map_or_else(|| step(core), Status::of)
+            }
+            Helper { function: call as *const (), arity: <[&str]>::len(&[$(stringify!($argument)),*]) }
+        };
+    )*};
+}
+
+#[inline(never)]
+extern "C" fn step(core: &mut Core<'_>) -> Status {
+    // Native code has paid for the instruction already.
+    core.fuel += 1;
+    Status::of(switch::step(core))
+}
+
+#[inline(always)]
+fn register(number: i64) -> Reg {
+    Reg::ALL[number as usize % 8]
+}
+
+#[inline(always)]
+fn give(core: &Core<'_>, dest: i64, value: Flow<i64>) -> Option<Flow> {
+    Some(value.map(|value| core.thread.set(register(dest), value)))
+}
+
+/// Any instruction but `native`. Afterwards the thread's `pc` says where to go on.
+pub(super) const STEP: Helper = Helper { function: step as *const (), arity: 0 };
+
+helpers! {
+    SPAWN(core, dest, at) {
+        let id = core.try_spawn(at as Address, false)?;
+        give(core, dest, Ok(id))
+    }
+    SPAWN_DETACHED(core, dest, at) {
+        let id = core.try_spawn(at as Address, true)?;
+        give(core, dest, Ok(id))
+    }
+    STOP(core) { core.try_stop().map(Err) }
+    JOIN(core, id) { core.try_join(id.into()) }
+    READ_REGISTER(core, dest, id, source) {
+        give(core, dest, Ok(core.try_read_register(id.into(), register(source))?))
+    }
+    DELETE(core, id) { core.try_delete(id.into()).map(Ok) }
+    SEND(core, id, message) { core.try_send(id.into(), message).map(Ok) }
+    RECEIVE(core, dest) { core.try_receive(register(dest)) }
+    CHANNEL_SEND(core, channel, value) { Some(core.channel_send(channel, value)) }
+    CHANNEL_RECEIVE(core, dest, status, channel) {
+        Some(core.channel_receive(register(dest), register(status), channel))
+    }
+    NEW_ARRAY(core, dest, length) {
+        let handle = core.new_array(length);
+        give(core, dest, handle)
+    }
+    NEW_TUPLE(core, dest, count) {
+        let handle = core.new_tuple(count as u32);
+        give(core, dest, handle)
+    }
+    /// Afterwards the thread's `pc` says where to go on.
+    APPLY(core, closure) { Some(core.apply(closure).map(|address| core.thread.set_pc(address))) }
+}
