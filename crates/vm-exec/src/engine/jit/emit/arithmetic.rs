@@ -91,7 +91,15 @@ impl Emitter<'_> {
     fn multiply(&mut self, left: Value, right: Value) -> Value {
         let (product, overflows) = self.builder.ins().smul_overflow(left, right);
         self.bail_if(overflows);
-        product
+        // What follows need not wait for the multiplication, if a shift or an address
+        // calculation gives the same product sooner.
+        let quick = [(left, right), (right, left)].into_iter().find_map(|(value, factor)| {
+            let factor = self.known(factor).filter(|&factor| factor > 1)?;
+            (factor.count_ones() == 1 || matches!(factor, 3 | 5 | 9)).then_some((value, factor))
+        });
+        let Some((value, factor)) = quick else { return product };
+        let shifted = self.builder.ins().ishl_imm_u(value, i64::from(factor.ilog2()));
+        if factor % 2 == 0 { shifted } else { self.builder.ins().iadd(value, shifted) }
     }
 
     fn shift(&mut self, op: BinaryOp, value: Value, count: Value) -> Value {
@@ -111,15 +119,26 @@ impl Emitter<'_> {
         match self.known(divisor) {
             None => (self.divide_by_variable(op, dividend, divisor), Test::Itself),
             Some(0 | -1) => (self.always_bail(), Test::Itself),
-            Some(power @ 1..) if power.count_ones() == 1 && op != BinaryOp::Div => {
-                let low_bits = self.builder.ins().band_imm_s(dividend, power - 1);
-                match op {
-                    BinaryOp::Mod => (low_bits, Test::Itself),
-                    _ => (self.signed_division(op, dividend, divisor), Test::Proxy(low_bits)),
-                }
+            Some(power @ 1..) if power.count_ones() == 1 => {
+                self.divide_by_power(op, dividend, power)
             }
             // Cranelift multiplies instead.
             Some(_) => (self.signed_division(op, dividend, divisor), Test::Itself),
+        }
+    }
+
+    fn divide_by_power(&mut self, op: BinaryOp, dividend: Value, power: i64) -> (Value, Test) {
+        let (divisor, bits) =
+            (self.constant(power), self.builder.ins().band_imm_s(dividend, power - 1));
+        let test = Test::LowBits { bits, dividend, power };
+        match op {
+            BinaryOp::Mod => (bits, test),
+            BinaryOp::Rem => (self.signed_division(op, dividend, divisor), test),
+            // With no remainder there is nothing to round.
+            _ if self.state.multiple == Some((dividend, power)) => {
+                (self.builder.ins().sshr_imm_u(dividend, i64::from(power.ilog2())), Test::Itself)
+            }
+            _ => (self.signed_division(op, dividend, divisor), Test::Itself),
         }
     }
 

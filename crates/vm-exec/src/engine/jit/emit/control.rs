@@ -78,11 +78,16 @@ impl Emitter<'_> {
         self.builder.switch_to_block(self.exit);
         let status = self.builder.block_params(self.exit)[0];
         self.builder.ins().return_(&[status]);
+        for status in [Status::Continue, Status::Interpret] {
+            self.builder.switch_to_block(self.returns[status as usize]);
+            let status = self.constant(status as i64);
+            self.builder.ins().return_(&[status]);
+        }
     }
 
+    /// Through a block for each status, or the constant would take up a register in loops.
     fn return_status(&mut self, status: Status) {
-        let status = self.constant(status as i64);
-        self.builder.ins().jump(self.exit, &[status.into()]);
+        self.builder.ins().jump(self.returns[status as usize], &[]);
     }
 
     pub(super) fn leave(&mut self, address: Address, status: Status) -> Option<Task> {
@@ -137,14 +142,8 @@ impl Emitter<'_> {
         self.store_all(address);
         let fuel = self.read(Var::Fuel);
         let is_spent = self.builder.ins().icmp_imm_s(IntCC::SignedLessThanOrEqual, fuel, 0);
-        let pause = self.constant(Status::Continue as i64);
-        self.builder.ins().brif(
-            is_spent,
-            self.exit,
-            &[pause.into()],
-            self.dispatch,
-            &[address.into()],
-        );
+        let pause = self.returns[Status::Continue as usize];
+        self.builder.ins().brif(is_spent, pause, &[], self.dispatch, &[address.into()]);
         None
     }
 
@@ -180,7 +179,7 @@ impl Emitter<'_> {
         let test = test.map_or(Test::Itself, |cached| cached.test);
         let condition = match test {
             Test::Itself => value,
-            Test::Flag(condition) | Test::Proxy(condition) => condition,
+            Test::Flag(condition) | Test::LowBits { bits: condition, .. } => condition,
         };
         let next = Task::Go(self.address + 1);
 
@@ -206,10 +205,15 @@ impl Emitter<'_> {
     /// On each side of a branch the tested value may be known, and then need not be computed.
     fn learn(&mut self, register: Option<Reg>, test: Test, is_zero: bool) {
         let Some(register) = register else { return };
-        if let (Test::Flag(_), _) | (Test::Proxy(_), true) = (test, is_zero) {
-            let value = self.constant(!is_zero);
-            self.write(register, value);
+        match test {
+            Test::Flag(_) => {}
+            Test::LowBits { dividend, power, .. } if is_zero => {
+                self.state.multiple = Some((dividend, power))
+            }
+            _ => return,
         }
+        let value = self.constant(!is_zero);
+        self.write(register, value);
     }
 
     /// Tries the likely addresses first: each is a plain jump that keeps the variables.

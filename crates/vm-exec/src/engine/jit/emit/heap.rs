@@ -8,7 +8,7 @@
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use vm_bytecode::Reg;
 
@@ -127,7 +127,8 @@ impl Emitter<'_> {
                 let offset = offset_of!(Core, raw_entries) + field;
                 self.builder.ins().load(I64, TRUSTED, self.core, offset as i32)
             });
-        let index = self.builder.ins().band_imm_u(handle, i64::from(u32::MAX));
+        let low_half = self.builder.ins().ireduce(I32, handle);
+        let index = self.builder.ins().uextend(I64, low_half);
         let is_outside = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, index, count);
         self.branch_if(is_outside, missing);
 

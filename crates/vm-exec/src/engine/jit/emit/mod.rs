@@ -63,6 +63,8 @@ struct Emitter<'a> {
     dispatch: Block,
     /// Takes a status and returns it, with all state in memory.
     exit: Block,
+    /// The same for [`Status::Continue`] and [`Status::Interpret`].
+    returns: [Block; 2],
     /// Blocks that are still empty.
     pending: Vec<(Block, State, Task)>,
 }
@@ -100,6 +102,7 @@ pub(super) fn region(
     builder.switch_to_block(start);
     builder.ins().jump(dispatch, &[address.into()]);
 
+    let returns = [(); 2].map(|()| builder.create_block());
     let (state, joins, pending) = Default::default();
     let mut emitter = Emitter {
         builder,
@@ -113,6 +116,7 @@ pub(super) fn region(
         joins,
         dispatch,
         exit,
+        returns,
         pending,
     };
     let entries = emitter.emit_dispatch();

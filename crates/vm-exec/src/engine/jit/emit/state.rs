@@ -20,6 +20,8 @@ pub(super) struct State {
     pub(super) stack_items: [Option<Value>; 2],
     /// The value stack is known to hold at least this many.
     pub(super) checked_depth: i64,
+    /// A value that a branch has shown to be a multiple of this power of two.
+    pub(super) multiple: Option<(Value, i64)>,
 }
 
 #[derive(Clone, Copy)]
@@ -36,13 +38,23 @@ pub(super) enum Test {
     Itself,
     /// The value is 1 or 0, as this condition is.
     Flag(Value),
-    /// This is zero exactly when the value is.
-    Proxy(Value),
+    /// The value is the remainder of `dividend` by a power of two: zero if these `bits` are.
+    LowBits {
+        bits: Value,
+        dividend: Value,
+        power: i64,
+    },
 }
 
 impl Default for State {
     fn default() -> Self {
-        Self { vars: [None; Var::COUNT], unpaid: 0, stack_items: [None; 2], checked_depth: 0 }
+        Self {
+            vars: [None; Var::COUNT],
+            unpaid: 0,
+            stack_items: [None; 2],
+            checked_depth: 0,
+            multiple: None,
+        }
     }
 }
 
