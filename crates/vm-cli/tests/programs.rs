@@ -16,6 +16,8 @@ const FOLDERS: &[&str] = &["tests/programs", "examples"];
 const PAGES: &[&str] = &["docs/tutorial.md"];
 const ENGINES: &[&str] = &[
     "switch",
+    "call",
+    "indirect",
     "direct",
     "auto",
     #[cfg(feature = "jit")]

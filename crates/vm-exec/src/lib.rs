@@ -26,6 +26,7 @@
 mod api;
 mod engine;
 mod heap;
+mod launch;
 mod ops;
 mod port;
 mod runtime;
@@ -43,9 +44,6 @@ pub use crate::api::options::{Engine, Options};
 pub use crate::api::outcome::{
     Ending, Outcome, StartError, Stats, ThreadGroup, ThreadSummary, Waiting,
 };
-#[cfg(feature = "jit")]
-use crate::engine::jit;
-use crate::engine::{direct, switch};
 
 /// Runs `program` to its end, with `arguments` in `g0`, `g1` and so on.
 ///
@@ -57,33 +55,5 @@ pub fn run(
     options: &Options,
     host: Host,
 ) -> Result<Outcome, StartError> {
-    let machine = runtime::Machine::new(program, arguments, options, host)?;
-    let interpret = || sched::run_on_workers(&machine, options, &direct::Code::new(program));
-    match options.engine {
-        Engine::Switch => Ok(sched::run_on_workers(&machine, options, switch::Switch)),
-        Engine::Direct => Ok(interpret()),
-        #[cfg(feature = "jit")]
-        Engine::Auto => run_compiling(&machine, options, jit::Policy::WhenHot),
-        #[cfg(feature = "jit")]
-        Engine::Jit => run_compiling(&machine, options, jit::Policy::OnSight),
-        #[cfg(not(feature = "jit"))]
-        Engine::Auto => Ok(interpret()),
-        #[cfg(not(feature = "jit"))]
-        Engine::Jit => Err(StartError::JitUnavailable("this build lacks the `jit` feature".into())),
-    }
-}
-
-#[cfg(feature = "jit")]
-fn run_compiling(
-    machine: &runtime::Machine<'_>,
-    options: &Options,
-    policy: jit::Policy,
-) -> Result<Outcome, StartError> {
-    let compiler = jit::Compiler::new(machine.program, policy)
-        .map_err(|reason| StartError::JitUnavailable(reason.to_string()))?;
-    let interpreter = direct::Code::new(machine.program);
-    let mut outcome =
-        sched::run_on_workers(machine, options, jit::Tiered::new(&compiler, &interpreter));
-    compiler.add_to(&mut outcome.stats);
-    Ok(outcome)
+    launch::run(runtime::Machine::new(program, arguments, options, host)?, options)
 }

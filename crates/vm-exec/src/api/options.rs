@@ -57,6 +57,10 @@ pub enum Engine {
     Switch,
     /// Specialised handlers, each of which jumps straight to the next.
     Direct,
+    /// The same handlers, each of which finds the next in a table, by its opcode.
+    Indirect,
+    /// The same handlers, called one after another by a loop.
+    Call,
 }
 
 /// Settings that make rare events common, to test the executor itself. Not a stable interface.

@@ -1,10 +1,10 @@
 //! Engines. Each runs the current thread of a [`Core`] until its fuel is gone or it cannot go on,
 //! and says why it stopped. An engine knows no queues.
 
-pub(crate) mod direct;
 #[cfg(feature = "jit")]
 pub(crate) mod jit;
 pub(crate) mod switch;
+pub(crate) mod threaded;
 
 use crate::ops::{Core, Exit};
 

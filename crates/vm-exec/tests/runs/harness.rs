@@ -9,6 +9,8 @@ use vm_exec::{Capture, Cause, Ending, Engine, Fault, Host, Options, Outcome};
 /// Every engine. The first is the reference, which the others must agree with.
 pub(crate) const ENGINES: &[Engine] = &[
     Engine::Switch,
+    Engine::Call,
+    Engine::Indirect,
     Engine::Direct,
     Engine::Auto,
     #[cfg(feature = "jit")]

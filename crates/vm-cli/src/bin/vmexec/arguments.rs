@@ -96,7 +96,11 @@ enum EngineName {
     Auto,
     /// A plain match over the bytecode
     Switch,
-    /// Specialised handlers, each of which jumps to the next
+    /// A loop that calls a specialised handler for each instruction
+    Call,
+    /// The same handlers, each of which finds the next in a table
+    Indirect,
+    /// The same handlers, each of which jumps straight to the next
     Direct,
     /// Compile code when it is first reached
     Jit,
@@ -120,6 +124,8 @@ impl Arguments {
         options.engine = match self.engine {
             EngineName::Auto => Engine::Auto,
             EngineName::Jit => Engine::Jit,
+            EngineName::Call => Engine::Call,
+            EngineName::Indirect => Engine::Indirect,
             EngineName::Switch => Engine::Switch,
             EngineName::Direct => Engine::Direct,
         };

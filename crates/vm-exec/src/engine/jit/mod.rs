@@ -19,7 +19,8 @@ mod store;
 
 pub(crate) use self::compiler::{Compiler, Policy};
 use self::store::Lookup;
-use super::{Execute, direct};
+use super::Execute;
+use super::threaded::{Code, Direct};
 use crate::ops::{Core, Exit, Flow};
 
 /// Interpreted instructions between two reports of where they were.
@@ -33,12 +34,12 @@ const DETOUR_COST: i64 = 16;
 pub(crate) struct Tiered<'c> {
     compiler: &'c Compiler,
     store: &'c store::CodeStore,
-    interpreter: &'c direct::Code,
+    interpreter: &'c Code<Direct>,
     until_sample: i64,
 }
 
 impl<'c> Tiered<'c> {
-    pub(crate) fn new(compiler: &'c Compiler, interpreter: &'c direct::Code) -> Self {
+    pub(crate) fn new(compiler: &'c Compiler, interpreter: &'c Code<Direct>) -> Self {
         Self { compiler, store: compiler.store(), interpreter, until_sample: SAMPLE_INTERVAL }
     }
 

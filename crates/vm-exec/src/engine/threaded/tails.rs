@@ -1,6 +1,7 @@
 //! Where to go after an instruction, and the handlers that steps and tails make together.
 
-use super::cursor::{Cursor, Handler, Leave, Place};
+use super::cursor::{Cursor, Handler, Place};
+use super::dispatch::Dispatch;
 use super::steps::{A, Halt, Source, Step};
 use crate::ops::Core;
 use crate::thread::Thread;
@@ -8,7 +9,7 @@ use crate::thread::Thread;
 /// Carries on from the op after a step.
 pub(super) trait Tail {
     /// `value` is what the step wrote to its register.
-    fn follow(at: Cursor<'_, '_, '_>, value: i64) -> Leave;
+    fn follow<'c, D: Dispatch>(at: Cursor<'c, '_, '_, D>, value: i64) -> D::Return<'c>;
 }
 
 macro_rules! tails {
@@ -19,7 +20,7 @@ macro_rules! tails {
 
             impl Tail for $name {
                 #[inline(always)]
-                fn follow($at: Cursor<'_, '_, '_>, $value: i64) -> Leave {
+                fn follow<'c, D: Dispatch>($at: Cursor<'c, '_, '_, D>, $value: i64) -> D::Return<'c> {
                     $body
                 }
             }
@@ -31,13 +32,13 @@ macro_rules! tails {
 
         impl Then {
             /// The handler that does `S` and then this.
-            pub(super) fn after<S: Step>(self) -> Handler {
-                match self { $(Self::$name => joined::<S, $name>),* }
+            pub(super) fn after<D: Dispatch, S: Step>(self) -> Handler<D> {
+                match self { $(Self::$name => joined::<D, S, $name>),* }
             }
 
             /// The handler of this tail's own instruction, which has its operand in `a`.
-            pub(super) fn alone(self) -> Handler {
-                match self { $(Self::$name => alone::<$name>),* }
+            pub(super) fn alone<D: Dispatch>(self) -> Handler<D> {
+                match self { $(Self::$name => alone::<D, $name>),* }
             }
         }
     };
@@ -59,10 +60,10 @@ tails! {
 }
 
 #[inline(always)]
-fn call<'c, 'r, 'w>(
-    mut at: Cursor<'c, 'r, 'w>,
-    go: impl FnOnce(Cursor<'c, 'r, 'w>) -> Leave,
-) -> Leave {
+fn call<'c, 'r, 'w, D: Dispatch>(
+    mut at: Cursor<'c, 'r, 'w, D>,
+    go: impl FnOnce(Cursor<'c, 'r, 'w, D>) -> D::Return<'c>,
+) -> D::Return<'c> {
     let return_address = at.op().address + 1;
     match at.stacks().calls.try_push(return_address) {
         Some(()) => go(at),
@@ -74,13 +75,14 @@ fn call<'c, 'r, 'w>(
 macro_rules! handlers {
     ($($(#[$doc:meta])* fn $name:ident $(<$($type:ident: $bound:ident),*>)? ($at:ident) $body:block)*) => {$(
         $(#[$doc])*
-        pub(super) fn $name<'w, $($($type: $bound),*)?>(
-            place: Place<'_>,
+        pub(super) fn $name<'c, 'w, D: Dispatch, $($($type: $bound),*)?>(
+            place: Place<'c, D>,
             thread: &'w Thread,
             core: &mut Core<'w>,
             limit: isize,
-        ) -> Leave {
-            let $at = Cursor::new(place, thread, core, limit);
+            table: D::Table<'c>,
+        ) -> D::Return<'c> {
+            let $at = Cursor { place, thread, core, limit, table };
             $body
         }
     )*};

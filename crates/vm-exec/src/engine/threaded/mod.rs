@@ -1,15 +1,16 @@
-//! The direct-threaded engine: each instruction becomes an [`Op`] that names its handler, and each
-//! handler ends by calling the next one.
+//! The threaded engines: each instruction becomes an [`Op`] that names its handler. `direct`,
+//! `indirect` and `call` are the same handlers, with another [`Dispatch`] to the next one.
 //!
 //! A handler is a [`Step`](steps::Step), which does the work, joined to a [`Tail`](tails::Tail),
 //! which decides where to go. Joining a step to the jump, call or return after it saves a dispatch;
 //! the second instruction keeps its own `Op`, as anything may jump to it. Handlers cover only the
 //! cases that go well, and otherwise leave the instruction, untouched, to [`switch::step`].
 //!
-//! Rust does not promise to turn those last calls into jumps. So a chain of handlers ends after
+//! Rust does not promise to turn a call of the next handler into a jump. So a chain ends after
 //! [`CHAIN`] instructions: a missed optimisation costs speed, but never overflows the stack.
 
 mod cursor;
+mod dispatch;
 mod lower;
 mod steps;
 mod tails;
@@ -17,6 +18,8 @@ mod tails;
 use vm_bytecode::VerifiedProgram;
 
 use self::cursor::{Cursor, Leave, Op};
+pub(crate) use self::dispatch::{Call, Direct, Indirect};
+use self::dispatch::{Dispatch, HandlerTable};
 use super::{Execute, switch};
 use crate::ops::{Core, Exit, Flow};
 
@@ -24,14 +27,16 @@ use crate::ops::{Core, Exit, Flow};
 const CHAIN: i64 = if cfg!(debug_assertions) { 32 } else { 2048 };
 
 /// A program, lowered.
-pub(crate) struct Code {
+pub(crate) struct Code<D: Dispatch> {
     /// One for each address, the end included.
-    ops: Box<[Op]>,
+    ops: Box<[Op<D>]>,
+    table: HandlerTable<D>,
 }
 
-impl Code {
+impl<D: Dispatch> Code<D> {
     pub(crate) fn new(program: &VerifiedProgram) -> Self {
-        Self { ops: lower::lower(program) }
+        let mut table = HandlerTable::new();
+        Self { ops: lower::lower(program, &mut table), table }
     }
 
     /// Runs one chain of handlers, up to the first jump after `fuel` instructions, and then the
@@ -40,7 +45,7 @@ impl Code {
     pub(super) fn run_chain(&self, core: &mut Core<'_>, fuel: i64) -> Flow {
         let fuel = fuel.min(CHAIN);
         core.fuel -= fuel;
-        match Cursor::start(&self.ops, core, fuel) {
+        match Cursor::start(&self.ops, D::table(&self.table), core, fuel) {
             Leave::Paused => Ok(()),
             Leave::Interpret => switch::step(core),
             Leave::Exit(exit) => Err(exit),
@@ -48,7 +53,7 @@ impl Code {
     }
 }
 
-impl Execute for &Code {
+impl<D: Dispatch> Execute for &Code<D> {
     #[inline(always)]
     fn run(&mut self, core: &mut Core<'_>) -> Exit {
         loop {

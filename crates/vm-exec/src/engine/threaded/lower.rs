@@ -2,7 +2,8 @@
 
 use vm_bytecode::{Address, AnyReg, BinaryOp, Instr, Reg, Target, Value, VerifiedProgram};
 
-use super::cursor::{Handler, OP_BYTES, Op};
+use super::cursor::{Handler, OP_BYTES, Op, Operands};
+use super::dispatch::{Dispatch, HandlerTable};
 use super::steps::{self, B, C, Constant, Eval, Small, Step};
 use super::tails::{self, Next, Then};
 
@@ -10,30 +11,25 @@ use super::tails::{self, Next, Then};
 /// the chain. So the fuel is looked at, and the stack stays shallow, in straight code too.
 const LONGEST_STRETCH: usize = if cfg!(debug_assertions) { 32 } else { 256 };
 
-pub(super) fn lower(program: &VerifiedProgram) -> Box<[Op]> {
+pub(super) fn lower<D: Dispatch>(
+    program: &VerifiedProgram,
+    table: &mut HandlerTable<D>,
+) -> Box<[Op<D>]> {
     let mut stretch = 0;
     let lower_at = |address: Address| {
         let at = |address: Address| program.code.get(address as usize).unwrap_or(&Instr::Tstop);
-        let (instr, next) = (at(address), at(address + 1));
-        let mut op = Op::blank(address);
+        let (a, b, c) = (Reg::R0, Reg::R0, Reg::R0);
+        let mut operands = Operands { constant: 0, small: 0, jump: 0, address, a, b, c };
         stretch += 1;
-        if stretch <= LONGEST_STRETCH {
-            let next = (stretch < LONGEST_STRETCH).then_some(next);
-            op.handler = choose(&mut op, instr, next).unwrap_or(tails::interpret);
-        }
-        if stretch > LONGEST_STRETCH || !instr.opcode().falls_through() {
+        let next = (stretch < LONGEST_STRETCH).then(|| at(address + 1));
+        let handler =
+            choose::<D>(&mut operands, at(address), next).filter(|_| stretch <= LONGEST_STRETCH);
+        if stretch > LONGEST_STRETCH || !at(address).opcode().falls_through() {
             stretch = 0;
         }
-        op
+        Op { link: D::link(handler.unwrap_or(tails::interpret::<D>), table), operands }
     };
     (0..program.end() + 1).map(lower_at).collect()
-}
-
-impl Op {
-    fn blank(address: Address) -> Self {
-        let (a, b, c) = (Reg::R0, Reg::R0, Reg::R0);
-        Self { handler: tails::interpret, constant: 0, small: 0, jump: 0, address, a, b, c }
-    }
 }
 
 /// The tail that can stand in for `next`, after an instruction that writes `written`.
@@ -77,12 +73,16 @@ macro_rules! place {
     };
 }
 
-fn plain<S: Step>() -> Handler {
-    tails::joined::<S, Next>
+fn plain<D: Dispatch, S: Step>() -> Handler<D> {
+    tails::joined::<D, S, Next>
 }
 
 /// Fills in `op` for `instr` and gives its handler, unless it is one for the reference engine.
-fn choose(op: &mut Op, instr: &Instr, next: Option<&Instr>) -> Option<Handler> {
+fn choose<D: Dispatch>(
+    op: &mut Operands,
+    instr: &Instr,
+    next: Option<&Instr>,
+) -> Option<Handler<D>> {
     use AnyReg::{Global, Local};
     use Target::{Computed, Fixed};
 
@@ -92,187 +92,208 @@ fn choose(op: &mut Op, instr: &Instr, next: Option<&Instr>) -> Option<Handler> {
         tail(next, Some(dest))
     };
     Some(match *instr {
-        Instr::Set { dest, value } => copy(writing(dest), op, Value::Const(value)),
-        Instr::Copy { dest, value } => copy(writing(dest), op, value),
-        Instr::Addr { dest } => copy(writing(dest), op, Value::Const(op.address.into())),
+        Instr::Set { dest, value } => copy::<D>(writing(dest), op, Value::Const(value)),
+        Instr::Copy { dest, value } => copy::<D>(writing(dest), op, value),
+        Instr::Addr { dest } => copy::<D>(writing(dest), op, Value::Const(op.address.into())),
         Instr::Gcopy { dest: Local(dest), source: Local(source) } => {
-            copy(writing(dest), op, Value::Reg(source))
+            copy::<D>(writing(dest), op, Value::Reg(source))
         }
         Instr::Gcopy { dest: Local(dest), source: Global(source) } => {
             let then = writing(dest);
             op.small = source as i32;
-            then.after::<steps::ReadGlobal>()
+            then.after::<D, steps::ReadGlobal>()
         }
         Instr::Gcopy { dest: Global(dest), source: Local(source) } => {
             (op.small, op.b) = (dest as i32, source);
-            plain::<steps::WriteGlobal<B>>()
+            plain::<D, steps::WriteGlobal<B>>()
         }
         Instr::Gset { global, value } => {
             (op.small, op.constant) = (global as i32, value);
-            plain::<steps::WriteGlobal<Constant>>()
+            plain::<D, steps::WriteGlobal<Constant>>()
         }
         Instr::Gadd { dest, global, value } => {
             (op.a, op.small) = (dest, global as i32);
-            place!(op, first value => V, plain::<steps::AddToGlobal<V>>())
+            place!(op, first value => V, plain::<D, steps::AddToGlobal<V>>())
         }
         Instr::Swap { first, second } => {
             (op.a, op.b) = (first, second);
-            plain::<steps::Swap>()
+            plain::<D, steps::Swap>()
         }
         Instr::Eval { dest, op: operator, left, right } => {
-            eval(writing(dest), op, operator, left, right)?
+            eval::<D>(writing(dest), op, operator, left, right)?
         }
         Instr::Not { dest, value } => {
-            eval(writing(dest), op, BinaryOp::Eq, value, Value::Const(0))?
+            eval::<D>(writing(dest), op, BinaryOp::Eq, value, Value::Const(0))?
         }
         Instr::Inv { dest, value } => {
-            eval(writing(dest), op, BinaryOp::Xor, value, Value::Const(-1))?
+            eval::<D>(writing(dest), op, BinaryOp::Xor, value, Value::Const(-1))?
         }
         Instr::Neg { dest, value } => {
-            eval(writing(dest), op, BinaryOp::Sub, Value::Const(0), value)?
+            eval::<D>(writing(dest), op, BinaryOp::Sub, Value::Const(0), value)?
         }
 
-        Instr::Jump { target: Fixed(target) } => branch(op, Then::Jump, target),
-        Instr::Call { target: Fixed(target) } => branch(op, Then::Call, target),
-        Instr::Jz { target: Fixed(target), value } => branch_on(op, Then::Jz, target, value)?,
-        Instr::Jnz { target: Fixed(target), value } => branch_on(op, Then::Jnz, target, value)?,
-        Instr::Jump { target: Computed(register) } => on(op, register, tails::jump_computed),
-        Instr::Call { target: Computed(register) } => on(op, register, tails::call_computed),
-        Instr::Apply { closure } => on(op, closure, tails::apply),
-        Instr::Ret => Then::Ret.alone(),
-        Instr::Tstop => tails::stop,
+        Instr::Jump { target: Fixed(target) } => branch::<D>(op, Then::Jump, target),
+        Instr::Call { target: Fixed(target) } => branch::<D>(op, Then::Call, target),
+        Instr::Jz { target: Fixed(target), value } => branch_on::<D>(op, Then::Jz, target, value)?,
+        Instr::Jnz { target: Fixed(target), value } => {
+            branch_on::<D>(op, Then::Jnz, target, value)?
+        }
+        Instr::Jump { target: Computed(register) } => {
+            on::<D>(op, register, tails::jump_computed::<D>)
+        }
+        Instr::Call { target: Computed(register) } => {
+            on::<D>(op, register, tails::call_computed::<D>)
+        }
+        Instr::Apply { closure } => on::<D>(op, closure, tails::apply::<D>),
+        Instr::Ret => Then::Ret.alone::<D>(),
+        Instr::Tstop => tails::stop::<D>,
 
-        Instr::Push { value } => place!(op, first value => V, otherwise.after::<steps::Push<V>>()),
-        Instr::Pop { dest } => writing(dest).after::<steps::Pop>(),
-        Instr::Drop { count } => place!(op, first count => N, otherwise.after::<steps::Drop<N>>()),
+        Instr::Push { value } => {
+            place!(op, first value => V, otherwise.after::<D, steps::Push<V>>())
+        }
+        Instr::Pop { dest } => writing(dest).after::<D, steps::Pop>(),
+        Instr::Drop { count } => {
+            place!(op, first count => N, otherwise.after::<D, steps::Drop<N>>())
+        }
         Instr::Sget { dest, depth } => {
             let then = writing(dest);
-            place!(op, second depth => I, then.after::<steps::StackGet<I>>())
+            place!(op, second depth => I, then.after::<D, steps::StackGet<I>>())
         }
         Instr::Sset { depth, value } => {
-            place!(op, second depth => I, place!(op, first value => V, plain::<steps::StackSet<I, V>>()))
+            place!(op, second depth => I, place!(op, first value => V, plain::<D, steps::StackSet<I, V>>()))
         }
 
         Instr::Aget { dest, array, index } => {
             let then = writing(dest);
             op.b = array;
-            place!(op, second index => I, then.after::<steps::CellGet<I>>())
+            place!(op, second index => I, then.after::<D, steps::CellGet<I>>())
         }
         Instr::Bget { dest, buffer, index } => {
             let then = writing(dest);
             op.b = buffer;
-            place!(op, second index => I, then.after::<steps::ByteGet<I>>())
+            place!(op, second index => I, then.after::<D, steps::ByteGet<I>>())
         }
         Instr::Aset { array, index, value } => {
             op.a = array;
-            place!(op, second index => I, place!(op, first value => V, plain::<steps::CellSet<I, V>>()))
+            place!(op, second index => I, place!(op, first value => V, plain::<D, steps::CellSet<I, V>>()))
         }
         Instr::Bset { buffer, index, value } => {
             op.a = buffer;
-            place!(op, second index => I, place!(op, first value => V, plain::<steps::ByteSet<I, V>>()))
+            place!(op, second index => I, place!(op, first value => V, plain::<D, steps::ByteSet<I, V>>()))
         }
         Instr::Len { dest, object } => {
             (op.a, op.b) = (dest, object);
-            plain::<steps::Length>()
+            plain::<D, steps::Length>()
         }
         Instr::Array { dest, length } => {
             op.a = dest;
-            place!(op, first length => N, plain::<steps::NewArray<N>>())
+            place!(op, first length => N, plain::<D, steps::NewArray<N>>())
         }
         Instr::Tuple { dest, count } => {
             (op.a, op.constant) = (dest, count.into());
-            plain::<steps::NewTuple>()
+            plain::<D, steps::NewTuple>()
         }
 
         Instr::Spawn { dest, target: Fixed(target) } => {
             op.constant = target.into();
-            on(op, dest, plain::<steps::Spawn>())
+            on::<D>(op, dest, plain::<D, steps::Spawn>())
         }
         Instr::Spawna { dest, target: Fixed(target) } => {
             op.constant = target.into();
-            on(op, dest, plain::<steps::SpawnDetached>())
+            on::<D>(op, dest, plain::<D, steps::SpawnDetached>())
         }
-        Instr::Tself { dest } => on(op, dest, plain::<steps::OwnId>()),
-        Instr::Twait { thread } => on(op, thread, plain::<steps::Join>()),
-        Instr::Tdel { thread } => on(op, thread, plain::<steps::Delete>()),
+        Instr::Tself { dest } => on::<D>(op, dest, plain::<D, steps::OwnId>()),
+        Instr::Twait { thread } => on::<D>(op, thread, plain::<D, steps::Join>()),
+        Instr::Tdel { thread } => on::<D>(op, thread, plain::<D, steps::Delete>()),
         Instr::Tget { dest, thread, register } => {
             (op.a, op.b, op.c) = (dest, thread, register);
-            plain::<steps::ReadRegister>()
+            plain::<D, steps::ReadRegister>()
         }
         Instr::Send { thread, value } => {
             op.a = thread;
-            place!(op, first value => V, plain::<steps::Send<V>>())
+            place!(op, first value => V, plain::<D, steps::Send<V>>())
         }
-        Instr::Recv { dest } => on(op, dest, plain::<steps::Receive>()),
+        Instr::Recv { dest } => on::<D>(op, dest, plain::<D, steps::Receive>()),
         Instr::Csend { channel, value } => {
             op.a = channel;
-            place!(op, first value => V, plain::<steps::ChannelSend<V>>())
+            place!(op, first value => V, plain::<D, steps::ChannelSend<V>>())
         }
         Instr::Crecv { dest, ok, channel } => {
             (op.a, op.b, op.c) = (dest, ok, channel);
-            plain::<steps::ChannelReceive>()
+            plain::<D, steps::ChannelReceive>()
         }
         _ => return None,
     })
 }
 
-fn on(op: &mut Op, register: Reg, handler: Handler) -> Handler {
+fn on<D: Dispatch>(op: &mut Operands, register: Reg, handler: Handler<D>) -> Handler<D> {
     op.a = register;
     handler
 }
 
-fn branch(op: &mut Op, kind: Then, target: Address) -> Handler {
+fn branch<D: Dispatch>(op: &mut Operands, kind: Then, target: Address) -> Handler<D> {
     const _: () = assert!(vm_bytecode::MAX_INSTRUCTIONS < (i32::MAX as isize / OP_BYTES) as usize);
     op.jump = (target as i32 - op.address as i32) * OP_BYTES as i32;
-    kind.alone()
+    kind.alone::<D>()
 }
 
-fn branch_on(op: &mut Op, kind: Then, target: Address, value: Value) -> Option<Handler> {
+fn branch_on<D: Dispatch>(
+    op: &mut Operands,
+    kind: Then,
+    target: Address,
+    value: Value,
+) -> Option<Handler<D>> {
     let Value::Reg(register) = value else { return None };
     op.a = register;
-    Some(branch(op, kind, target))
+    Some(branch::<D>(op, kind, target))
 }
 
-fn copy(then: Then, op: &mut Op, value: Value) -> Handler {
-    place!(op, first value => V, then.after::<steps::Copy<V>>())
+fn copy<D: Dispatch>(then: Then, op: &mut Operands, value: Value) -> Handler<D> {
+    place!(op, first value => V, then.after::<D, steps::Copy<V>>())
 }
 
-fn eval(then: Then, op: &mut Op, operator: BinaryOp, left: Value, right: Value) -> Option<Handler> {
+fn eval<D: Dispatch>(
+    then: Then,
+    op: &mut Operands,
+    operator: BinaryOp,
+    left: Value,
+    right: Value,
+) -> Option<Handler<D>> {
     match (left, right) {
         (Value::Reg(left), Value::Reg(right)) => {
             (op.b, op.c) = (left, right);
-            by_operator::<B, C>(operator, then)
+            by_operator::<D, B, C>(operator, then)
         }
         (Value::Reg(left), Value::Const(right)) => {
             (op.b, op.constant) = (left, right);
             if operator.divides() && right > 0 && right.count_ones() == 1 {
                 (op.small, op.constant) = (right.ilog2() as i32, right - 1);
                 return match operator {
-                    BinaryOp::Div => Some(then.after::<steps::DivByPowerOfTwo>()),
-                    BinaryOp::Rem => Some(then.after::<steps::RemByPowerOfTwo>()),
-                    _ => by_operator::<B, Constant>(BinaryOp::And, then),
+                    BinaryOp::Div => Some(then.after::<D, steps::DivByPowerOfTwo>()),
+                    BinaryOp::Rem => Some(then.after::<D, steps::RemByPowerOfTwo>()),
+                    _ => by_operator::<D, B, Constant>(BinaryOp::And, then),
                 };
             }
-            by_operator::<B, Constant>(operator, then)
+            by_operator::<D, B, Constant>(operator, then)
         }
         (Value::Const(left), Value::Reg(right)) => {
             (op.constant, op.c) = (left, right);
-            by_operator::<Constant, C>(operator, then)
+            by_operator::<D, Constant, C>(operator, then)
         }
         (Value::Const(left), Value::Const(right)) => {
-            Some(copy(then, op, Value::Const(operator.apply(left, right).ok()?)))
+            Some(copy::<D>(then, op, Value::Const(operator.apply(left, right).ok()?)))
         }
     }
 }
 
-fn by_operator<L: steps::Source, R: steps::Source>(
+fn by_operator<D: Dispatch, L: steps::Source, R: steps::Source>(
     operator: BinaryOp,
     then: Then,
-) -> Option<Handler> {
+) -> Option<Handler<D>> {
     macro_rules! among {
         ($($name:ident)*) => {
             match operator {
-                $(BinaryOp::$name => Some(then.after::<Eval<{ BinaryOp::$name as usize }, L, R>>()),)*
+                $(BinaryOp::$name => Some(then.after::<D, Eval<{ BinaryOp::$name as usize }, L, R>>()),)*
                 _ => None,
             }
         };

@@ -7,6 +7,7 @@ use std::marker::PhantomData;
 use vm_bytecode::BinaryOp;
 
 use super::cursor::Cursor;
+use super::dispatch::Dispatch;
 use crate::ops::Exit;
 use crate::sync::Ordering::SeqCst;
 
@@ -15,7 +16,7 @@ pub(super) trait Step {
     const USES_CORE: bool;
 
     /// Returns what it wrote to `a`, if it writes a register.
-    fn run(at: &mut Cursor<'_, '_, '_>) -> Result<i64, Halt>;
+    fn run(at: &mut Cursor<'_, '_, '_, impl Dispatch>) -> Result<i64, Halt>;
 }
 
 pub(super) enum Halt {
@@ -33,7 +34,7 @@ impl From<Exit> for Halt {
 
 /// Where in an op an operand is.
 pub(super) trait Source {
-    fn read(at: &Cursor<'_, '_, '_>) -> i64;
+    fn read(at: &Cursor<'_, '_, '_, impl Dispatch>) -> i64;
 }
 
 macro_rules! sources {
@@ -42,7 +43,7 @@ macro_rules! sources {
 
         impl Source for $name {
             #[inline(always)]
-            fn read($at: &Cursor<'_, '_, '_>) -> i64 {
+            fn read($at: &Cursor<'_, '_, '_, impl Dispatch>) -> i64 {
                 $body
             }
         }
@@ -70,7 +71,7 @@ macro_rules! steps {
             const USES_CORE: bool = $uses_core;
 
             #[inline(always)]
-            fn run($at: &mut Cursor<'_, '_, '_>) -> Result<i64, Halt> {
+            fn run($at: &mut Cursor<'_, '_, '_, impl Dispatch>) -> Result<i64, Halt> {
                 $mode!($at, $body)
             }
         }
@@ -104,7 +105,7 @@ impl<const OP: usize, L: Source, R: Source> Step for Eval<OP, L, R> {
     const USES_CORE: bool = false;
 
     #[inline(always)]
-    fn run(at: &mut Cursor<'_, '_, '_>) -> Result<i64, Halt> {
+    fn run(at: &mut Cursor<'_, '_, '_, impl Dispatch>) -> Result<i64, Halt> {
         let op = const { BinaryOp::ALL[OP] };
         gives!(at, or_decline(op.apply(L::read(at), R::read(at)).ok())?)
     }
@@ -112,7 +113,7 @@ impl<const OP: usize, L: Source, R: Source> Step for Eval<OP, L, R> {
 
 /// `b / 2^small`, where `constant` is `2^small - 1`.
 #[inline(always)]
-fn shifted_quotient(at: &Cursor<'_, '_, '_>) -> i64 {
+fn shifted_quotient(at: &Cursor<'_, '_, '_, impl Dispatch>) -> i64 {
     let dividend = B::read(at);
     // A plain shift would round a negative quotient down.
     (dividend + (dividend >> 63 & at.op().constant)).wrapping_shr(at.op().small as u32)
