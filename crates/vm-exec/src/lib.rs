@@ -40,10 +40,13 @@ pub use crate::api::fault::{Call, Cause, Fault, Limit, ObjectKind, Quantity};
 pub use crate::api::host::{Capture, Host};
 pub use crate::api::interrupt::Interrupt;
 pub use crate::api::native::{NativeCall, NativeResult};
-pub use crate::api::options::{Engine, Options};
+pub use crate::api::options::{Engine, Options, Scheduler};
 pub use crate::api::outcome::{
     Ending, Outcome, StartError, Stats, ThreadGroup, ThreadSummary, Waiting,
 };
+pub use crate::api::recording::Recording;
+pub use crate::api::trace::{Event, EventKind, Trace};
+pub use crate::sched::{Moment, Pause, Session, ThreadView};
 
 /// Runs `program` to its end, with `arguments` in `g0`, `g1` and so on.
 ///
@@ -55,5 +58,5 @@ pub fn run(
     options: &Options,
     host: Host,
 ) -> Result<Outcome, StartError> {
-    launch::run(runtime::Machine::new(program, arguments, options, host)?, options)
+    launch::run(program, arguments, options, host)
 }

@@ -1,7 +1,7 @@
 //! Everything outside the machine that a program can reach.
 
 use std::collections::{BTreeMap, HashMap};
-use std::io::{self, Read, Write};
+use std::io::{Read, Write};
 use std::sync::Arc;
 
 use vm_bytecode::{Instr, VerifiedProgram};
@@ -9,6 +9,7 @@ use vm_bytecode::{Instr, VerifiedProgram};
 use crate::api::interrupt::Interrupt;
 use crate::api::native::{NativeCall, NativeFn, NativeResult};
 use crate::api::outcome::StartError;
+use crate::api::recording::Recording;
 use crate::sync::Mutex;
 
 /// The ports and functions that a program may use.
@@ -23,7 +24,11 @@ pub struct Host {
 }
 
 pub(crate) enum Endpoint {
-    Reader(Box<dyn Read + Send>),
+    /// The input is `start`, and then what `rest` reads.
+    Reader {
+        start: Vec<u8>,
+        rest: Option<Box<dyn Read + Send>>,
+    },
     Writer(Box<dyn Write + Send>),
     Capture(Capture),
     Discard,
@@ -33,7 +38,7 @@ pub(crate) enum Endpoint {
 impl Host {
     /// A host that grants nothing.
     pub fn new() -> Self {
-        let empty = Endpoint::Reader(Box::new(io::empty()));
+        let empty = Endpoint::Reader { start: Vec::new(), rest: None };
         Self {
             ports: [(0, empty), (1, Endpoint::Discard), (2, Endpoint::Discard)].into(),
             natives: HashMap::new(),
@@ -44,7 +49,13 @@ impl Host {
     /// Has `port` read from `reader`. Port 0 is standard input.
     #[must_use]
     pub fn input(self, port: u32, reader: impl Read + Send + 'static) -> Self {
-        self.port(port, Endpoint::Reader(Box::new(reader)))
+        self.port(port, Endpoint::Reader { start: Vec::new(), rest: Some(Box::new(reader)) })
+    }
+
+    /// Has `port` read `recording` from its start.
+    #[must_use]
+    pub fn replay(self, port: u32, recording: &Recording) -> Self {
+        self.port(port, recording.endpoint())
     }
 
     /// Has `port` write to `writer`, in large pieces. `print` writes to port 1.
@@ -53,8 +64,8 @@ impl Host {
         self.port(port, Endpoint::Writer(Box::new(writer)))
     }
 
-    /// Collects in `capture` what is written to `port`. This needs no OS thread, and the bytes
-    /// count towards [`Options::max_memory`](crate::Options::max_memory).
+    /// Collects in `capture` what is written to `port`. This needs no OS thread. More bytes than
+    /// [`Options::max_memory`](crate::Options::max_memory) end the run at that limit.
     #[must_use]
     pub fn capture(self, port: u32, capture: &Capture) -> Self {
         self.port(port, Endpoint::Capture(capture.clone()))

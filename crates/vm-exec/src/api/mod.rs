@@ -6,3 +6,5 @@ pub(crate) mod interrupt;
 pub(crate) mod native;
 pub(crate) mod options;
 pub(crate) mod outcome;
+pub(crate) mod recording;
+pub(crate) mod trace;

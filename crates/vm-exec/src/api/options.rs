@@ -12,7 +12,16 @@ pub struct Options {
     pub workers: Option<NonZero<usize>>,
     /// What executes the instructions.
     pub engine: Engine,
-    /// Ends the run after this long.
+    /// What chooses the threads. Any but [`Scheduler::Steal`] has one worker and the
+    /// [`Engine::Switch`], whatever the two fields above say.
+    pub scheduler: Scheduler,
+    /// Fixes every random choice of a repeatable scheduler and of the program under it.
+    pub seed: u64,
+    /// Records [`Outcome::trace`](crate::Outcome::trace).
+    pub trace: bool,
+    /// Counts [`Outcome::profile`](crate::Outcome::profile).
+    pub profile: bool,
+    /// Ends the run after this long, in real time.
     pub timeout: Option<Duration>,
     /// Ends the run after about this many instructions. Bulk work counts as several.
     pub fuel: Option<u64>,
@@ -34,6 +43,10 @@ impl Default for Options {
         Self {
             workers: None,
             engine: Engine::default(),
+            scheduler: Scheduler::default(),
+            seed: 1,
+            trace: false,
+            profile: false,
             timeout: None,
             fuel: None,
             max_threads: 10_000_000,
@@ -61,6 +74,27 @@ pub enum Engine {
     Indirect,
     /// The same handlers, called one after another by a loop.
     Call,
+}
+
+/// A way to choose which thread runs.
+///
+/// All but the first repeat exactly, on a clock that counts 10 ns for an instruction and skips
+/// ahead when every thread waits. To that end all threads wait while a port is slow. If that takes
+/// more than two seconds, [`run`](crate::run) lets the others go on, and the run no longer repeats.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Scheduler {
+    /// Work stealing on several workers, with preemption.
+    #[default]
+    Steal,
+    /// The thread that was spawned first runs until it blocks or stops, or yields to the next.
+    Fifo,
+    /// Turns of a few instructions.
+    RoundRobin,
+    /// The highest priority first, and equals in turns.
+    Priority,
+    /// Switches at random, in the ways most likely to show up a race.
+    Random,
 }
 
 /// Settings that make rare events common, to test the executor itself. Not a stable interface.

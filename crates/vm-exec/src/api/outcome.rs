@@ -6,6 +6,7 @@ use std::time::Duration;
 use vm_bytecode::Address;
 
 use crate::api::fault::Fault;
+use crate::api::trace::Trace;
 
 /// The result of a run that started.
 #[derive(Debug)]
@@ -22,6 +23,11 @@ pub struct Outcome {
     pub threads: Vec<ThreadGroup>,
     /// What the executor did.
     pub stats: Stats,
+    /// What happened when, if [`Options::trace`](crate::Options::trace) is set.
+    pub trace: Option<Trace>,
+    /// How often each address ran, if [`Options::profile`](crate::Options::profile) is set. Under
+    /// the default scheduler this is sampled after each worker's first million instructions.
+    pub profile: Option<Vec<u64>>,
 }
 
 /// Why a run ended.

@@ -3,6 +3,7 @@
 
 #[cfg(feature = "jit")]
 pub(crate) mod jit;
+pub(crate) mod observed;
 pub(crate) mod switch;
 pub(crate) mod threaded;
 

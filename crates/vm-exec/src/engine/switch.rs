@@ -42,6 +42,46 @@ pub(crate) fn step(core: &mut Core<'_>) -> Flow {
     advance(core, &core.machine.program.code, core.thread.pc()).map(drop)
 }
 
+/// Whether the next instruction can affect another thread, or be affected by one. Faulting, and
+/// having its registers read by `tget`, are left aside: any instruction can.
+#[inline]
+pub(crate) fn interacts_next(core: &mut Core<'_>) -> bool {
+    use vm_bytecode::Opcode::*;
+    match core.machine.program.code.get(core.thread.pc() as usize).unwrap_or(&Instr::Tstop) {
+        Instr::Gcopy { dest: AnyReg::Local(_), source: AnyReg::Local(_) } => false,
+        Instr::Ret => core.stacks().calls.len() == 0,
+        instr => !matches!(
+            instr.opcode(),
+            Set | Copy
+                | Swap
+                | Eval
+                | Neg
+                | Inv
+                | Not
+                | Jump
+                | Jz
+                | Jnz
+                | Addr
+                | Assert
+                | Tself
+                | Call
+                | Push
+                | Pop
+                | Drop
+                | Sget
+                | Sset
+                | Closure
+                | Apply
+                | Array
+                | Buffer
+                | Tuple
+                | String
+                | Len
+                | Chan
+        ),
+    }
+}
+
 #[inline(always)]
 fn advance(core: &mut Core<'_>, code: &[Instr], pc: Address) -> Flow<Address> {
     core.fuel -= 1;

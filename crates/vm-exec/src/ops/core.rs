@@ -52,6 +52,10 @@ pub(crate) struct Core<'w> {
     pub(crate) need: Need,
     /// Threads spawned since the scheduler last looked.
     pub(crate) spawned: u64,
+    /// The last thread that was killed or given a priority, for a scheduler that keeps order.
+    pub(crate) disturbed: Option<ThreadId>,
+    /// Which worker this is, for a trace.
+    pub(crate) worker: u32,
     pub(crate) random: fastrand::Rng,
     /// Whether no other worker can be running.
     solitary: bool,
@@ -75,6 +79,8 @@ impl<'w> Core<'w> {
             raw_entries: crate::heap::layout::RawEntries::of(&world.heap),
             need: Need::Solitude,
             spawned: 0,
+            disturbed: None,
+            worker: 0,
             random: fastrand::Rng::with_seed(seed),
             solitary: false,
             free_slots: FreeSlots::new(&world.threads),
@@ -170,17 +176,28 @@ impl<'w> Core<'w> {
         result.map_err(|shortage| self.stall(Need::Room(shortage)))
     }
 
-    /// Wakes the threads whose timers are due or whose ports have news, and ends the run if the
-    /// host or a port calls for that. Schedulers call this between turns.
+    /// All that a scheduler must do between turns.
     pub(crate) fn poll(&mut self) {
-        let machine = self.machine;
         self.free_slots.share_surplus();
+        self.fire_timers();
+        self.hear_host();
+    }
+
+    /// Wakes the threads whose sleep is over.
+    #[inline]
+    pub(crate) fn fire_timers(&mut self) {
+        let machine = self.machine;
         if let Some(earliest) = machine.timers.earliest() {
             let now = machine.clock.now();
             if earliest <= now {
                 machine.timers.fire(now, |sleeper| self.resume(sleeper));
             }
         }
+    }
+
+    /// Wakes the threads whose ports have news, and ends the run if the host or a port calls for that.
+    pub(crate) fn hear_host(&mut self) {
+        let machine = self.machine;
         if machine.idle.answer() {
             machine.ports.release_readers(|reader| self.retry(reader));
             machine.ports.release_writers(|writer| self.resume(writer));

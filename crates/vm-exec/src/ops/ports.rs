@@ -2,7 +2,7 @@
 
 use super::{Core, Exit, Flow};
 use crate::api::fault::{Cause, Quantity};
-use crate::port::{InputState, Port, Scan};
+use crate::port::{self, InputState, Port, Scan};
 use crate::thread::Wait;
 
 const STANDARD_OUTPUT: i64 = 1;
@@ -39,21 +39,23 @@ impl Core<'_> {
     }
 
     fn write(&mut self, port: i64, bytes: impl ExactSizeIterator<Item = u8>) -> Flow {
-        let length = bytes.len();
+        let (length, max_bytes) = (bytes.len(), self.machine.ports.max_bytes);
         let must_wait = match self.machine.ports.get(port) {
             Some(Port::Output(output)) => {
                 let enqueued =
                     |ticket| self.thread.set_wait(Wait::Output { port: output.number, ticket });
-                output.write(bytes, self.id.slot(), &mut self.budget, enqueued)
+                output.write(bytes, self.id.slot(), max_bytes, enqueued)
             }
             Some(Port::Capture(capture)) => {
                 let mut kept = capture.0.lock();
-                self.budget.reserve(&mut *kept, length).map(|()| kept.extend(bytes)).map(|()| false)
+                port::reserve(&mut kept, length, max_bytes)
+                    .map(|()| kept.extend(bytes))
+                    .map(|()| false)
             }
             Some(Port::Discard) => Ok(false),
             Some(Port::Input(_)) | None => return Err(self.fault(Cause::NotWritable { port })),
         };
-        let must_wait = self.or_stall(must_wait)?;
+        let must_wait = must_wait.map_err(|limit| self.fault(Cause::Limit(limit)))?;
         self.charge_fuel(length / 8);
         if must_wait { Err(Exit::Suspended) } else { Ok(()) }
     }
@@ -82,8 +84,7 @@ impl Core<'_> {
             Scan::Found(found) => Ok(Some(found)),
             Scan::End => Ok(None),
             Scan::NeedsMore => {
-                let ticket = state.waiters.push(self.id.slot(), (), &mut self.budget);
-                let ticket = self.or_stall(ticket)?;
+                let ticket = state.waiters.push_uncharged(self.id.slot(), ());
                 self.thread.set_wait(Wait::Input { port: input.number, ticket });
                 self.machine.ports.hurry();
                 input.request_more(state);

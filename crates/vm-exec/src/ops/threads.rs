@@ -146,6 +146,7 @@ impl<'w> Core<'w> {
     }
 
     fn kill_seized(&mut self, id: ThreadId, target: &Thread) -> Flow {
+        self.disturbed = Some(id);
         self.cancel_wait(id.slot(), target);
         self.stop_held(id, target)?;
         if id == self.id { Err(Exit::Suspended) } else { Ok(()) }
@@ -181,6 +182,7 @@ impl<'w> Core<'w> {
         let priority = Priority(self.within(Quantity::Priority, priority, range)? as u8);
         if let Some((_, mut target)) = self.lock_unless_gone(id)? {
             target.set_priority(priority);
+            self.disturbed = Some(id);
         }
         Ok(())
     }

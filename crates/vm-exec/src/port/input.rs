@@ -81,8 +81,13 @@ impl InputState {
 }
 
 impl Input {
-    pub(super) fn new(number: u32, reader: Box<dyn Read + Send>, idle: &Arc<Idle>) -> Arc<Self> {
-        let state = InputState { reader: Some(reader), ..InputState::default() };
+    pub(super) fn new(
+        number: u32,
+        data: Vec<u8>,
+        reader: Option<Box<dyn Read + Send>>,
+        idle: &Arc<Idle>,
+    ) -> Arc<Self> {
+        let state = InputState { data, at_end: reader.is_none(), reader, ..InputState::default() };
         Arc::new(Self {
             number,
             state: Mutex::new(state),

@@ -14,12 +14,22 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 pub(crate) use input::{InputState, Scan};
 pub(crate) use table::{Port, Ports};
 
+use crate::api::fault::Limit;
 use crate::sync::ThreadBuilder;
 
 /// Calls the host's reader or writer, so that even a panic in it is reported and hangs nobody.
 fn guard<T>(call: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
     catch_unwind(AssertUnwindSafe(call))
         .unwrap_or_else(|_| Err(io::Error::other("the host's reader or writer panicked")))
+}
+
+/// Makes room for output. That is not charged like other memory: how much is pending depends on
+/// timing, and must not move the collections of a repeatable run.
+pub(crate) fn reserve(pending: &mut Vec<u8>, more: usize, max_bytes: usize) -> Result<(), Limit> {
+    if pending.len().saturating_add(more) > max_bytes {
+        return Err(Limit::Memory(max_bytes));
+    }
+    pending.try_reserve(more).map_err(|_| Limit::SystemMemory)
 }
 
 fn start_thread(port: u32, work: impl FnOnce() + Send + 'static) -> io::Result<()> {

@@ -4,8 +4,9 @@ use std::io::{self, Write};
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{guard, start_thread};
-use crate::runtime::{Budget, Footprint, Idle, Shortage, Ticket, WaitQueue};
+use super::{guard, reserve, start_thread};
+use crate::api::fault::Limit;
+use crate::runtime::{Idle, Ticket, WaitQueue};
 use crate::sync::{Condvar, Mutex};
 use crate::thread::Slot;
 
@@ -29,8 +30,6 @@ pub(crate) struct Output {
 #[derive(Default)]
 pub(crate) struct OutputState {
     pending: Vec<u8>,
-    /// The size of the buffer that the port's thread has.
-    lent_bytes: usize,
     pub(crate) waiters: WaitQueue<()>,
     pub(super) failure: Option<io::Error>,
     /// Here until the port's thread starts.
@@ -45,10 +44,6 @@ impl OutputState {
     pub(super) fn pop_released(&mut self) -> Option<Slot> {
         let released = self.pending.len() <= BACKLOG_BYTES;
         released.then(|| self.waiters.pop()).flatten().map(|(thread, ())| thread)
-    }
-
-    pub(super) fn footprint(&mut self) -> Footprint {
-        Footprint::of(&self.pending) + Footprint::block(self.lent_bytes) + self.waiters.trim()
     }
 }
 
@@ -69,15 +64,15 @@ impl Output {
         self: &Arc<Self>,
         bytes: impl ExactSizeIterator<Item = u8>,
         thread: Slot,
-        budget: &mut Budget<'_>,
+        max_bytes: usize,
         enqueued: impl FnOnce(Ticket),
-    ) -> Result<bool, Shortage> {
+    ) -> Result<bool, Limit> {
         let mut state = self.state.lock();
         let (before, after) = (state.pending.len(), state.pending.len() + bytes.len());
-        budget.reserve(&mut state.pending, bytes.len())?;
+        reserve(&mut state.pending, bytes.len(), max_bytes.max(2 * BACKLOG_BYTES))?;
         let must_wait = after > BACKLOG_BYTES;
         if must_wait {
-            enqueued(state.waiters.push(thread, (), budget)?);
+            enqueued(state.waiters.push_uncharged(thread, ()));
         }
         state.pending.extend(bytes);
         let writer = state.writer.take();
@@ -137,7 +132,6 @@ impl Output {
     /// Exchanges the empty `chunk` for the pending bytes, unless there will be no more.
     fn next_chunk(&self, chunk: &mut Vec<u8>) -> bool {
         let mut state = self.state.lock();
-        state.lent_bytes = chunk.capacity();
         while state.pending.is_empty() && !state.closed {
             self.changed.wait(&mut state);
         }
@@ -145,7 +139,7 @@ impl Output {
             self.changed.wait_for(&mut state, LINGER);
         }
         std::mem::swap(chunk, &mut state.pending);
-        (state.lent_bytes, state.hurry) = (chunk.capacity(), false);
+        state.hurry = false;
         let has_waiters = !state.waiters.is_empty();
         drop(state);
         if has_waiters {

@@ -9,7 +9,7 @@ use super::input::Input;
 use super::output::Output;
 use crate::api::host::{Capture, Endpoint};
 use crate::api::outcome::Ending;
-use crate::runtime::{Footprint, Idle, WaitQueue};
+use crate::runtime::{Idle, WaitQueue};
 use crate::thread::Slot;
 
 pub(crate) enum Port {
@@ -41,14 +41,22 @@ impl Port {
 pub(crate) struct Ports {
     ports: BTreeMap<u32, Port>,
     aliases: BTreeMap<u32, u32>,
+    /// The most output that one port holds.
+    pub(crate) max_bytes: usize,
 }
 
 impl Ports {
-    pub(crate) fn new(endpoints: BTreeMap<u32, Endpoint>, idle: &Arc<Idle>) -> Self {
-        let mut table = Self { ports: BTreeMap::new(), aliases: BTreeMap::new() };
+    pub(crate) fn new(
+        endpoints: BTreeMap<u32, Endpoint>,
+        max_bytes: usize,
+        idle: &Arc<Idle>,
+    ) -> Self {
+        let mut table = Self { ports: BTreeMap::new(), aliases: BTreeMap::new(), max_bytes };
         for (number, endpoint) in endpoints {
             let port = match endpoint {
-                Endpoint::Reader(reader) => Port::Input(Input::new(number, reader, idle)),
+                Endpoint::Reader { start, rest } => {
+                    Port::Input(Input::new(number, start, rest, idle))
+                }
                 Endpoint::Writer(writer) => Port::Output(Output::new(number, writer, idle)),
                 Endpoint::Capture(capture) => Port::Capture(capture),
                 Endpoint::Discard => Port::Discard,
@@ -105,15 +113,6 @@ impl Ports {
     pub(crate) fn take_failure(&self) -> Option<Ending> {
         self.ports.iter().find_map(|(&number, port)| {
             Some(Ending::PortFailed { port: number, error: port.take_failure()? })
-        })
-    }
-
-    pub(crate) fn footprint(&self) -> Footprint {
-        self.ports.values().fold(Footprint(0), |sum, port| match port {
-            Port::Input(input) => sum + input.state.lock().waiters.trim(),
-            Port::Output(output) => sum + output.state.lock().footprint(),
-            Port::Capture(capture) => sum + Footprint::of(&*capture.0.lock()),
-            Port::Discard => sum,
         })
     }
 

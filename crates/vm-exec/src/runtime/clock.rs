@@ -1,25 +1,58 @@
 //! The time that programs see.
 
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 /// Microseconds since the run began.
 pub(crate) type Micros = u64;
 
-pub(crate) struct Clock {
-    start: Instant,
+/// What an instruction takes on the simulated clock.
+const INSTRUCTION_NANOS: u64 = 10;
+
+pub(crate) enum Clock {
+    Real(Instant),
+    /// Moved by a repeatable scheduler, which has one worker.
+    Simulated {
+        nanos_run: AtomicU64,
+        skipped: AtomicU64,
+    },
 }
 
 impl Clock {
-    pub(crate) fn start() -> Self {
-        Self { start: Instant::now() }
+    pub(crate) fn start(simulated: bool) -> Self {
+        match simulated {
+            true => Self::Simulated { nanos_run: 0.into(), skipped: 0.into() },
+            false => Self::Real(Instant::now()),
+        }
     }
 
     pub(crate) fn elapsed(&self) -> Duration {
-        self.start.elapsed()
+        match self {
+            Self::Real(start) => start.elapsed(),
+            Self::Simulated { nanos_run, skipped } => {
+                Duration::from_nanos(nanos_run.load(Relaxed))
+                    + Duration::from_micros(skipped.load(Relaxed))
+            }
+        }
     }
 
     /// Rounded down.
     pub(crate) fn now(&self) -> Micros {
         self.elapsed().as_micros() as Micros
+    }
+
+    /// Has a simulated clock count one instruction.
+    #[inline]
+    pub(crate) fn tick(&self) {
+        if let Self::Simulated { nanos_run, .. } = self {
+            nanos_run.store(nanos_run.load(Relaxed) + INSTRUCTION_NANOS, Relaxed);
+        }
+    }
+
+    /// Moves a simulated clock on to `time`.
+    pub(crate) fn skip_to(&self, time: Micros) {
+        if let Self::Simulated { skipped, .. } = self {
+            skipped.fetch_add(time.saturating_sub(self.now()), Relaxed);
+        }
     }
 }

@@ -7,7 +7,7 @@ use crate::sync::Ordering;
 impl World {
     /// Frees what no thread can reach, and leaves room for `request` more bytes if the limit allows.
     pub(super) fn collect(&mut self, machine: &Machine, request: usize) -> Census {
-        let mut in_use = self.threads.footprint() + machine.ports.footprint();
+        let mut in_use = self.threads.footprint();
         let mut marker = self.heap.marker();
         for global in &machine.globals {
             marker.visit(global.load(Ordering::SeqCst));

@@ -8,11 +8,11 @@ use crossbeam_utils::CachePadded;
 use vm_bytecode::VerifiedProgram;
 
 use super::timers::Timers;
-use super::{Clock, Idle, World};
+use super::{Clock, Idle, Tracer, World};
 use crate::api::host::Host;
 use crate::api::interrupt::Interrupt;
 use crate::api::native::NativeFn;
-use crate::api::options::Options;
+use crate::api::options::{Options, Scheduler};
 use crate::api::outcome::{Ending, Outcome, StartError, Stats};
 use crate::port::Ports;
 use crate::sync::{AtomicI64, Mutex, Ordering};
@@ -31,6 +31,7 @@ pub(crate) struct Machine<'p> {
     pub(crate) timers: Timers,
     pub(crate) clock: Clock,
     pub(crate) idle: Arc<Idle>,
+    pub(crate) tracer: Option<Arc<Tracer>>,
     started: Instant,
     timeout: Option<Duration>,
     interrupt: Option<Interrupt>,
@@ -58,9 +59,10 @@ impl<'p> Machine<'p> {
             program,
             globals: std::array::from_fn(|index| AtomicI64::new(argument(index)).into()),
             natives,
-            ports: Ports::new(host.ports, &idle),
+            ports: Ports::new(host.ports, options.max_memory, &idle),
             timers: Timers::new(),
-            clock: Clock::start(),
+            clock: Clock::start(options.scheduler != Scheduler::Steal),
+            tracer: options.trace.then(|| Arc::new(Tracer::start())),
             idle,
             started: Instant::now(),
             timeout: options.timeout,
@@ -112,6 +114,8 @@ impl<'p> Machine<'p> {
             registers: world.threads[Slot::MAIN].registers(),
             globals: self.globals.each_ref().map(|global| global.load(Ordering::SeqCst)),
             threads,
+            trace: self.tracer.as_deref().map(Tracer::take),
+            profile: None,
             stats: Stats {
                 peak_threads: world.threads.slots_ever_used(),
                 collections: world.heap.collections(),

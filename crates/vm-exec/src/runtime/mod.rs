@@ -7,6 +7,7 @@ mod machine;
 mod memory;
 mod survey;
 mod timers;
+mod tracer;
 mod wait_queue;
 mod world;
 
@@ -14,5 +15,6 @@ pub(crate) use clock::{Clock, Micros};
 pub(crate) use idle::{Idle, Outlook};
 pub(crate) use machine::Machine;
 pub(crate) use memory::{Budget, Footprint, Memory, Shortage};
+pub(crate) use tracer::Tracer;
 pub(crate) use wait_queue::{Ticket, WaitQueue};
 pub(crate) use world::World;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::World;
 use crate::api::outcome::{ThreadGroup, ThreadSummary, Waiting};
-use crate::thread::{Slot, Thread, Wait};
+use crate::thread::{Thread, Wait};
 
 /// How many threads of a group are named.
 const NAMED_MEMBERS: usize = 8;
@@ -20,14 +20,18 @@ impl World {
                 .or_insert(ThreadGroup { address, count: 0, members: Vec::new() });
             group.count += 1;
             if group.members.len() < NAMED_MEMBERS {
-                group.members.push(self.summary(slot, thread));
+                group.members.push(ThreadSummary {
+                    id: thread.id(slot).into(),
+                    waiting: self.waiting(thread),
+                });
             }
         }
         groups.into_values().collect()
     }
 
-    fn summary(&self, slot: Slot, thread: &Thread) -> ThreadSummary {
-        let waiting = match thread.wait() {
+    /// What keeps `thread`, which is alive, from running.
+    pub(crate) fn waiting(&self, thread: &Thread) -> Waiting {
+        match thread.wait() {
             Wait::Nothing => Waiting::Nothing,
             Wait::Thread { target, .. } => Waiting::Thread(self.threads[target].id(target).into()),
             Wait::Message { .. } => Waiting::Message,
@@ -37,7 +41,6 @@ impl World {
             Wait::Timer { .. } => Waiting::Timer,
             Wait::Input { port, .. } => Waiting::Input(port),
             Wait::Output { port, .. } => Waiting::Output(port),
-        };
-        ThreadSummary { id: thread.id(slot).into(), waiting }
+        }
     }
 }

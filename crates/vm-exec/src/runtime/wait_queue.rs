@@ -50,7 +50,11 @@ impl<T: Copy> WaitQueue<T> {
         item: T,
         budget: &mut Budget<'_>,
     ) -> Result<Ticket, Shortage> {
-        self.reserve(budget)?;
+        self.reserve(budget).map(|()| self.push_uncharged(thread, item))
+    }
+
+    /// For the few queues that last as long as the run, and so take no more than the threads do.
+    pub(crate) fn push_uncharged(&mut self, thread: Slot, item: T) -> Ticket {
         let node = Node { thread, previous: self.last, next: NONE, item };
         let ticket = match self.vacant {
             NONE => {
@@ -66,7 +70,7 @@ impl<T: Copy> WaitQueue<T> {
             NONE => self.first = ticket,
             previous => self.node(previous).next = ticket,
         }
-        Ok(ticket)
+        ticket
     }
 
     /// Removes the waiter that came first.

@@ -1,18 +1,35 @@
 //! Schedulers: who runs next, and on which OS thread. A scheduler knows no opcodes.
 
 mod fuel;
+mod repeatable;
 mod steal;
 
+use std::time::Instant;
+
+pub use repeatable::{Moment, Pause, Session, ThreadView};
 pub(crate) use steal::run_on_workers;
 
 use crate::api::fault::Cause;
+use crate::api::trace::EventKind;
 use crate::ops::Core;
 use crate::runtime::{Machine, Shortage, World};
 use crate::thread::ThreadId;
 
 /// Provides what the thread `id` stalled for, or ends the run with a fault in its name.
-fn make_room(machine: &Machine<'_>, world: &mut World, id: ThreadId, shortage: Shortage) {
-    if let Err(limit) = world.relieve(shortage, machine) {
+fn make_room(
+    machine: &Machine<'_>,
+    world: &mut World,
+    worker: u32,
+    id: ThreadId,
+    shortage: Shortage,
+) {
+    let (start, collections) = (Instant::now(), world.heap.collections());
+    let relief = world.relieve(shortage, machine);
+    if let Some(tracer) = machine.tracer.as_ref().filter(|_| world.heap.collections() > collections)
+    {
+        tracer.span(Some(worker), start, EventKind::Collected);
+    }
+    if let Err(limit) = relief {
         let mut core = Core::solitary(machine, world, 0);
         if core.enter(id) {
             core.fault(Cause::Limit(limit));

@@ -10,11 +10,15 @@ impl Slot {
     pub(crate) const MAIN: Self = Self(1);
     /// A slot's number fits in this many bits.
     pub(super) const BITS: u32 = 28;
+
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
 }
 
 /// A slot in the low half, and in the high half how many threads had it before.
 /// A program may pass any number off as one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[repr(transparent)]
 pub(crate) struct ThreadId(i64);
 

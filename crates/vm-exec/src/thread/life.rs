@@ -14,7 +14,7 @@
 use vm_bytecode::{Address, Reg};
 
 use super::record::Extras;
-use super::{Priority, Selection, Slot, Thread, ThreadId};
+use super::{Priority, Selection, Slot, Thread, ThreadId, Wait};
 use crate::heap::ObjectIndex;
 use crate::runtime::{Budget, Shortage, Ticket};
 use crate::sync::{Backoff, Ordering, fence};
@@ -103,6 +103,7 @@ impl Thread {
             self.set(register, parent.get(register));
         }
         self.set_pc(at);
+        self.wait.store(Wait::NEVER, Ordering::Relaxed);
         self.set_origin(parent.pc(), parent.priority());
         let id = self.id(slot);
         self.life

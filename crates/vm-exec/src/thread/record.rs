@@ -30,7 +30,7 @@ pub(crate) struct Thread {
     pub(super) life: AtomicU64,
     /// Under that lock.
     pub(super) extras: Guarded<Option<Box<Extras>>>,
-    wait: AtomicU64,
+    pub(super) wait: AtomicU64,
     /// The next instruction, or the one that the thread is blocked in. A free list borrows it.
     pub(super) pc: AtomicU32,
     /// The address of the `spawn` above the low byte, and the priority in it.
@@ -101,6 +101,10 @@ impl Thread {
         self.wait.store(wait.pack(), Relaxed);
     }
 
+    pub(crate) fn has_never_waited(&self) -> bool {
+        self.wait.load(Relaxed) == Wait::NEVER
+    }
+
     /// The register for which the thread is blocked in `recv`, if it is. Needs the thread's lock.
     #[inline(always)]
     pub(crate) fn awaited_message(&self) -> Option<Reg> {
@@ -140,6 +144,13 @@ impl Thread {
     #[inline(always)]
     pub(crate) fn stacks(&self) -> *mut Stacks {
         self.stacks.get()
+    }
+
+    /// The stacks, and the mailbox if there is one.
+    pub(super) fn contents(&mut self) -> (&mut Stacks, Option<&VecDeque<i64>>) {
+        // SAFETY: `self` is borrowed uniquely, so nobody holds or locks the thread.
+        let (stacks, extras) = unsafe { (&mut *self.stacks.get(), &*self.extras.get()) };
+        (stacks, extras.as_ref().map(|extras| &extras.mailbox))
     }
 
     /// Shows the collector every value that the thread has, and measures what it has allocated.

@@ -1,9 +1,10 @@
 //! The slots of all threads, and the lists of those that are free.
 
+use std::collections::VecDeque;
 use std::ops::Index;
 
 use super::slab::Slab;
-use super::{Slot, Thread, ThreadId};
+use super::{Slot, Stacks, Thread, ThreadId};
 use crate::api::fault::Limit;
 use crate::runtime::Footprint;
 use crate::sync::{AtomicUsize, FIRST_SLOTS, Mutex, Ordering};
@@ -35,12 +36,12 @@ impl<'w> Threads<'w> {
     /// The slot that `id` points to, whoever is in it.
     #[inline(always)]
     pub(crate) fn get(self, id: ThreadId) -> Option<&'w Thread> {
-        self.0.get(id.slot().0 as usize)
+        self.0.get(id.slot().index())
     }
 
     #[inline(always)]
     pub(crate) fn at(self, slot: Slot) -> &'w Thread {
-        &self.0[slot.0 as usize]
+        &self.0[slot.index()]
     }
 }
 
@@ -68,6 +69,11 @@ impl ThreadTable {
 
     pub(crate) fn iter_mut(&mut self) -> impl Iterator<Item = &mut Thread> {
         self.slots.iter_mut()
+    }
+
+    /// A thread's stacks, and its mailbox if it has one.
+    pub(crate) fn contents(&mut self, slot: Slot) -> (&mut Stacks, Option<&VecDeque<i64>>) {
+        self.slots[slot.index()].contents()
     }
 
     /// A new slot is used only when no old one is free, so this is the peak number of threads.
@@ -129,7 +135,7 @@ impl<'w> FreeSlots<'w> {
     #[inline(always)]
     pub(crate) fn take(&mut self, threads: Threads<'w>) -> Option<(Slot, &'w Thread)> {
         let slot = self.first;
-        let thread = threads.0.get(slot.0 as usize).filter(|_| slot != Slot::NONE)?;
+        let thread = threads.0.get(slot.index()).filter(|_| slot != Slot::NONE)?;
         (self.first, self.count) = (Slot(thread.pc()), self.count - 1);
         Some((slot, thread))
     }

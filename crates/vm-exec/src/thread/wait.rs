@@ -47,6 +47,9 @@ impl Wait {
     /// The last deadline that can be packed, tens of thousands of years away.
     pub(crate) const LAST_DEADLINE: Micros = Micros::MAX >> KIND_BITS;
 
+    /// Unpacks as [`Self::Nothing`], and is what a thread starts with.
+    pub(super) const NEVER: u64 = (1 << KIND_BITS) - 1;
+
     /// One word, to keep a thread within two cache lines: kind, ticket, subject.
     /// A ticket is below the number of slots, so it fits between the other two.
     #[inline(always)]

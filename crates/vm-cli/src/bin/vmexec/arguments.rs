@@ -8,7 +8,7 @@ use clap::{Parser, ValueEnum, ValueHint};
 use vm_cli::arguments::Common;
 use vm_cli::files::Input;
 use vm_cli::{Failure, Status};
-use vm_exec::{Engine, Options};
+use vm_exec::{Engine, Options, Scheduler};
 
 use crate::values::{self, Grant};
 
@@ -48,6 +48,14 @@ pub(crate) struct Arguments {
     /// What executes the instructions
     #[arg(long, default_value = "auto")]
     engine: EngineName,
+
+    /// What chooses the threads; all but `steal` use one worker and repeat exactly [default: steal]
+    #[arg(long)]
+    scheduler: Option<SchedulerName>,
+
+    /// Fix every random choice; without --scheduler this implies `random`
+    #[arg(long, value_name = "N", value_parser = values::count)]
+    seed: Option<u64>,
 
     /// Grant a file as port N, from 3 up: N=r:PATH to read, N=w:PATH to write
     #[arg(long = "port", value_name = "N=MODE:PATH")]
@@ -106,6 +114,20 @@ enum EngineName {
     Jit,
 }
 
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum SchedulerName {
+    /// Work stealing on several OS threads
+    Steal,
+    /// The oldest thread runs until it blocks, stops or yields
+    Fifo,
+    /// Turns of a few instructions
+    RoundRobin,
+    /// The highest priority first, and equals in turns
+    Priority,
+    /// Switches at random, to show up races
+    Random,
+}
+
 impl Arguments {
     pub(crate) fn integers(&self) -> Result<&[i64], Failure> {
         match self.integers.len() {
@@ -129,6 +151,14 @@ impl Arguments {
             EngineName::Switch => Engine::Switch,
             EngineName::Direct => Engine::Direct,
         };
+        options.scheduler = match self.scheduler.or(self.seed.map(|_| SchedulerName::Random)) {
+            None | Some(SchedulerName::Steal) => Scheduler::Steal,
+            Some(SchedulerName::Fifo) => Scheduler::Fifo,
+            Some(SchedulerName::RoundRobin) => Scheduler::RoundRobin,
+            Some(SchedulerName::Priority) => Scheduler::Priority,
+            Some(SchedulerName::Random) => Scheduler::Random,
+        };
+        options.seed = self.seed.unwrap_or(options.seed);
         options.timeout = self.timeout;
         options.fuel = self.fuel;
         options.max_threads = self.max_threads.map_or(options.max_threads, usize::from);

@@ -13,7 +13,8 @@ use super::heat::Heat;
 use super::region::{Region, Survey};
 use super::store::{CodeStore, Lookup};
 use crate::api::outcome::Stats;
-use crate::runtime::Machine;
+use crate::api::trace::EventKind;
+use crate::runtime::{Machine, Tracer};
 
 /// After this many instructions a run compiles no more, which bounds its time and memory.
 const MOST_INSTRUCTIONS: usize = 200_000;
@@ -87,7 +88,8 @@ impl Compiler {
         let mut survey = Survey::around(machine.program, root, &landings, is_compiled);
         survey.root_is_entry = self.policy == Policy::OnSight || is_compiled(root);
         let (shared, linkage) = (self.shared.clone(), Linkage::of(machine));
-        let compile = move || shared.compile(survey, linkage);
+        let tracer = machine.tracer.clone();
+        let compile = move || shared.compile(survey, linkage, tracer.as_deref());
         match self.policy {
             Policy::OnSight => compile(),
             Policy::WhenHot => {
@@ -99,12 +101,16 @@ impl Compiler {
 }
 
 impl Shared {
-    fn compile(&self, survey: Survey, linkage: Linkage) {
-        let started = Instant::now();
+    fn compile(&self, survey: Survey, linkage: Linkage, tracer: Option<&Tracer>) {
+        let (started, address) = (Instant::now(), survey.root);
         let region = Region::plan(survey);
         // Native code is not to be had here, and `busy` keeps anyone from trying again.
         let Ok(code) = backend::compile(&region, linkage) else { return };
         self.store.install(&region, code);
+        if let Some(tracer) = tracer {
+            let instructions = region.nodes.len() as u32;
+            tracer.span(None, started, EventKind::Compiled { address, instructions });
+        }
 
         let mut totals = self.totals.lock();
         *totals = (totals.0 + 1, totals.1 + started.elapsed());

@@ -76,7 +76,7 @@ pub(crate) fn run_on_workers(
         stats: Mutex::new(Stats { threads: 1, ..Stats::default() }),
     };
     // The calling thread is the first worker. Many programs never have work for a second.
-    let mut first = Worker::new(&shared, engine.clone());
+    let mut first = Worker::new(&shared, 0, engine.clone());
     first.enqueue(Strand::of(vec![ThreadId::MAIN]));
     first.work_until_there_is_more_than_one_can_do();
     if !machine.has_ended() {
@@ -102,8 +102,9 @@ fn work_together<'s, E: Execute + Clone + Send + Sync>(
             .num_threads(helper_count)
             .thread_name(|index| format!("vm-worker-{}", index + 1));
         let work_with = |pool: &rayon::ThreadPool| {
-            let helpers: Vec<_> =
-                (0..helper_count).map(|_| Worker::new(shared, engine.clone())).collect();
+            let helpers: Vec<_> = (1..=helper_count as u32)
+                .map(|number| Worker::new(shared, number, engine.clone()))
+                .collect();
             let stealers = helpers.iter().chain([&*first]).map(Worker::stealer).collect();
             shared.stealers.get_or_init(|| stealers);
             shared.machine.idle.add_workers(helper_count);

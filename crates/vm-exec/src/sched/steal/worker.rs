@@ -9,6 +9,7 @@ use super::Shared;
 use super::strand::{Review, Strand};
 use super::turn::Turn;
 use crate::api::outcome::Ending;
+use crate::api::trace::EventKind;
 use crate::engine::Execute;
 use crate::engine::switch::OneStep;
 use crate::ops::{Core, Exit, Need};
@@ -18,6 +19,7 @@ use crate::sync::Ordering;
 
 pub(super) struct Worker<'s, E> {
     shared: &'s Shared<'s>,
+    number: u32,
     engine: E,
     queue: crossbeam_deque::Worker<Strand>,
     /// The strand that goes next. It is in no queue, so a worker with one strand never loses it.
@@ -39,9 +41,10 @@ enum Break {
 }
 
 impl<'s, E: Execute> Worker<'s, E> {
-    pub(super) fn new(shared: &'s Shared<'s>, engine: E) -> Self {
+    pub(super) fn new(shared: &'s Shared<'s>, number: u32, engine: E) -> Self {
         Self {
             shared,
+            number,
             engine,
             queue: crossbeam_deque::Worker::new_fifo(),
             next: None,
@@ -75,6 +78,7 @@ impl<'s, E: Execute> Worker<'s, E> {
         loop {
             let lease = shared.world.read();
             let mut core = Core::shared(shared.machine, &lease, self.random.u64(..));
+            core.worker = self.number;
             let reason = self.take_turns(&mut core, is_done);
             drop(core);
             drop(lease);
@@ -91,6 +95,9 @@ impl<'s, E: Execute> Worker<'s, E> {
         loop {
             core.poll();
             if !core.ready.is_empty() {
+                if let Some(tracer) = &core.machine.tracer {
+                    tracer.readied(self.number, &core.ready, core.threads);
+                }
                 // Those that were woken first go on top.
                 self.enqueue(Strand::of(core.ready.drain(..).rev().collect()));
             }
@@ -168,6 +175,9 @@ impl<'s, E: Execute> Worker<'s, E> {
                 Steal::Empty => return None,
                 Steal::Success(strand) => {
                     self.steals += 1;
+                    if let Some(tracer) = &self.shared.machine.tracer {
+                        tracer.instant(self.number, EventKind::Stole);
+                    }
                     return Some(strand);
                 }
             }
@@ -212,6 +222,7 @@ impl<'s, E: Execute> Worker<'s, E> {
         // Room is not made before the shortage shows again: another worker may have made it.
         while !machine.has_ended() {
             let mut core = Core::solitary(machine, world, self.random.u64(..));
+            core.worker = self.number;
             let exit = match need {
                 // More of the kind tend to follow, so the rest of the turn shares this stop.
                 Need::Solitude => turn.run(&mut core, &mut self.engine),
@@ -222,7 +233,7 @@ impl<'s, E: Execute> Worker<'s, E> {
             };
             let id = core.id;
             drop(core);
-            make_room(machine, world, id, shortage);
+            make_room(machine, world, self.number, id, shortage);
         }
         Some(Exit::Ended)
     }

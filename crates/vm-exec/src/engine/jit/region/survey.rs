@@ -13,7 +13,7 @@ const MOST_VISITS: usize = 2400;
 const MOST_RETURN_SITES: usize = 16;
 
 pub(in crate::engine::jit) struct Survey {
-    pub(super) root: Address,
+    pub(in crate::engine::jit) root: Address,
     /// Whether threads must be able to enter at the root itself.
     pub(in crate::engine::jit) root_is_entry: bool,
     /// Where computed jumps and calls probably lead.

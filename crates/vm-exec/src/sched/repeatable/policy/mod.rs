@@ -1,0 +1,61 @@
+//! Choosing which thread runs next.
+
+mod fifo;
+mod random;
+mod ranked;
+mod turns;
+
+use vm_bytecode::Address;
+
+use crate::api::options::Scheduler;
+use crate::thread::{Priority, ThreadId};
+
+/// Holds the threads that can run, apart from the one that does.
+pub(super) trait Policy: Send {
+    /// Takes in a thread that was spawned or woken, or that must make way.
+    fn admit(&mut self, id: ThreadId, priority: Priority);
+
+    /// Takes in a thread that ran `yield`.
+    fn admit_yielding(&mut self, id: ThreadId, priority: Priority) {
+        self.admit(id, priority);
+    }
+
+    /// Gives up the thread that is to run.
+    fn pick(&mut self) -> Option<ThreadId>;
+
+    /// Gives up this thread, and tells whether it had it.
+    fn withdraw(&mut self, id: ThreadId) -> bool;
+
+    /// Hears of a `tprio` on any thread.
+    fn reprioritise(&mut self, _id: ThreadId, _priority: Priority) {}
+
+    /// Decides, between two instructions of the running thread, whether it goes on.
+    fn review(&mut self, running: &Running) -> Verdict;
+}
+
+pub(super) struct Running {
+    pub(super) id: ThreadId,
+    pub(super) priority: Priority,
+    /// Of its next instruction.
+    pub(super) address: Address,
+    /// Whether that instruction can affect another thread, or be affected by one.
+    pub(super) interacts: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Verdict {
+    GoOn,
+    /// It goes on, and keeps others waiting for so long that the clock should stand still.
+    GoOnOffTheClock,
+    /// The policy has taken it in.
+    Switch,
+}
+
+pub(super) fn new(scheduler: Scheduler, random: fastrand::Rng) -> Box<dyn Policy> {
+    match scheduler {
+        Scheduler::Fifo => Box::new(fifo::Fifo::default()),
+        Scheduler::RoundRobin | Scheduler::Steal => Box::new(turns::Turns::new(false)),
+        Scheduler::Priority => Box::new(turns::Turns::new(true)),
+        Scheduler::Random => random::new(random),
+    }
+}
