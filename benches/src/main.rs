@@ -21,6 +21,10 @@ use crate::options::Options;
 fn main() -> Result<ExitCode> {
     let options = Options::parse();
     let results = run::measure(&options)?;
-    io::stdout().write_all(report::markdown(&results, &options).as_bytes())?;
+    let markdown = report::markdown(&results, &options);
+    io::stdout().write_all(markdown.as_bytes())?;
+    if options.publish {
+        report::page::publish(&markdown, &report::chart::svg(&results)?)?;
+    }
     Ok(if results.failures.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

@@ -22,6 +22,10 @@ pub(crate) struct Options {
     #[arg(long, value_name = "N", default_value = "3")]
     pub(crate) runs: NonZeroU32,
 
+    /// Also write the tables to docs/performance.md, and the chart beside it
+    #[arg(long, conflicts_with_all = ["suite", "workload", "contender"])]
+    pub(crate) publish: bool,
+
     /// Run only these suites
     #[arg(short, long, value_delimiter = ',')]
     suite: Vec<Suite>,

@@ -1,9 +1,9 @@
 //! Our engines and their peers.
 
-use super::Suite::{self, Assembler, Concurrent, Memory, Scaling, Sequential, Startup};
+use super::Suite::{self, Assembler, Concurrent, Dispatch, Memory, Scaling, Sequential, Startup};
 
 /// The contender that runs as `vmexec` does without flags.
-pub(super) const DEFAULT_ENGINE: &str = "direct";
+pub(crate) const DEFAULT_ENGINE: &str = "auto";
 
 /// One way to run workloads.
 ///
@@ -26,11 +26,19 @@ pub(crate) struct Contender {
 /// In the order of the columns; a table's ratios are to its first.
 pub(crate) const CONTENDERS: &[Contender] = &[
     vmexec(
-        "direct",
-        "{vmexec} --engine direct {source} {arguments}",
+        DEFAULT_ENGINE,
+        "{vmexec} {source} {arguments}",
         &[Sequential, Concurrent, Memory, Startup],
     ),
-    vmexec("switch", "{vmexec} --engine switch {source} {arguments}", &[Sequential, Concurrent]),
+    vmexec(
+        "direct",
+        "{vmexec} --engine direct {source} {arguments}",
+        &[Sequential, Dispatch, Concurrent],
+    ),
+    vmexec("indirect", "{vmexec} --engine indirect {source} {arguments}", &[Dispatch]),
+    vmexec("call", "{vmexec} --engine call {source} {arguments}", &[Dispatch]),
+    vmexec("switch", "{vmexec} --engine switch {source} {arguments}", &[Dispatch]),
+    vmexec("jit", "{vmexec} --engine jit {source} {arguments}", &[Dispatch]),
     vmexec("1-worker", "{vmexec} --workers 1 {source} {arguments}", &[Scaling, Memory]),
     vmexec("2-workers", "{vmexec} --workers 2 {source} {arguments}", &[Scaling, Memory]),
     Contender {

@@ -6,7 +6,7 @@ mod contenders;
 mod targets;
 mod workloads;
 
-pub(crate) use contenders::{CONTENDERS, Contender};
+pub(crate) use contenders::{CONTENDERS, Contender, DEFAULT_ENGINE};
 pub(crate) use targets::{Bound, Figure, TARGETS, Target};
 pub(crate) use workloads::{Input, WORKLOADS, Workload};
 
@@ -14,6 +14,7 @@ pub(crate) use workloads::{Input, WORKLOADS, Workload};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Suite {
     Sequential,
+    Dispatch,
     Concurrent,
     Scaling,
     Memory,
@@ -25,6 +26,7 @@ impl Suite {
     pub(crate) fn title(self) -> &'static str {
         match self {
             Self::Sequential => "One thread",
+            Self::Dispatch => "Dispatch techniques",
             Self::Concurrent => "Many threads",
             Self::Scaling => "One worker and two",
             Self::Memory => "Memory of threads",
@@ -39,7 +41,7 @@ impl Suite {
             Self::Sequential | Self::Concurrent | Self::Assembler => {
                 &[Metric::Time, Metric::Memory]
             }
-            Self::Scaling | Self::Startup => &[Metric::Time],
+            Self::Dispatch | Self::Scaling | Self::Startup => &[Metric::Time],
             Self::Memory => &[Metric::Memory],
         }
     }

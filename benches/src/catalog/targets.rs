@@ -17,6 +17,8 @@ pub(crate) enum Figure {
     /// The time of `contender` over that of the fastest of `rivals`; with several workloads, the
     /// geometric mean of that.
     Ratio { workloads: Names, contender: &'static str, rivals: Names },
+    /// The highest such ratio among `workloads`.
+    WorstRatio { workloads: Names, contender: &'static str, rival: &'static str },
     /// The time for the `large` workload over that for the `small` one.
     Growth { large: &'static str, small: &'static str, contender: &'static str },
     /// Peak memory, in megabytes.
@@ -33,6 +35,8 @@ pub(crate) enum Bound {
 
 const LUA_INTERPRETERS: Names = &["lua5.4", "luajit-joff"];
 const ALL_SEQUENTIAL: Names = &["collatz", "lcg", "primes", "calls", "sieve", "trees"];
+const ALL_TIMED: Names =
+    &["collatz", "lcg", "primes", "calls", "sieve", "trees", "fib", "skynet", "ring", "pipe"];
 
 pub(crate) const TARGETS: &[Target] = &[
     // The interpreter.
@@ -55,6 +59,14 @@ pub(crate) const TARGETS: &[Target] = &[
     ratio(&["sieve"], DEFAULT_ENGINE, &["luajit"], AtMost(1.4)),
     ratio(&["trees"], DEFAULT_ENGINE, &["luajit"], AtMost(1.4)),
     ratio(&["startup"], DEFAULT_ENGINE, &["lua5.4"], AtMost(2.0)),
+    Target {
+        figure: Figure::WorstRatio {
+            workloads: ALL_TIMED,
+            contender: DEFAULT_ENGINE,
+            rival: "direct",
+        },
+        bound: AtMost(1.0),
+    },
     // The scheduler.
     ratio(&["fib"], "go", &[DEFAULT_ENGINE], AtLeast(25.0)),
     ratio(&["skynet"], "go", &[DEFAULT_ENGINE], AtLeast(4.0)),
@@ -100,6 +112,11 @@ impl Figure {
                     product *= time(workload, contender)? / fastest;
                 }
                 Some(product.powf(1.0 / workloads.len() as f64))
+            }
+            Self::WorstRatio { workloads, contender, rival } => {
+                workloads.iter().try_fold(0.0_f64, |worst, workload| {
+                    Some(worst.max(time(workload, contender)? / time(workload, rival)?))
+                })
             }
             Self::Growth { large, small, contender } => {
                 Some(time(large, contender)? / time(small, contender)?)

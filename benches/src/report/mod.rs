@@ -1,5 +1,7 @@
-//! The results as Markdown.
+//! The results as Markdown, and as a chart.
 
+pub(crate) mod chart;
+pub(crate) mod page;
 mod suites;
 mod table;
 mod targets;

@@ -24,7 +24,7 @@ pub(super) fn section(results: &Results) -> Vec<String> {
 fn row(Target { figure, bound }: &Target, results: &Results) -> Option<[String; 4]> {
     let value = figure.value(results)?;
     let (unit, decimals) = match figure {
-        Figure::Ratio { .. } | Figure::Growth { .. } => ("", 2),
+        Figure::Ratio { .. } | Figure::WorstRatio { .. } | Figure::Growth { .. } => ("", 2),
         Figure::Peak { .. } => (" MB", 1),
     };
     let wanted = match bound {
@@ -47,6 +47,9 @@ fn describe(figure: &Figure) -> String {
                 _ => format!("best of {}", rivals.join(", ")),
             };
             format!("{subject}: time of {contender} / {rival}")
+        }
+        Figure::WorstRatio { workloads, contender, rival } => {
+            format!("worst of {} workloads: time of {contender} / {rival}", workloads.len())
         }
         Figure::Growth { large, small, contender } => {
             format!("{contender}: time of {large} / {small}")
