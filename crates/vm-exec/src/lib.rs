@@ -46,7 +46,7 @@ pub use crate::api::outcome::{
 };
 pub use crate::api::recording::Recording;
 pub use crate::api::trace::{Event, EventKind, Trace};
-pub use crate::sched::{Moment, Pause, Session, ThreadView};
+pub use crate::sched::{Moment, ObjectView, Pause, Session, ThreadView};
 
 /// Runs `program` to its end, with `arguments` in `g0`, `g1` and so on.
 ///

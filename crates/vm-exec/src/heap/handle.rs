@@ -27,7 +27,7 @@ pub(super) fn new(kind: ObjectKind, epoch: u64, index: ObjectIndex) -> i64 {
 }
 
 #[inline(always)]
-pub(super) fn index(handle: i64) -> ObjectIndex {
+pub(crate) fn index(handle: i64) -> ObjectIndex {
     handle as ObjectIndex
 }
 

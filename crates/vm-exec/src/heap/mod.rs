@@ -22,6 +22,6 @@ mod table;
 pub(crate) use channel::{Channel, ChannelState, Receiver};
 pub(crate) use collector::{Census, Marker};
 pub(crate) use entry::{Bytes, Cells};
-pub(crate) use handle::ObjectIndex;
+pub(crate) use handle::{ObjectIndex, index as index_of};
 pub(crate) use nursery::Nursery;
 pub(crate) use table::Heap;

@@ -6,7 +6,7 @@ mod steal;
 
 use std::time::Instant;
 
-pub use repeatable::{Moment, Pause, Session, ThreadView};
+pub use repeatable::{Moment, ObjectView, Pause, Session, ThreadView};
 pub(crate) use steal::run_on_workers;
 
 use crate::api::fault::Cause;

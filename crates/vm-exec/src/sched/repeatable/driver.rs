@@ -19,7 +19,7 @@ use crate::thread::{Priority, Status, ThreadId, Wait};
 const POLL_INTERVAL: u64 = 4096;
 
 /// How long a caller is kept waiting for a port at a time.
-const PORT_WAIT: Duration = Duration::from_millis(100);
+const PORT_WAIT: Duration = Duration::from_millis(25);
 
 pub(super) struct Driver {
     policy: Box<dyn Policy>,
@@ -109,7 +109,9 @@ impl Driver {
     ) -> Result<std::convert::Infallible, Interruption> {
         loop {
             self.settle(core).map_err(Interruption::Pause)?;
-            if !std::mem::replace(&mut self.is_reviewed, true) && should_stop(&Moment::of(core)) {
+            if !std::mem::replace(&mut self.is_reviewed, true)
+                && should_stop(&Moment::of(core, self.steps))
+            {
                 return Err(Interruption::Pause(Pause::Requested));
             }
             if self.steps >= limit {

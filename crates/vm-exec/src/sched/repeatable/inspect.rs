@@ -1,17 +1,23 @@
 //! What a debugger can see of a run that is paused.
 
+use std::ops::Range;
+
 use vm_bytecode::{Address, Global};
 
+use crate::api::fault::ObjectKind;
 use crate::api::outcome::Waiting;
+use crate::heap::{self, Heap};
 use crate::ops::Core;
 use crate::runtime::{Machine, World};
 use crate::sync::Ordering;
-use crate::thread::{Status, ThreadId};
+use crate::thread::{Status, ThreadId, Threads};
 
 /// The state between two instructions, as far as it is cheap to tell.
 #[derive(Clone, Copy)]
 #[non_exhaustive]
 pub struct Moment<'s> {
+    /// How many instructions have run.
+    pub steps: u64,
     /// The id of the thread that runs next.
     pub thread: i64,
     /// Its next instruction.
@@ -19,17 +25,20 @@ pub struct Moment<'s> {
     /// How many calls it has not returned from.
     pub call_depth: usize,
     machine: &'s Machine<'s>,
+    threads: Threads<'s>,
 }
 
 impl<'s> Moment<'s> {
     #[inline(always)]
-    pub(super) fn of(core: &mut Core<'s>) -> Self {
+    pub(super) fn of(core: &mut Core<'s>, steps: u64) -> Self {
         let call_depth = core.stacks().calls.len();
         Self {
+            steps,
             thread: core.id.into(),
             address: core.thread.pc(),
             call_depth,
             machine: core.machine,
+            threads: core.threads,
         }
     }
 
@@ -37,9 +46,15 @@ impl<'s> Moment<'s> {
     pub fn global(&self, global: Global) -> i64 {
         self.machine.globals[global.index()].load(Ordering::SeqCst)
     }
+
+    /// Whether there is a thread with this id that has not stopped.
+    pub fn is_alive(&self, thread: i64) -> bool {
+        let id = ThreadId::from(thread);
+        self.threads.get(id).is_some_and(|thread| thread.status(id) == Status::Alive)
+    }
 }
 
-/// One thread that is not deleted. Each list is cut short at the length that was asked for.
+/// One thread that is not deleted. Of each list it has the part that was asked for.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ThreadView {
@@ -68,7 +83,7 @@ pub struct ThreadView {
 }
 
 impl ThreadView {
-    pub(super) fn of(id: ThreadId, world: &mut World, most_items: usize) -> Option<Self> {
+    pub(super) fn of(id: ThreadId, world: &mut World, part: Range<usize>) -> Option<Self> {
         let thread = world.threads.all().get(id)?;
         let waiting = match thread.status(id) {
             Status::Alive => Some(world.waiting(thread)),
@@ -77,26 +92,55 @@ impl ThreadView {
         };
         let (address, priority, registers) = (thread.pc(), thread.priority().0, thread.registers());
         let (stacks, mailbox) = world.threads.contents(id.slot());
-        let messages = mailbox.into_iter().flatten().copied();
+        let (values, calls) = (stacks.values.items(), stacks.calls.items());
         Some(Self {
             id: id.into(),
             address,
             waiting,
             priority,
             registers,
-            stack: stacks.values.items().iter().rev().take(most_items).copied().collect(),
-            stack_depth: stacks.values.len(),
-            calls: stacks
-                .calls
-                .items()
-                .iter()
-                .rev()
-                .take(most_items)
-                .map(|after| after - 1)
-                .collect(),
-            call_depth: stacks.calls.len(),
-            mailbox: messages.take(most_items).collect(),
+            stack: cut(values.iter().rev(), &part).copied().collect(),
+            stack_depth: values.len(),
+            calls: cut(calls.iter().rev(), &part).map(|after| after - 1).collect(),
+            call_depth: calls.len(),
+            mailbox: cut(mailbox.into_iter().flatten(), &part).copied().collect(),
             messages: mailbox.map_or(0, |mailbox| mailbox.len()),
+        })
+    }
+}
+
+fn cut<I: Iterator>(items: I, part: &Range<usize>) -> impl Iterator<Item = I::Item> + use<I> {
+    items.skip(part.start).take(part.len())
+}
+
+/// One live object of the heap.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ObjectView {
+    /// What it is.
+    pub kind: ObjectKind,
+    /// A small number that no other live object has. [`Waiting`] gives channels by it.
+    pub number: u32,
+    /// Its first cells or bytes, a channel's oldest values, or a closure's address and values.
+    pub items: Vec<i64>,
+    /// The whole length of that.
+    pub length: usize,
+}
+
+impl ObjectView {
+    pub(super) fn of(handle: i64, heap: &Heap, most_items: usize) -> Option<Self> {
+        let (kind, number) = (heap.kind_of(handle)?, heap::index_of(handle));
+        let view = |items: &mut dyn ExactSizeIterator<Item = i64>| {
+            let length = items.len();
+            Self { kind, number, items: items.take(most_items).collect(), length }
+        };
+        Some(match kind {
+            ObjectKind::Array | ObjectKind::Tuple => view(&mut heap.readable_cells(handle)?.iter()),
+            ObjectKind::Buffer | ObjectKind::String => {
+                view(&mut heap.readable_bytes(handle)?.iter().map(i64::from))
+            }
+            ObjectKind::Closure => view(&mut heap.closure(handle)?.iter()),
+            ObjectKind::Channel => view(&mut heap.channel(handle)?.1.lock().buffer.iter().copied()),
         })
     }
 }

@@ -9,5 +9,5 @@ mod inspect;
 mod policy;
 mod session;
 
-pub use inspect::{Moment, ThreadView};
+pub use inspect::{Moment, ObjectView, ThreadView};
 pub use session::{Pause, Session};

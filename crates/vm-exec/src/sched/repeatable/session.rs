@@ -1,15 +1,17 @@
 //! A repeatable run that its caller moves on.
 
+use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use vm_bytecode::VerifiedProgram;
 
 use super::driver::Driver;
-use super::inspect::{Moment, ThreadView};
+use super::inspect::{Moment, ObjectView, ThreadView};
 use crate::api::host::Host;
 use crate::api::options::{Options, Scheduler};
 use crate::api::outcome::{Outcome, StartError, Stats};
 use crate::engine::observed::Tally;
+use crate::ops::Core;
 use crate::runtime::{Machine, World};
 use crate::sync::Ordering;
 
@@ -73,6 +75,13 @@ impl<'p> Session<'p> {
         self.driver.current.filter(|_| !self.machine.has_ended()).map(i64::from)
     }
 
+    /// Shows `look` what is about to happen, unless the run is over.
+    pub fn inspect<T>(&mut self, look: impl FnOnce(&Moment<'_>) -> T) -> Option<T> {
+        let id = self.next_thread()?.into();
+        let mut core = Core::solitary(&self.machine, &mut self.world, 0);
+        core.enter(id).then(|| look(&Moment::of(&mut core, self.driver.steps)))
+    }
+
     /// Has this thread run next, if it can run, and tells whether it can. That makes it another
     /// run, which repeats if the same is done after the same number of steps.
     pub fn switch_to(&mut self, thread: i64) -> bool {
@@ -85,9 +94,14 @@ impl<'p> Session<'p> {
         occupied.map(|(slot, thread)| thread.id(slot).into())
     }
 
-    /// A thread that is not deleted, with up to `most_items` of each of its stacks and its mailbox.
-    pub fn thread(&mut self, id: i64, most_items: usize) -> Option<ThreadView> {
-        ThreadView::of(id.into(), &mut self.world, most_items)
+    /// A thread that is not deleted, with this `part` of each of its stacks and of its mailbox.
+    pub fn thread(&mut self, id: i64, part: Range<usize>) -> Option<ThreadView> {
+        ThreadView::of(id.into(), &mut self.world, part)
+    }
+
+    /// The object that `handle` names, if it names a live one, with up to `most_items` of it.
+    pub fn object(&self, handle: i64, most_items: usize) -> Option<ObjectView> {
+        ObjectView::of(handle, &self.world.heap, most_items)
     }
 
     /// `g0` to `g7`.
