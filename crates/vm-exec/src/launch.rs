@@ -40,7 +40,11 @@ pub(crate) fn run(
 fn run_compiling(machine: &Machine<'_>, options: &Options) -> Result<Outcome, StartError> {
     use crate::engine::jit::{Compiler, Policy, Tiered};
 
-    let policy = if options.engine == Engine::Jit { Policy::OnSight } else { Policy::WhenHot };
+    let policy = match (options.engine, options.stress.slice) {
+        (Engine::Jit, _) => Policy::OnSight,
+        (_, Some(_)) => Policy::WhenWarm,
+        (_, None) => Policy::WhenHot,
+    };
     let compiler = Compiler::new(machine.program, policy)
         .map_err(|reason| StartError::JitUnavailable(reason.to_string()))?;
     let interpreter = Code::new(machine.program);

@@ -103,6 +103,7 @@ pub enum Scheduler {
 pub struct Stress {
     /// Collects garbage before every new object.
     pub collect_always: bool,
-    /// The instructions in a turn, in place of the usual tens of thousands.
+    /// The instructions in a turn, in place of the usual tens of thousands. With this,
+    /// [`Engine::Auto`] also compiles much sooner.
     pub slice: Option<NonZero<u32>>,
 }

@@ -2,6 +2,8 @@
 //!
 //! The property tests are seeded. `PROPTEST_CASES` and `PROPTEST_RNG_SEED` make them try others.
 
+#[cfg(feature = "jit")]
+mod compiling;
 mod endings;
 mod generator;
 mod harness;

@@ -23,8 +23,17 @@ const MOST_INSTRUCTIONS: usize = 200_000;
 pub(crate) enum Policy {
     /// What is hot, on a thread of its own, while the workers interpret on.
     WhenHot,
+    /// What is barely warm, by the worker that finds it so. Tests then enter running loops too.
+    WhenWarm,
     /// Whatever is reached, by the worker that reaches it.
     OnSight,
+}
+
+pub(super) struct Pace {
+    /// Interpreted instructions between two samples of where they were.
+    pub(super) interval: i64,
+    /// The samples at one address that make it hot, while little has been compiled.
+    threshold: usize,
 }
 
 pub(crate) struct Compiler {
@@ -57,6 +66,14 @@ impl Compiler {
         Ok(Self { policy, shared: Arc::new(shared) })
     }
 
+    pub(super) fn pace(&self) -> Pace {
+        match self.policy {
+            // Code is hot after about a tenth of a millisecond.
+            Policy::WhenHot | Policy::OnSight => Pace { interval: 2048, threshold: 24 },
+            Policy::WhenWarm => Pace { interval: 100, threshold: 2 },
+        }
+    }
+
     pub(super) fn store(&self) -> &CodeStore {
         &self.shared.store
     }
@@ -73,7 +90,12 @@ impl Compiler {
     /// Notes that the interpreter has been busy at `address`.
     pub(super) fn sample(&self, machine: &Machine<'_>, address: Address) {
         // A sample more or less is not worth waiting for.
-        if self.shared.heat.try_lock().is_some_and(|mut heat| heat.record(address)) {
+        if self
+            .shared
+            .heat
+            .try_lock()
+            .is_some_and(|mut heat| heat.record(address, self.pace().threshold))
+        {
             self.start(machine, address);
         }
     }
@@ -91,7 +113,7 @@ impl Compiler {
         let tracer = machine.tracer.clone();
         let compile = move || shared.compile(survey, linkage, tracer.as_deref());
         match self.policy {
-            Policy::OnSight => compile(),
+            Policy::OnSight | Policy::WhenWarm => compile(),
             Policy::WhenHot => {
                 _ = std::thread::Builder::new().name("vm-compiler".into()).spawn(compile)
             }

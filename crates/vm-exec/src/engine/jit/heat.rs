@@ -4,9 +4,6 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use vm_bytecode::Address;
 
-/// Samples at one address before it is compiled: about a tenth of a millisecond.
-const FIRST_THRESHOLD: u32 = 24;
-
 /// How many likely targets a region's computed jumps get on each side of its root.
 const NEARBY_LANDINGS: usize = 64;
 
@@ -21,12 +18,12 @@ pub(super) struct Heat {
 
 impl Heat {
     /// Counts a sample, and tells whether the address is hot.
-    pub(super) fn record(&mut self, address: Address) -> bool {
+    pub(super) fn record(&mut self, address: Address, threshold: usize) -> bool {
         self.landings.insert(address);
         let samples = self.samples.entry(address).or_default();
         *samples = samples.saturating_add(1);
         // The bar rises, so that a program with lukewarm code everywhere is not compiled for ever.
-        *samples as usize >= FIRST_THRESHOLD as usize + self.compiled / 32
+        *samples as usize >= threshold + self.compiled / 32
     }
 
     pub(super) fn landings_near(&self, root: Address) -> Vec<Address> {

@@ -2,7 +2,7 @@
 //!
 //! A worker looks up the thread's `pc` in the [`CodeStore`]. If native code can be entered there,
 //! it is; otherwise the direct engine runs for a while and reports where, and a place that gets
-//! hot is compiled, with the [region](region) around it.
+//! hot is compiled, with the [`region`] around it.
 //!
 //! Native code never owns a thread: it is a plain function that runs on the worker's stack and
 //! returns with exact state. Like the direct engine it covers only the cases that go well, and
@@ -23,9 +23,6 @@ use super::Execute;
 use super::threaded::{Code, Direct};
 use crate::ops::{Core, Exit, Flow};
 
-/// Interpreted instructions between two reports of where they were.
-const SAMPLE_INTERVAL: i64 = 2048;
-
 /// Stepping towards an entry costs about as much as this many instructions.
 const DETOUR_COST: i64 = 16;
 
@@ -40,7 +37,12 @@ pub(crate) struct Tiered<'c> {
 
 impl<'c> Tiered<'c> {
     pub(crate) fn new(compiler: &'c Compiler, interpreter: &'c Code<Direct>) -> Self {
-        Self { compiler, store: compiler.store(), interpreter, until_sample: SAMPLE_INTERVAL }
+        Self {
+            compiler,
+            store: compiler.store(),
+            interpreter,
+            until_sample: compiler.pace().interval,
+        }
     }
 
     #[inline(never)]
@@ -54,7 +56,7 @@ impl<'c> Tiered<'c> {
         let flow = self.interpreter.run_chain(core, if is_covered { 1 } else { core.fuel });
         self.until_sample -= (fuel_before - core.fuel).max(DETOUR_COST);
         if self.until_sample <= 0 {
-            self.until_sample = SAMPLE_INTERVAL;
+            self.until_sample = self.compiler.pace().interval;
             self.compiler.sample(core.machine, pc);
         }
         flow

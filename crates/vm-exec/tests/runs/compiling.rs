@@ -1,0 +1,85 @@
+//! What the compiling engines compile, and when. That they compute the same is tested elsewhere.
+
+use std::num::NonZero;
+
+use vm_exec::{Engine, EventKind, Host, Options};
+
+use crate::harness::{Run, assemble, options};
+
+/// `auto`, compiling on the worker and after little heat, so that no test depends on timing.
+fn impatient() -> Options {
+    let mut options = options(Engine::Auto, 1);
+    (options.trace, options.stress.slice) = (true, NonZero::new(500));
+    options
+}
+
+/// The root and the size of each region.
+fn regions(run: &Run) -> Vec<(u32, u32)> {
+    let events = run.outcome.trace.iter().flat_map(|trace| &trace.events);
+    Vec::from_iter(events.filter_map(|event| match event.kind {
+        EventKind::Compiled { address, instructions } => Some((address, instructions)),
+        _ => None,
+    }))
+}
+
+#[test]
+fn auto_compiles_nothing_of_a_short_program() {
+    let run =
+        Run::on_one_worker("set r0 100; :loop eval r0 - r0 1; jnz :loop r0; print r0", |_| {});
+    assert_eq!((run.success(), run.outcome.stats.compilations), ("0\n", 0));
+}
+
+#[test]
+fn only_the_surroundings_of_a_hot_loop_are_compiled() {
+    let cold = "eval r1 + r1 1;".repeat(50_000);
+    let source =
+        format!("{cold} set r0 5000; :loop eval r0 - r0 1; jnz :loop r0; print r1; tstop; {cold}");
+    let mut options = impatient();
+    options.stress.slice = NonZero::new(1_000_000);
+    let run = Run::of(&assemble(&source), &options, Host::new());
+    assert_eq!(run.success(), "50000\n");
+    assert_eq!(regions(&run), [(50_001, 4)]);
+}
+
+#[test]
+fn a_loop_takes_little_of_the_cold_code_after_it() {
+    let source = format!(
+        "set r0 5000; :loop eval r0 - r0 1; jnz :loop r0; {}",
+        "eval r1 + r1 1;".repeat(5_000)
+    );
+    let run = Run::of(&assemble(&source), &impatient(), Host::new());
+    assert!(matches!(regions(&run)[..], [(1, ..200)]), "{:?}", regions(&run));
+}
+
+#[test]
+fn heat_adds_up_over_short_threads() {
+    let source = "set r0 2000; :next spawn r1 :short; twait r1; tdel r1; eval r0 - r0 1; jnz :next r0; tstop
+        :short eval r2 + r0 1; eval r2 * r2 3; eval r2 - r2 1; eval r2 / r2 7; eval r2 + r2 5; eval r2 ^ r2 9";
+    let run = Run::of(&assemble(source), &impatient(), Host::new());
+    assert!(regions(&run).iter().any(|&(root, _)| root == 7), "{:?}", regions(&run));
+}
+
+/// With the compiler on its own thread. Longer and longer runs allow for any machine.
+#[test]
+fn auto_compiles_beside_a_running_loop() {
+    let program = assemble(":loop eval r0 + r0 1; jump :loop");
+    let compiled_within = |milliseconds: u64| {
+        let mut options = options(Engine::Auto, 1);
+        options.timeout = Some(std::time::Duration::from_millis(milliseconds));
+        Run::of(&program, &options, Host::new()).outcome.stats.compilations
+    };
+    let compilations = (5..15).map(|power| compiled_within(1 << power)).find(|&count| count > 0);
+    assert_eq!(compilations, Some(1));
+}
+
+#[test]
+fn a_table_of_computed_jumps_settles_in_few_regions() {
+    let cases = String::from_iter((0..16).map(|case| format!("eval r2 + r2 {case}; jump :next;")));
+    let source = format!(
+        "set r0 64000; :loop eval r1 & r0 15; eval r1 * r1 2; eval r1 + r1 :cases; jump r1
+        :cases {cases} :next eval r0 - r0 1; jnz :loop r0; print r2"
+    );
+    let run = Run::of(&assemble(&source), &impatient(), Host::new());
+    assert_eq!(run.success(), "480000\n");
+    assert!((1..=20).contains(&regions(&run).len()), "{:?}", regions(&run));
+}
