@@ -59,11 +59,19 @@ impl Output {
             Self::Path(path) => write_path(path, contents),
         };
         match written {
-            Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-                Err(Failure::new(Status::File, format!("cannot write {self}: {}", reason(&error))))
-            }
+            Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(self.failure(&error)),
             _ => Ok(()),
         }
+    }
+
+    /// Finds out whether it can be written, as far as that is possible without changing it.
+    pub fn probe(&self) -> Result<(), Failure> {
+        let Self::Path(path) = self else { return Ok(()) };
+        probe_path(path).map_err(|error| self.failure(&error))
+    }
+
+    fn failure(&self, error: &io::Error) -> Failure {
+        Failure::new(Status::File, format!("cannot write {self}: {}", reason(error)))
     }
 }
 
@@ -74,6 +82,24 @@ fn fill(
     let mut buffered = BufWriter::new(sink);
     contents(&mut buffered)?;
     buffered.flush()
+}
+
+fn probe_path(path: &Path) -> io::Result<()> {
+    match fs::metadata(path) {
+        Err(error) if error.kind() != ErrorKind::NotFound => Err(error),
+        // Only making it shows that the name will do.
+        Err(_) => {
+            let path = final_name(path).unwrap_or(path.to_owned());
+            File::create_new(&path).and_then(|_| fs::remove_file(&path))
+        }
+        // Opening a FIFO or a device has effects.
+        Ok(metadata) if !metadata.is_file() && !metadata.is_dir() => Ok(()),
+        Ok(_) => {
+            File::options().append(true).open(path)?;
+            final_name(path)
+                .map_or(Ok(()), |path| tempfile::tempfile_in(folder_of(&path)).map(drop))
+        }
+    }
 }
 
 fn write_path(

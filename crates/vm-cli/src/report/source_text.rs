@@ -41,7 +41,7 @@ impl<'a> SourceText<'a> {
     }
 
     /// The characters of `line` from `column` on, if the text is at hand and has that place.
-    pub(super) fn line_from(
+    pub fn line_from(
         &self,
         line: u32,
         column: u32,

@@ -23,6 +23,8 @@ pub struct Host {
     pub(crate) interrupt: Option<Interrupt>,
 }
 
+pub(crate) type Tap = Box<dyn Fn(&[u8]) + Send + Sync>;
+
 pub(crate) enum Endpoint {
     /// The input is `start`, and then what `rest` reads.
     Reader {
@@ -31,6 +33,7 @@ pub(crate) enum Endpoint {
     },
     Writer(Box<dyn Write + Send>),
     Capture(Capture),
+    Tap(Tap),
     Discard,
     SameAs(u32),
 }
@@ -69,6 +72,13 @@ impl Host {
     #[must_use]
     pub fn capture(self, port: u32, capture: &Capture) -> Self {
         self.port(port, Endpoint::Capture(capture.clone()))
+    }
+
+    /// Shows `look` what is written to `port`, and keeps none of it. This needs no OS thread:
+    /// `look` runs on a worker, as a [`native`](Self::native) function does, so it should be quick.
+    #[must_use]
+    pub fn tap(self, port: u32, look: impl Fn(&[u8]) + Send + Sync + 'static) -> Self {
+        self.port(port, Endpoint::Tap(Box::new(look)))
     }
 
     /// Makes `port` another number for `original`, which keeps their writes in order.

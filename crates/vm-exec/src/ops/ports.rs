@@ -52,6 +52,10 @@ impl Core<'_> {
                     .map(|()| kept.extend(bytes))
                     .map(|()| false)
             }
+            Some(Port::Tap(look)) => {
+                look(&Vec::from_iter(bytes));
+                Ok(false)
+            }
             Some(Port::Discard) => Ok(false),
             Some(Port::Input(_)) | None => return Err(self.fault(Cause::NotWritable { port })),
         };

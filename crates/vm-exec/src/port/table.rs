@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use super::input::Input;
 use super::output::Output;
-use crate::api::host::{Capture, Endpoint};
+use crate::api::host::{Capture, Endpoint, Tap};
 use crate::api::outcome::Ending;
 use crate::runtime::{Idle, WaitQueue};
 use crate::thread::Slot;
@@ -16,6 +16,7 @@ pub(crate) enum Port {
     Input(Arc<Input>),
     Output(Arc<Output>),
     Capture(Capture),
+    Tap(Tap),
     Discard,
 }
 
@@ -25,7 +26,7 @@ impl Port {
         match self {
             Self::Input(input) => Some(look(&mut input.state.lock().waiters)),
             Self::Output(output) => Some(look(&mut output.state.lock().waiters)),
-            Self::Capture(_) | Self::Discard => None,
+            Self::Capture(_) | Self::Tap(_) | Self::Discard => None,
         }
     }
 
@@ -33,7 +34,7 @@ impl Port {
         match self {
             Self::Input(input) => input.state.lock().failure.take(),
             Self::Output(output) => output.state.lock().failure.take(),
-            Self::Capture(_) | Self::Discard => None,
+            Self::Capture(_) | Self::Tap(_) | Self::Discard => None,
         }
     }
 }
@@ -59,6 +60,7 @@ impl Ports {
                 }
                 Endpoint::Writer(writer) => Port::Output(Output::new(number, writer, idle)),
                 Endpoint::Capture(capture) => Port::Capture(capture),
+                Endpoint::Tap(look) => Port::Tap(look),
                 Endpoint::Discard => Port::Discard,
                 Endpoint::SameAs(original) => {
                     table.aliases.insert(number, original);
@@ -122,7 +124,7 @@ impl Ports {
             match port {
                 Port::Input(input) => input.close(),
                 Port::Output(output) => output.close(),
-                Port::Capture(_) | Port::Discard => {}
+                Port::Capture(_) | Port::Tap(_) | Port::Discard => {}
             }
         }
     }

@@ -6,10 +6,11 @@ use std::time::Duration;
 use clap::builder::{OsStringValueParser, TypedValueParser};
 use clap::{Parser, ValueEnum, ValueHint};
 use vm_cli::arguments::Common;
-use vm_cli::files::Input;
+use vm_cli::files::{Input, Output};
 use vm_cli::{Failure, Status};
 use vm_exec::{Engine, Options, Scheduler};
 
+use crate::explore;
 use crate::values::{self, Grant};
 
 const EXAMPLES: &str = "\
@@ -18,6 +19,8 @@ Examples:
   vmexec fib.vm 30 --stats                 run source, and count its threads
   vmexec server.vmb -w 1 --timeout 2.5     one OS thread, for at most 2.5 seconds
   vmexec draw.vmb --port 3=w:picture.pgm   let the program write a file as port 3
+  vmexec bank.vm --explore 1000            look for races in 1000 schedules
+  vmexec bank.vm --seed 7                  replay the seventh of them
 
 Exit status:
   0 success, 1 compile errors or a fault, 2 wrong usage,
@@ -57,6 +60,10 @@ pub(crate) struct Arguments {
     #[arg(long, value_name = "N", value_parser = values::count)]
     seed: Option<u64>,
 
+    /// Run seeds 1 to N, and list each distinct outcome with a seed that replays it
+    #[arg(long, value_name = "N", value_parser = values::positive)]
+    pub(crate) explore: Option<NonZero<usize>>,
+
     /// Grant a file as port N, from 3 up: N=r:PATH to read, N=w:PATH to write
     #[arg(long = "port", value_name = "N=MODE:PATH")]
     #[arg(value_parser = OsStringValueParser::new().try_map(Grant::parse))]
@@ -88,6 +95,15 @@ pub(crate) struct Arguments {
     /// At the end, print the main thread's registers and the global ones
     #[arg(long, help_heading = INSIGHT)]
     pub(crate) dump_registers: bool,
+
+    /// Write a timeline of the workers, as Chrome trace JSON that Perfetto opens
+    #[arg(long, value_name = "FILE", help_heading = INSIGHT, value_hint = ValueHint::FilePath)]
+    #[arg(value_parser = OsStringValueParser::new().map(Output::from))]
+    pub(crate) trace: Option<Output>,
+
+    /// At the end, print the lines and labels that ran most
+    #[arg(long, help_heading = INSIGHT)]
+    profile: bool,
 
     /// For tests of the executor: collect before every new object
     #[arg(long, hide = true)]
@@ -140,6 +156,33 @@ impl Arguments {
         }
     }
 
+    /// Refuses options that contradict each other.
+    pub(crate) fn check(&self) -> Result<(), Failure> {
+        let refuse = |message: &str, help| Err(Failure::new(Status::Usage, message).help(help));
+        let scheduler = self.options().scheduler;
+        if self.seed.is_some() && scheduler == Scheduler::Steal {
+            let help = "leave out `--scheduler`, and `--seed` chooses `random`";
+            return refuse("`--scheduler steal` does not repeat, so it takes no `--seed`", help);
+        }
+        if self.explore.is_none() {
+            return Ok(());
+        }
+        if scheduler != Scheduler::Random {
+            return refuse("`--explore` needs the `random` scheduler", "leave out `--scheduler`");
+        }
+        let for_one_run = [
+            ("--seed", self.seed.is_some()),
+            ("--trace", self.trace.is_some()),
+            ("--profile", self.profile),
+            ("--stats", self.stats),
+            ("--dump-registers", self.dump_registers),
+        ];
+        for_one_run.iter().find(|(_, is_given)| *is_given).map_or(Ok(()), |(flag, _)| {
+            let help = "explore first, then look at one run with the seed that is listed for it";
+            refuse(&format!("`{flag}` is about one run, and `--explore` makes many"), help)
+        })
+    }
+
     pub(crate) fn options(&self) -> Options {
         let mut options = Options::default();
         options.workers = self.workers;
@@ -151,7 +194,9 @@ impl Arguments {
             EngineName::Switch => Engine::Switch,
             EngineName::Direct => Engine::Direct,
         };
-        options.scheduler = match self.scheduler.or(self.seed.map(|_| SchedulerName::Random)) {
+        let implied =
+            (self.seed.is_some() || self.explore.is_some()).then_some(SchedulerName::Random);
+        options.scheduler = match self.scheduler.or(implied) {
             None | Some(SchedulerName::Steal) => Scheduler::Steal,
             Some(SchedulerName::Fifo) => Scheduler::Fifo,
             Some(SchedulerName::RoundRobin) => Scheduler::RoundRobin,
@@ -160,11 +205,17 @@ impl Arguments {
         };
         options.seed = self.seed.unwrap_or(options.seed);
         options.timeout = self.timeout;
-        options.fuel = self.fuel;
+        options.fuel = self.fuel.or(self.explore.map(|_| explore::DEFAULT_FUEL));
+        (options.trace, options.profile) = (self.trace.is_some(), self.profile);
         options.max_threads = self.max_threads.map_or(options.max_threads, usize::from);
         options.max_memory = self.max_memory.unwrap_or(options.max_memory);
         options.stress.collect_always = self.stress_collect;
         options.stress.slice = self.stress_slice;
         options
     }
+}
+
+/// How many workers `options` allow.
+pub(crate) fn worker_count(options: &Options) -> usize {
+    options.workers.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from)
 }

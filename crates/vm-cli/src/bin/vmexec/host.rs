@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use same_file::Handle;
 use vm_cli::files::{Input, Output, reason};
 use vm_cli::{Failure, Status};
-use vm_exec::Host;
+use vm_exec::{Host, Recording};
 
 use crate::values::{Access, Grant};
 
@@ -55,6 +55,19 @@ pub(crate) fn grant_ports(
         };
     }
     Ok(host)
+}
+
+/// A recording of each file that is granted for reading. The others are not touched.
+pub(crate) fn record_grants(
+    grants: &[Grant],
+    program: &Input,
+) -> Result<Vec<(u32, Recording)>, Failure> {
+    check_conflicts(grants, program)?;
+    let record = |grant| match GrantedFile::open(grant) {
+        Ok(file) => Ok((grant.port, Recording::new(file))),
+        Err(error) => Err(failure(grant, &error)),
+    };
+    grants.iter().filter(|grant| grant.access == Access::Read).map(record).collect()
 }
 
 fn check_conflicts(grants: &[Grant], program: &Input) -> Result<(), Failure> {

@@ -3,7 +3,10 @@
 
 mod arguments;
 mod ending;
+mod explore;
 mod host;
+mod profile;
+mod trace;
 mod values;
 
 use std::process::ExitCode;
@@ -28,6 +31,7 @@ fn run(arguments: &Arguments, console: &Console) -> Result<ExitCode, Failure> {
             .map(|()| ExitCode::SUCCESS);
     }
     let input = arguments.file.as_ref().expect("clap requires it without --completions");
+    arguments.check()?;
     let integers = arguments.integers()?;
     let program = load_program(input, console)?;
     let reporter = Reporter::new(&program, arguments, console);
@@ -35,11 +39,25 @@ fn run(arguments: &Arguments, console: &Console) -> Result<ExitCode, Failure> {
     // Granting a port may empty a file, so everything that can be refused comes first.
     let host = host::with_natives();
     host.check(&program).map_err(|error| reporter.refusal(&error))?;
+    if let Some(seeds) = arguments.explore {
+        let subject = explore::Subject::new(&program, arguments, input, interrupt_on_ctrl_c())?;
+        return explore::run(&subject, seeds, &reporter, console);
+    }
+    arguments.trace.iter().try_for_each(|file| trace::check(file, input, &arguments.ports))?;
     let host = host::grant_ports(host::with_standard_ports(host), &arguments.ports, input)?;
 
     let host = host.interrupt(&interrupt_on_ctrl_c());
-    let outcome = vm_exec::run(&program, integers, &arguments.options(), host);
-    Ok(reporter.conclude(&outcome.map_err(|error| reporter.refusal(&error))?))
+    let options = arguments.options();
+    let outcome = vm_exec::run(&program, integers, &options, host);
+    let outcome = outcome.map_err(|error| reporter.refusal(&error))?;
+    let status = reporter.conclude(&outcome);
+    if let Some(counts) = &outcome.profile {
+        console.print(&profile::render(&program, counts, options.scheduler));
+    }
+    if let Some((file, events)) = arguments.trace.as_ref().zip(outcome.trace.as_ref()) {
+        trace::write(file, events, &program, &options, console)?;
+    }
+    Ok(status)
 }
 
 /// The first Ctrl-C ends the run with a report, and a second one ends the process.

@@ -15,6 +15,7 @@ use vm_cli::{Failure, Status};
 use vm_exec::{Ending, Outcome, StartError};
 
 use self::places::{Note, Places};
+pub(crate) use self::places::{counted, shortened};
 use crate::arguments::Arguments;
 use crate::host;
 
@@ -58,7 +59,8 @@ impl<'a> Reporter<'a> {
         status
     }
 
-    fn explain(&self, outcome: &Outcome) -> ExitCode {
+    /// Reports what went wrong, if anything did.
+    pub(crate) fn explain(&self, outcome: &Outcome) -> ExitCode {
         let with_threads = |status: Status, heading: &str, message: &str| {
             threads::report(&self.places, self.console, heading, message, &outcome.threads);
             status.into()
@@ -78,7 +80,7 @@ impl<'a> Reporter<'a> {
                 with_threads(Status::Limit, "timeout", &message)
             }
             Ending::OutOfFuel => {
-                let fuel = self.arguments.fuel.unwrap_or_default();
+                let fuel = self.arguments.options().fuel.unwrap_or_default();
                 let message = format!("out of fuel after about {fuel} instructions (`--fuel`)");
                 with_threads(Status::Limit, "limit", &message)
             }
