@@ -223,10 +223,11 @@ macro_rules! contents_view {
                 self.0.iter().map(|item| item.load(Ordering::Relaxed))
             }
 
-            /// Overwrites the first items.
             #[inline(always)]
-            pub(super) fn copy_from(self, values: impl IntoIterator<Item = $item>) {
-                self.0.iter().zip(values).for_each(|(item, value)| item.store(value, Ordering::Relaxed));
+            pub(super) fn copy_at(self, start: usize, values: &[$item]) {
+                for (item, &value) in self.0[start..].iter().zip(values) {
+                    item.store(value, Ordering::Relaxed);
+                }
             }
 
             #[inline(always)]

@@ -19,13 +19,14 @@ impl<'w> Nursery<'w> {
         Self { heap, run: 0..0 }
     }
 
-    /// An array, tuple or closure of `length` cells: `values`, and then zeros.
+    /// An array, tuple or closure of `length` cells: `first` if there is one, `values`, and zeros.
     #[inline(always)]
     pub(crate) fn cells(
         &mut self,
         kind: ObjectKind,
         length: usize,
-        values: impl IntoIterator<Item = i64>,
+        first: Option<i64>,
+        values: &[i64],
         budget: &mut Budget<'_>,
     ) -> Result<i64, Shortage> {
         assert!(matches!(Shape::of(kind), Shape::Cells));
@@ -33,7 +34,8 @@ impl<'w> Nursery<'w> {
         // SAFETY: the entry is vacant and in this nursery, and is filled as `kind` says.
         unsafe {
             entry.fill::<AtomicI64>(length, budget)?;
-            entry.cells().copy_from(values);
+            entry.cells().copy_at(0, first.as_slice());
+            entry.cells().copy_at(first.as_slice().len(), values);
             Ok(self.publish(entry, kind))
         }
     }
@@ -51,7 +53,7 @@ impl<'w> Nursery<'w> {
         // SAFETY: the entry is vacant and in this nursery, and is filled as `kind` says.
         unsafe {
             entry.fill::<AtomicU8>(length, budget)?;
-            entry.bytes().copy_from(text.iter().copied());
+            entry.bytes().copy_at(0, text);
             Ok(self.publish(entry, kind))
         }
     }

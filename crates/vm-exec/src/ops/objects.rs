@@ -9,7 +9,7 @@ impl Core<'_> {
     #[inline(always)]
     pub(crate) fn new_array(&mut self, length: i64) -> Flow<i64> {
         let length = self.size(length)?;
-        let made = self.nursery.cells(ObjectKind::Array, length, [], &mut self.budget);
+        let made = self.nursery.cells(ObjectKind::Array, length, None, &[], &mut self.budget);
         self.or_stall(made).inspect(|_| self.charge_fuel(length))
     }
 
@@ -27,7 +27,11 @@ impl Core<'_> {
 
     #[inline(always)]
     pub(crate) fn new_tuple(&mut self, count: u32) -> Flow<i64> {
-        self.gather(ObjectKind::Tuple, None, count)
+        // Pairs are so common that they get code of their own, without a loop.
+        match count {
+            2 => self.gather(ObjectKind::Tuple, None, 2),
+            _ => self.gather(ObjectKind::Tuple, None, count),
+        }
     }
 
     pub(crate) fn new_closure(&mut self, address: Address, count: u32) -> Flow<i64> {
@@ -41,9 +45,14 @@ impl Core<'_> {
         let Some(kept) = stacks.values.len().checked_sub(count as usize) else {
             return Err(self.underflow(count.into()));
         };
-        let values = first.into_iter().chain(stacks.values.items()[kept..].iter().copied());
-        let made =
-            nursery.cells(kind, usize::from(first.is_some()) + count as usize, values, budget);
+        let values = &stacks.values.items()[kept..];
+        let made = nursery.cells(
+            kind,
+            usize::from(first.is_some()) + count as usize,
+            first,
+            values,
+            budget,
+        );
         let handle = self.or_stall(made)?;
         self.charge_fuel(count as usize);
         self.discard(count.into()).map(|()| handle)

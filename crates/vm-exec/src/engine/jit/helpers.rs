@@ -87,7 +87,7 @@ fn give(core: &Core<'_>, dest: i64, value: Flow<i64>) -> Option<Flow> {
     Some(value.map(|value| core.thread.set(register(dest), value)))
 }
 
-/// Any instruction but `native`. Afterwards the thread's `pc` says where to go on.
+/// Any instruction that does not jump, except `native`.
 pub(super) const STEP: Helper = Helper { function: step as *const (), arity: 0 };
 
 helpers! {
@@ -119,6 +119,8 @@ helpers! {
         let handle = core.new_tuple(count as u32);
         give(core, dest, handle)
     }
-    /// Afterwards the thread's `pc` says where to go on.
-    APPLY(core, closure) { Some(core.apply(closure).map(|address| core.thread.set_pc(address))) }
+    NEW_CLOSURE(core, dest, at, count) {
+        let handle = core.new_closure(at as Address, count as u32);
+        give(core, dest, handle)
+    }
 }

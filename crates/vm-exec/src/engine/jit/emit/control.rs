@@ -13,7 +13,6 @@ use super::state::{State, Test};
 use super::{Emitter, EntryTable, TRUSTED, Task, block_with};
 use crate::engine::jit::helpers::{Helper, Status};
 use crate::engine::jit::region::Var;
-use crate::thread::layout;
 
 /// With more entries than this, a table beats comparing.
 const MOST_COMPARED_ENTRIES: usize = 4;
@@ -251,10 +250,5 @@ impl Emitter<'_> {
         let carry_on = self.builder.create_block();
         self.builder.ins().brif(status, self.exit, &[status.into()], carry_on, &[]);
         self.builder.switch_to_block(carry_on);
-    }
-
-    /// Goes on wherever a helper has left the thread.
-    pub(super) fn follow_pc(&mut self) -> Task {
-        Task::Dispatch(self.builder.ins().uload32(TRUSTED, self.thread, layout::PC))
     }
 }

@@ -68,6 +68,13 @@ impl Emitter<'_> {
         self.builder.ins().load(I64, TRUSTED, entry, layout::LENGTH)
     }
 
+    /// A closure's cells, of which the first is its address, and their number.
+    pub(super) fn closure(&mut self, object: Reg) -> [Value; 2] {
+        let (handle, bailout) = (self.register(object), self.bailout());
+        let entry = self.find(handle, ObjectKind::Closure, 1, bailout);
+        self.contents(entry, Shape::Cells)
+    }
+
     fn item(&mut self, object: Reg, shape: Shape, index: Value) -> Value {
         if self.state.get(Var::Items(object, shape)).is_none() {
             let (handle, bailout) = (self.register(object), self.bailout());
@@ -104,6 +111,11 @@ impl Emitter<'_> {
 
     fn view(&mut self, handle: Value, shape: Shape, missing: Block) -> [Value; 2] {
         let entry = self.find(handle, shape.writable_kind(), 2, missing);
+        self.contents(entry, shape)
+    }
+
+    /// Where an entry's items are, and how many.
+    fn contents(&mut self, entry: Value, shape: Shape) -> [Value; 2] {
         let length = self.builder.ins().load(I64, TRUSTED, entry, layout::LENGTH);
         let inline = self.builder.ins().iadd_imm_s(entry, i64::from(layout::CONTENTS));
         let block = self.builder.ins().load(I64, TRUSTED, entry, layout::CONTENTS);

@@ -25,9 +25,12 @@ impl Emitter<'_> {
             Instr::Jnz { target, value } => self.branch(target, value, false),
             Instr::Call { target } => {
                 let routine = self.way_to(target, true);
-                let return_address = self.constant(self.address + 1);
-                self.push(StackKind::Calls, return_address);
+                self.push_return_address();
                 routine
+            }
+            Instr::Apply { closure } => {
+                let [cells, length] = self.closure(closure);
+                Task::Dispatch(self.apply(cells, length))
             }
             Instr::Ret => {
                 let address = self.pop_return_address();
@@ -158,14 +161,15 @@ impl Emitter<'_> {
             Instr::Tuple { dest, count } => {
                 call(helpers::NEW_TUPLE, &[number(dest), Const(count.into())])
             }
-            Instr::Apply { closure } => call(helpers::APPLY, &[InRegister(closure)]),
+            Instr::Closure { dest, target: Target::Fixed(at), count } => {
+                call(helpers::NEW_CLOSURE, &[number(dest), Const(at.into()), Const(count.into())])
+            }
             _ => call(helpers::STEP, &[]),
         }
-        match instr {
-            Instr::Apply { .. } => self.follow_pc(),
-            // Its helper never says to go on, but the block needs an end.
-            _ if !instr.opcode().falls_through() => Task::Leave(self.address, Status::Interpret),
-            _ => Task::Go(self.address + 1),
+        // The helper of `tstop` or `halt` never says to go on, but the block needs an end.
+        match instr.opcode().falls_through() {
+            true => Task::Go(self.address + 1),
+            false => Task::Leave(self.address, Status::Interpret),
         }
     }
 

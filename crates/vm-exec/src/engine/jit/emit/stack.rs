@@ -5,7 +5,7 @@ use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::state::stack_offset;
-use super::{Emitter, TRUSTED};
+use super::{Emitter, TRUSTED, block_with};
 use crate::engine::jit::region::{StackKind, Var};
 use crate::thread::{MAX_STACK_DEPTH, layout};
 
@@ -14,11 +14,7 @@ const VALUES: Var = Var::Depth(StackKind::Values);
 impl Emitter<'_> {
     pub(super) fn push(&mut self, stack: StackKind, value: Value) {
         let depth = self.read(Var::Depth(stack));
-        let capacity = self.builder.ins().uload32(
-            TRUSTED,
-            self.thread,
-            stack_offset(stack) + layout::STACK_CAPACITY,
-        );
+        let capacity = self.capacity(stack);
         let is_full = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, depth, capacity);
         self.bail_if(is_full);
         let place = self.stack_item(stack, depth);
@@ -29,6 +25,49 @@ impl Emitter<'_> {
         let depth = self.builder.ins().iadd_imm_s(depth, 1);
         self.state.put(Var::Depth(stack), depth, true);
         self.state.checked_depth += i64::from(stack == StackKind::Values);
+    }
+
+    pub(super) fn push_return_address(&mut self) {
+        let address = self.constant(self.address + 1);
+        self.push(StackKind::Calls, address);
+    }
+
+    /// Pushes the values among the `length` `cells` of a closure, and a call. Gives its address.
+    pub(super) fn apply(&mut self, cells: Value, length: Value) -> Value {
+        // More would have to be charged as fuel.
+        const MOST_CELLS: i64 = 32;
+        let is_large =
+            self.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, length, MOST_CELLS);
+        self.bail_if(is_large);
+        let (held, count) = (self.read(VALUES), self.builder.ins().iadd_imm_s(length, -1));
+        let (total, capacity) =
+            (self.builder.ins().iadd(held, count), self.capacity(StackKind::Values));
+        let overflows = self.builder.ins().icmp(IntCC::UnsignedGreaterThan, total, capacity);
+        self.bail_if(overflows);
+        self.push_return_address();
+
+        let above = self.stack_item(StackKind::Values, held);
+        let (copy, done) = (block_with(&mut self.builder, 1), self.builder.create_block());
+        self.builder.ins().brif(count, copy, &[count.into()], done, &[]);
+        self.builder.switch_to_block(copy);
+        let index = self.builder.block_params(copy)[0];
+        let [from, to] = [cells, above].map(|first| self.element(first, index, size_of::<i64>()));
+        let value = self.builder.ins().load(I64, TRUSTED, from, 0);
+        self.builder.ins().store(TRUSTED, value, to, -8);
+        let rest = self.builder.ins().iadd_imm_s(index, -1);
+        self.builder.ins().brif(rest, copy, &[rest.into()], done, &[]);
+
+        self.builder.switch_to_block(done);
+        self.state.put(VALUES, total, true);
+        self.builder.ins().load(I64, TRUSTED, cells, 0)
+    }
+
+    fn capacity(&mut self, stack: StackKind) -> Value {
+        self.builder.ins().uload32(
+            TRUSTED,
+            self.thread,
+            stack_offset(stack) + layout::STACK_CAPACITY,
+        )
     }
 
     pub(super) fn pop_return_address(&mut self) -> Value {

@@ -68,6 +68,7 @@ pub(in crate::engine::jit) fn is_inline(instr: &Instr) -> bool {
                 | Gcas
                 | Tself
                 | Call
+                | Apply
                 | Ret
                 | Push
                 | Pop
@@ -222,6 +223,7 @@ pub(super) fn effects(instr: &Instr) -> (VarSet, VarSet) {
     match *instr {
         Instr::Aset { array, .. } => reads.extend(Var::view(array, Shape::Cells)),
         Instr::Bset { buffer, .. } => reads.extend(Var::view(buffer, Shape::Bytes)),
+        Instr::Apply { .. } => reads.extend([values, calls]),
         Instr::Sget { .. } | Instr::Sset { .. } => reads.push(values),
         Instr::Push { .. } | Instr::Pop { .. } | Instr::Drop { .. } => {
             [&mut reads, &mut writes].into_iter().for_each(|set| set.push(values))
