@@ -94,7 +94,9 @@ impl Driver {
             match interruption {
                 Interruption::Pause(pause) => return pause,
                 Interruption::Stalled(Need::Room(shortage)) => {
-                    make_room(machine, world, 0, id, shortage)
+                    make_room(machine, world, 0, id, shortage);
+                    // An instruction that meets a limit counts, like any other that faults.
+                    self.steps += u64::from(machine.has_ended());
                 }
                 Interruption::Stalled(Need::Solitude) => unreachable!("the core is solitary"),
             }
