@@ -9,5 +9,5 @@ mod window;
 
 pub use console::{Console, MessageFormat};
 pub use excerpt::{Mark, Report, Tone};
-pub use safe_text::terminal_safe;
+pub use safe_text::{stand_in, terminal_safe};
 pub use source_text::SourceText;

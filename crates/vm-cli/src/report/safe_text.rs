@@ -25,7 +25,7 @@ pub(super) fn replace_unsafe(text: &str, escape: impl Fn(char) -> String) -> Cow
 }
 
 /// One harmless character in the place of `character`, so that columns stay as they are.
-pub(super) fn stand_in(character: char) -> char {
+pub fn stand_in(character: char) -> char {
     const CONTROL_PICTURES: u32 = 0x2400;
     match character {
         '\t' => character,

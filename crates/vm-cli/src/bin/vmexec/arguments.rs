@@ -21,6 +21,7 @@ Examples:
   vmexec draw.vmb --port 3=w:picture.pgm   let the program write a file as port 3
   vmexec bank.vm --explore 1000            look for races in 1000 schedules
   vmexec bank.vm --seed 7                  replay the seventh of them
+  vmexec bank.vm --seed 7 --debug          step through that run
 
 Exit status:
   0 success, 1 compile errors or a fault, 2 wrong usage,
@@ -104,6 +105,11 @@ pub(crate) struct Arguments {
     /// At the end, print the lines and labels that ran most
     #[arg(long, help_heading = INSIGHT)]
     profile: bool,
+
+    /// Step through the run, forward and back, in a debugger on the terminal
+    #[arg(long, help_heading = INSIGHT)]
+    #[arg(conflicts_with_all = ["explore", "trace", "profile", "timeout"])]
+    pub(crate) debug: bool,
 
     /// For tests of the executor: collect before every new object
     #[arg(long, hide = true)]

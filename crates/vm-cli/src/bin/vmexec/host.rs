@@ -1,7 +1,7 @@
 //! What `vmexec` lets a program reach: two functions, the standard streams, and granted files.
 
 use std::fs::{self, File, OpenOptions};
-use std::io::{self, Read, Write};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::PathBuf;
 
 use same_file::Handle;
@@ -34,27 +34,45 @@ pub(crate) fn with_standard_ports(host: Host) -> Host {
     }
 }
 
+pub(crate) fn grant_ports(host: Host, grants: &[Grant], program: &Input) -> Result<Host, Failure> {
+    Ok(open_grants(grants, program)?.into_iter().fold(
+        host,
+        |host, (port, granted)| match granted {
+            Granted::Reader(file) => host.input(port, file),
+            Granted::Writer(file) => host.output(port, file),
+            Granted::SameAs(original) => host.alias(port, original),
+        },
+    ))
+}
+
+/// What a granted port leads to.
+pub(crate) enum Granted {
+    Reader(GrantedFile),
+    Writer(GrantedFile),
+    SameAs(u32),
+}
+
 /// Opens every file before it empties any, so that a mistake loses nothing.
-pub(crate) fn grant_ports(
-    mut host: Host,
+pub(crate) fn open_grants(
     grants: &[Grant],
     program: &Input,
-) -> Result<Host, Failure> {
+) -> Result<Vec<(u32, Granted)>, Failure> {
     check_conflicts(grants, program)?;
     let files =
         grants.iter().map(|grant| GrantedFile::open(grant).map_err(|error| failure(grant, &error)));
-    for (grant, file) in grants.iter().zip(files.collect::<Result<Vec<_>, _>>()?) {
+    let ports = grants.iter().zip(files.collect::<Result<Vec<_>, _>>()?).map(|(grant, file)| {
         let mut earlier = grants.iter().take_while(|other| other.port != grant.port);
-        host = match (grant.access, earlier.find(|other| overwrites(grant, other))) {
-            (Access::Read, _) => host.input(grant.port, file),
-            (Access::Write, Some(twin)) => host.alias(grant.port, twin.port),
+        let granted = match (grant.access, earlier.find(|other| overwrites(grant, other))) {
+            (Access::Read, _) => Granted::Reader(file),
+            (Access::Write, Some(twin)) => Granted::SameAs(twin.port),
             (Access::Write, None) => {
                 file.empty().map_err(|error| failure(grant, &error))?;
-                host.output(grant.port, file)
+                Granted::Writer(file)
             }
         };
-    }
-    Ok(host)
+        Ok((grant.port, granted))
+    });
+    ports.collect()
 }
 
 /// A recording of each file that is granted for reading. The others are not touched.
@@ -103,7 +121,7 @@ pub(crate) fn failure(grant: &Grant, error: &io::Error) -> Failure {
 }
 
 /// Opening a FIFO or a device may block, so that is left to the port's own thread.
-struct GrantedFile {
+pub(crate) struct GrantedFile {
     options: OpenOptions,
     path: PathBuf,
     file: Option<File>,
@@ -127,11 +145,28 @@ impl GrantedFile {
         self.file.as_ref().map_or(Ok(()), |file| file.set_len(0))
     }
 
+    /// Removes the last `count` bytes that were written. Only a regular file gives any back.
+    pub(crate) fn take_back(&mut self, count: u64) -> io::Result<()> {
+        let file = self.file()?;
+        let metadata = file.metadata()?;
+        if metadata.is_file() {
+            let length = file.seek(SeekFrom::Start(metadata.len().saturating_sub(count)))?;
+            file.set_len(length)?;
+        }
+        Ok(())
+    }
+
     fn file(&mut self) -> io::Result<&mut File> {
         Ok(match &mut self.file {
             Some(file) => file,
             none => none.insert(self.options.open(&self.path)?),
         })
+    }
+}
+
+impl From<File> for GrantedFile {
+    fn from(file: File) -> Self {
+        Self { options: File::options(), path: PathBuf::new(), file: Some(file) }
     }
 }
 

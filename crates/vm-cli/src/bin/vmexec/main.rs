@@ -2,6 +2,7 @@
 #![forbid(unsafe_code)]
 
 mod arguments;
+mod debug;
 mod ending;
 mod explore;
 mod host;
@@ -42,6 +43,9 @@ fn run(arguments: &Arguments, console: &Console) -> Result<ExitCode, Failure> {
     if let Some(seeds) = arguments.explore {
         let subject = explore::Subject::new(&program, arguments, input, interrupt_on_ctrl_c())?;
         return explore::run(&subject, seeds, &reporter, console);
+    }
+    if arguments.debug {
+        return debug::run(&program, input, arguments, &reporter, console);
     }
     arguments.trace.iter().try_for_each(|file| trace::check(file, input, &arguments.ports))?;
     let host = host::grant_ports(host::with_standard_ports(host), &arguments.ports, input)?;

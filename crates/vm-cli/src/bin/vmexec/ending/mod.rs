@@ -88,7 +88,7 @@ impl<'a> Reporter<'a> {
         }
     }
 
-    fn port_failure(&self, port: u32, error: &io::Error) -> ExitCode {
+    pub(crate) fn port_failure(&self, port: u32, error: &io::Error) -> ExitCode {
         // The reader has seen enough, as `head` has.
         if error.kind() == ErrorKind::BrokenPipe {
             return ExitCode::SUCCESS;

@@ -1,0 +1,115 @@
+//! `--debug`: a repeatable run on a screen, moved forward and back by keys.
+//!
+//! [`travel`] moves through the run, [`view`] holds what the user looks at and what keys mean, and
+//! [`screen`] draws that. Only this module and [`terminal`] know of a real terminal.
+
+mod screen;
+mod terminal;
+#[cfg(test)]
+mod tests;
+mod travel;
+mod view;
+
+use std::io;
+use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc;
+use std::thread;
+use std::time::Duration;
+
+use vm_bytecode::VerifiedProgram;
+use vm_cli::files::{Input, reason};
+use vm_cli::report::Console;
+use vm_cli::{Failure, Status};
+
+use self::terminal::{News, Terminal};
+use self::travel::{Ports, Setup, Timeline};
+use self::view::{Debugger, Farewell};
+use crate::arguments::Arguments;
+use crate::ending::Reporter;
+
+/// While the program runs, keys are answered and the screen is drawn this often.
+const SLICE: Duration = Duration::from_millis(40);
+
+/// While it stands still, signals are looked for this often.
+const IDLE_WAIT: Duration = Duration::from_millis(100);
+
+/// How long output may take to drain at the end before the user is told.
+const DRAIN_GRACE: Duration = Duration::from_millis(500);
+
+pub(crate) fn run(
+    program: &VerifiedProgram,
+    input: &Input,
+    arguments: &Arguments,
+    reporter: &Reporter<'_>,
+    console: &Console,
+) -> Result<ExitCode, Failure> {
+    let setup = Setup { program, integers: arguments.integers()?, options: arguments.options() };
+    // Granting a port may empty a file, so the terminal is the first to have its say.
+    let mut terminal = Terminal::open(arguments.common.color)?;
+    let ports = Ports::open(&arguments.ports, input)?;
+    let timeline = Timeline::new(setup, ports).map_err(|error| reporter.refusal(&error))?;
+    let mut debugger = Debugger::new(input.base_name(), timeline);
+    let farewell = converse(&mut debugger, &mut terminal);
+    drop(terminal);
+
+    let (outcome, mut ports) = debugger.timeline.close();
+    if let Some(port) = ports.drain(DRAIN_GRACE)
+        && matches!(farewell, Ok(Farewell::Quit))
+    {
+        console.print(&format!("waiting for port {port} to take its output; Ctrl-C gives up\n"));
+        ports.drain(Duration::MAX);
+    }
+    let status = match farewell.map_err(|error| terminal::failure(&reason(&error)))? {
+        Farewell::Quit => outcome.map_or(ExitCode::SUCCESS, |outcome| reporter.conclude(&outcome)),
+        Farewell::Interrupted => Status::Interrupted.into(),
+        Farewell::Signal(number) => ExitCode::from(128 + number),
+    };
+    Ok(match ports.failure() {
+        Some((port, error)) if error.kind() != io::ErrorKind::BrokenPipe => {
+            reporter.port_failure(port, error)
+        }
+        _ => status,
+    })
+}
+
+fn converse(debugger: &mut Debugger<'_>, terminal: &mut Terminal) -> io::Result<Farewell> {
+    loop {
+        if debugger.timeline.is_moving() {
+            for_a_slice(|is_over| debugger.work(is_over));
+        }
+        terminal.draw(|frame| screen::draw(frame, debugger))?;
+        let was_moving = debugger.timeline.is_moving();
+        let mut patience = (!was_moving).then_some(IDLE_WAIT);
+        while let Some(news) = terminal.news(patience.take())? {
+            match news {
+                News::Signal(number) => return Ok(Farewell::Signal(number)),
+                News::Resize => {}
+                News::Key(key) => {
+                    if let Some(farewell) = debugger.press(key) {
+                        return Ok(farewell);
+                    }
+                }
+            }
+            // A move gets its first slice before the next key, so that typing ahead loses no steps.
+            if debugger.timeline.is_moving() && !was_moving {
+                break;
+            }
+        }
+    }
+}
+
+/// Gives `work` a flag that is raised after [`SLICE`]. Unlike the clock, a flag is cheap enough to
+/// read after every instruction, any one of which may be slow.
+fn for_a_slice(work: impl FnOnce(&AtomicBool)) {
+    let is_over = &AtomicBool::new(false);
+    thread::scope(|scope| {
+        let (_until_done, alarm) = mpsc::channel::<()>();
+        let timer = thread::Builder::new().spawn_scoped(scope, move || {
+            _ = alarm.recv_timeout(SLICE);
+            is_over.store(true, Ordering::Relaxed);
+        });
+        is_over.fetch_or(timer.is_err(), Ordering::Relaxed);
+        work(is_over);
+    });
+}

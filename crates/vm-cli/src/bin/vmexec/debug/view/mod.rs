@@ -1,0 +1,12 @@
+//! What the user looks at, and what each key does. Nothing here draws.
+
+mod cursor;
+mod debugger;
+mod keys;
+mod listing;
+mod prompt;
+pub(super) mod words;
+
+pub(super) use debugger::{Debugger, Farewell, Pane};
+pub(super) use keys::{HELP, HINTS};
+pub(super) use listing::{Listing, Row, Sheet};
