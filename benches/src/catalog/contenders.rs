@@ -1,6 +1,8 @@
 //! Our engines and their peers.
 
-use super::Suite::{self, Assembler, Concurrent, Dispatch, Memory, Scaling, Sequential, Startup};
+use super::Suite::{
+    self, Assembler, Concurrent, Dispatch, Memory, PCode, Scaling, Sequential, Startup,
+};
 
 /// The contender that runs as `vmexec` does without flags.
 pub(crate) const DEFAULT_ENGINE: &str = "auto";
@@ -28,8 +30,12 @@ pub(crate) const CONTENDERS: &[Contender] = &[
     vmexec(
         DEFAULT_ENGINE,
         "{vmexec} {source} {arguments}",
-        &[Sequential, Concurrent, Memory, Startup],
+        &[Sequential, PCode, Concurrent, Memory, Startup],
     ),
+    Contender {
+        extensions: &["asm"],
+        ..vmexec("p-code", "{vmexec} {source} {arguments}", &[PCode])
+    },
     vmexec(
         "direct",
         "{vmexec} --engine direct {source} {arguments}",

@@ -15,6 +15,7 @@ pub(crate) use workloads::{Input, WORKLOADS, Workload};
 pub(crate) enum Suite {
     Sequential,
     Dispatch,
+    PCode,
     Concurrent,
     Scaling,
     Memory,
@@ -27,6 +28,7 @@ impl Suite {
         match self {
             Self::Sequential => "One thread",
             Self::Dispatch => "Dispatch techniques",
+            Self::PCode => "P-code beside `.vm`",
             Self::Concurrent => "Many threads",
             Self::Scaling => "One worker and two",
             Self::Memory => "Memory of threads",
@@ -41,7 +43,7 @@ impl Suite {
             Self::Sequential | Self::Concurrent | Self::Assembler => {
                 &[Metric::Time, Metric::Memory]
             }
-            Self::Dispatch | Self::Scaling | Self::Startup => &[Metric::Time],
+            Self::Dispatch | Self::PCode | Self::Scaling | Self::Startup => &[Metric::Time],
             Self::Memory => &[Metric::Memory],
         }
     }

@@ -67,6 +67,11 @@ pub(crate) const TARGETS: &[Target] = &[
         },
         bound: AtMost(1.0),
     },
+    // P-code beside the same program in `.vm`.
+    ratio(&["calls"], "p-code", &[DEFAULT_ENGINE], AtMost(2.5)),
+    ratio(&["ackermann"], "p-code", &[DEFAULT_ENGINE], AtMost(2.5)),
+    ratio(&["nested-loops"], "p-code", &[DEFAULT_ENGINE], AtMost(2.5)),
+    ratio(&["array-sum"], "p-code", &[DEFAULT_ENGINE], AtMost(2.5)),
     // The scheduler.
     ratio(&["fib"], "go", &[DEFAULT_ENGINE], AtLeast(25.0)),
     ratio(&["skynet"], "go", &[DEFAULT_ENGINE], AtLeast(4.0)),

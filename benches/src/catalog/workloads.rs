@@ -2,7 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Suite::{self, Assembler, Concurrent, Dispatch, Memory, Scaling, Sequential, Startup};
+use super::Suite::{
+    self, Assembler, Concurrent, Dispatch, Memory, PCode, Scaling, Sequential, Startup,
+};
 
 #[derive(Debug)]
 pub(crate) struct Workload {
@@ -29,9 +31,12 @@ pub(crate) const WORKLOADS: &[Workload] = &[
     run("collatz", &[500_000], "62134795", &[Sequential, Dispatch]),
     run("lcg", &[50_000_000], "5674", &[Sequential, Dispatch]),
     run("primes", &[1_500_000], "114155", &[Sequential, Dispatch]),
-    run("calls", &[37], "24157817", &[Sequential, Dispatch]),
+    run("calls", &[37], "24157817", &[Sequential, Dispatch, PCode]),
     run("sieve", &[400, 100_000], "9592", &[Sequential, Dispatch]),
     run("trees", &[200, 14], "6553400", &[Sequential, Dispatch]),
+    run("ackermann", &[3, 10], "8189", &[PCode]),
+    run("nested-loops", &[25], "244140625", &[PCode]),
+    run("array-sum", &[2_000, 100_000], "9999900000000", &[PCode]),
     run("fib", &[30], "832040", &[Concurrent, Scaling]),
     run("skynet", &[1_000_000], "499999500000", &[Concurrent, Scaling]),
     run("ring", &[503, 5_000_000], "181", &[Concurrent, Scaling]),

@@ -2,13 +2,16 @@
 
 use std::str::FromStr;
 
-use crate::vm;
+use crate::{Language, vm};
 
 /// How to assemble.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Options {
-    /// Constants that are added to the source's own, or override them. The last of a name counts.
+    /// What the source is written in.
+    pub language: Language,
+    /// Constants that are added to those of `.vm` source, or override them. The last of a name
+    /// counts.
     pub defines: Vec<Define>,
     /// How much the program remembers of its source.
     pub debug: DebugLevel,

@@ -9,10 +9,11 @@ use std::fs;
 use std::path::Path;
 
 use assert_cmd::cargo::cargo_bin_cmd;
-use vm_asm::{Code, Options};
+use vm_asm::{Code, Language, Options};
 
 struct Case {
     name: String,
+    language: Language,
     source: String,
     expected: Vec<Expected>,
 }
@@ -30,7 +31,8 @@ fn cases() -> Vec<Case> {
 
 fn read_case(path: &Path) -> Case {
     let name = path.file_stem().unwrap().to_str().unwrap().to_owned();
-    let mut case = Case { name, source: String::new(), expected: Vec::new() };
+    let language = Language::of_path(path).unwrap();
+    let mut case = Case { name, language, source: String::new(), expected: Vec::new() };
     for (line, text) in (1..).zip(fs::read_to_string(path).unwrap().lines()) {
         let (statement, expectation) = text.split_once("#! ").unwrap_or((text, ""));
         case.source.extend([statement.trim_end(), "\n"]);
@@ -42,16 +44,23 @@ fn read_case(path: &Path) -> Case {
     case
 }
 
-fn printed(source: impl Into<Vec<u8>>) -> String {
+fn diagnostics(language: Language, source: impl AsRef<[u8]>) -> Vec<vm_asm::Diagnostic> {
+    let mut options = Options::default();
+    options.language = language;
+    vm_asm::assemble("case", source, &options).diagnostics
+}
+
+fn printed(language: Language, source: impl Into<Vec<u8>>) -> String {
     let mut vmasm = cargo_bin_cmd!("vmasm");
-    let output = vmasm.args(["-", "--check", "--color=never"]).write_stdin(source).output();
+    let arguments = ["-", "--check", "--color=never", "--from", language.name()];
+    let output = vmasm.args(arguments).write_stdin(source).output();
     String::from_utf8(output.unwrap().stderr).unwrap()
 }
 
 #[test]
 fn each_file_gets_exactly_the_diagnostics_that_it_expects() {
-    for Case { name, source, expected } in cases() {
-        let found = vm_asm::assemble(&name, source, &Options::default()).diagnostics;
+    for Case { name, language, source, expected } in cases() {
+        let found = diagnostics(language, source);
         assert_eq!(
             Vec::from_iter(found.iter().map(|found| (found.position.line, found.code.as_str()))),
             Vec::from_iter(expected.iter().map(|wanted| (wanted.line, wanted.code.as_str()))),
@@ -67,8 +76,8 @@ fn each_file_gets_exactly_the_diagnostics_that_it_expects() {
 
 #[test]
 fn reports_look_as_recorded() {
-    for Case { name, source, .. } in cases() {
-        insta::assert_snapshot!(name, printed(source));
+    for Case { name, language, source, .. } in cases() {
+        insta::assert_snapshot!(name, printed(language, source));
     }
 }
 
@@ -85,14 +94,18 @@ fn awkward_sources() -> [Vec<u8>; 5] {
 
 #[test]
 fn reports_of_awkward_sources_look_as_recorded() {
-    insta::assert_snapshot!("awkward", awkward_sources().map(printed).concat());
+    insta::assert_snapshot!(
+        "awkward",
+        awkward_sources().map(|source| printed(Language::Vm, source)).concat()
+    );
 }
 
 #[test]
 fn every_code_is_in_a_snapshot() {
-    let sources = cases().into_iter().map(|case| case.source.into_bytes()).chain(awkward_sources());
+    let sources = (cases().into_iter().map(|case| (case.language, case.source.into_bytes())))
+        .chain(awkward_sources().map(|source| (Language::Vm, source)));
     let shown: HashSet<Code> = sources
-        .flat_map(|source| vm_asm::assemble("case.vm", source, &Options::default()).diagnostics)
+        .flat_map(|(language, source)| diagnostics(language, source))
         .map(|diagnostic| diagnostic.code)
         .collect();
     for code in Code::ALL {

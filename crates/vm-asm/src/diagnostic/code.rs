@@ -68,7 +68,7 @@ codes! {
     "E030" UnknownLabel,
     /// There is no such constant.
     "E031" UnknownConstant,
-    /// A label or a constant is defined twice.
+    /// A name is defined twice.
     "E032" Duplicate,
     /// A constant depends on itself.
     "E033" Cycle,
@@ -80,6 +80,22 @@ codes! {
     "E042" NotConstant,
     /// Computing a constant expression faults.
     "E043" Arithmetic,
+    /// The file is written in another of the languages.
+    "E050" OtherLanguage,
+    /// A `.pp` function lacks its `DEF`, `RETURN` or `END`, or a statement its verb.
+    "E051" Structure,
+    /// There is no such function.
+    "E052" UnknownFunction,
+    /// There is no such variable or argument.
+    "E053" UnknownVariable,
+    /// A function is given too few arguments or too many.
+    "E054" ArgumentCount,
+    /// A `.pp` program has no function `MAIN`.
+    "E055" NoMain,
+    /// P-code ends in the middle of an instruction or a cell.
+    "E060" CutOff,
+    /// A jump or a call leads into the middle of a p-code instruction.
+    "E061" MidInstruction,
     /// Code can never run.
     "W001" Unreachable,
     /// A divisor is the constant zero.
@@ -90,6 +106,8 @@ codes! {
     "W004" CertainFault,
     /// A conditional jump tests a label and goes to a register.
     "W005" SwappedJump,
+    /// A name in p-code stands where its number is unlikely to be meant.
+    "W006" MisplacedName,
 }
 
 impl Code {

@@ -2,6 +2,7 @@
 
 mod code;
 mod report;
+mod typography;
 mod wording;
 
 use std::fmt;
@@ -11,7 +12,8 @@ use vm_bytecode::Position;
 pub use self::code::Code;
 pub use self::report::MAX_DIAGNOSTICS;
 pub(crate) use self::report::{Report, Reports};
-pub(crate) use self::wording::{closest, counted, quote, shorten};
+pub(crate) use self::typography::{plain_form, typographic, typographic_in};
+pub(crate) use self::wording::{case_note, closest, counted, duplicate, quote, shorten};
 
 /// An error or a warning. Its texts are short and hold no control characters.
 #[derive(Clone, Debug, PartialEq, Eq)]

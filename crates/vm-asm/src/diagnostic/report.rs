@@ -92,12 +92,11 @@ impl Reports {
     }
 
     /// The diagnostics in the order of the text, and how many were left out.
-    pub(crate) fn finish(self, text: &str) -> (Vec<Diagnostic>, usize) {
+    pub(crate) fn finish(self, mut locator: Locator<'_>) -> (Vec<Diagnostic>, usize) {
         let Earliest { mut kept, total, .. } =
             if self.has_errors() { self.errors } else { self.warnings };
         kept.sort_by_key(|(_, report)| report.span.start);
         let omitted = total - kept.len();
-        let mut locator = Locator::new(text);
         (kept.into_iter().map(|(_, report)| report.locate(&mut locator)).collect(), omitted)
     }
 }

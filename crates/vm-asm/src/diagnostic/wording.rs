@@ -1,5 +1,8 @@
 //! The pieces that messages are made of.
 
+use super::{Code, Report};
+use crate::source::Span;
+
 /// Source text in a message is cut off after this many characters.
 const MAX_QUOTED_CHARS: usize = 60;
 
@@ -50,4 +53,21 @@ pub(crate) fn closest<'a>(
         .filter(|&(distance, _)| distance <= tolerance)
         .min_by_key(|&(distance, _)| distance)
         .map(|(_, candidate)| candidate)
+}
+
+/// What follows a suggestion that differs from what was typed in letter case alone.
+pub(crate) fn case_note(typed: &str, defined: &str) -> &'static str {
+    if typed.to_lowercase() == defined.to_lowercase() {
+        " Letter case matters in names"
+    } else {
+        ""
+    }
+}
+
+/// The error of a name that stands at `first` and is defined `again`.
+pub(crate) fn duplicate(text: &str, what: &str, again: Span, first: Span) -> Report {
+    let message = format!("the {what} {} is defined twice", quote(again.of(text)));
+    Report::new(Code::Duplicate, message, again, "defined again here")
+        .label(first, "first defined here")
+        .help("rename one of them, or remove it")
 }

@@ -58,7 +58,12 @@ fn zero_divisor(span: Span) -> Report {
         .help("the divisor comes last: `eval r0 / r1 2` computes r1 / 2")
 }
 
-fn out_of_range(what: &str, value: i64, allowed: RangeInclusive<i64>, span: Span) -> Report {
+pub(crate) fn out_of_range(
+    what: &str,
+    value: i64,
+    allowed: RangeInclusive<i64>,
+    span: Span,
+) -> Report {
     let message = format!("{what} cannot be {value}: this instruction faults whenever it runs");
     let help = match allowed.into_inner() {
         (least, i64::MAX) => format!("use a value of {least} or more"),

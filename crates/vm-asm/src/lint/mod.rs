@@ -3,5 +3,5 @@
 mod constants;
 mod flow;
 
-pub(crate) use constants::check_constants;
+pub(crate) use constants::{check_constants, out_of_range};
 pub(crate) use flow::check_flow;

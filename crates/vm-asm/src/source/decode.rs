@@ -3,7 +3,7 @@
 use super::{Source, Undecodable, Unit};
 use crate::diagnostic::{Code, Report};
 
-/// The size of the largest source file.
+/// The most source that a program may have, in all its files together.
 pub const MAX_SOURCE_BYTES: usize = 64 << 20;
 
 /// A NUL among this many bytes at the start marks a file that is not text.
@@ -14,35 +14,40 @@ const END_OF_FILE_MARK: char = '\x1A';
 
 type ReadUnit = fn([u8; 2]) -> u16;
 
+/// Refuses more source than the limit allows.
+pub(crate) fn check_size(bytes: usize) -> Result<(), Box<Report>> {
+    if bytes > MAX_SOURCE_BYTES {
+        let limit = MAX_SOURCE_BYTES >> 20;
+        let message = format!("the source is larger than the limit of {limit} MiB");
+        return Err(Report::of_file(Code::Limit, message).into());
+    }
+    Ok(())
+}
+
 impl Source {
-    pub(crate) fn decode(bytes: &[u8]) -> Result<Self, Box<Report>> {
-        if vm_bytecode::starts_like_bytecode(bytes) {
-            let report = Report::of_file(Code::NotText, "the file is bytecode, not source text");
-            return Err(report.help("run it with `vmexec`, or read it with `vmasm -d`").into());
-        }
-        if bytes.len() > MAX_SOURCE_BYTES {
-            let limit = MAX_SOURCE_BYTES >> 20;
-            let message = format!("the source is larger than the limit of {limit} MiB");
-            return Err(Report::of_file(Code::Limit, message).into());
-        }
-        let mut decoder = Decoder::default();
-        decoder.source.text.reserve(bytes.len());
+    /// Adds the text in `bytes` to the file that was begun last. A refusal adds nothing.
+    pub(crate) fn decode(&mut self, bytes: &[u8]) -> Result<(), Box<Report>> {
+        let start = self.text.len();
+        self.text.reserve(bytes.len());
+        let mut decoder = Decoder { source: self, line_has_undecodable: false };
         match utf16_order(bytes) {
             Some(read_unit) => decoder.utf16(bytes, read_unit),
             None => decoder.utf8(bytes),
         }
-        let mut source = decoder.source;
-        if let Some(nul) = source.text.bytes().take(SNIFFED_BYTES).position(|byte| byte == 0) {
-            let line = source.text[..nul].split('\n').count();
+        let added = &self.text[start..];
+        if let Some(nul) = added.bytes().take(SNIFFED_BYTES).position(|byte| byte == 0) {
+            let line = added[..nul].split('\n').count();
+            self.text.truncate(start);
+            self.undecodable.retain(|found| (found.offset as usize) < start);
             let message =
                 format!("the file is binary, not source text: line {line} holds a NUL byte");
             let report = Report::of_file(Code::NotText, message);
             return Err(report.help("source is plain text, saved as UTF-8 or UTF-16").into());
         }
-        if source.text.ends_with(END_OF_FILE_MARK) {
-            source.text.pop();
+        if self.text.ends_with(END_OF_FILE_MARK) {
+            self.text.pop();
         }
-        Ok(source)
+        Ok(())
     }
 }
 
@@ -55,13 +60,12 @@ fn utf16_order(bytes: &[u8]) -> Option<ReadUnit> {
     }
 }
 
-#[derive(Default)]
-struct Decoder {
-    source: Source,
+struct Decoder<'a> {
+    source: &'a mut Source,
     line_has_undecodable: bool,
 }
 
-impl Decoder {
+impl Decoder<'_> {
     fn utf8(&mut self, bytes: &[u8]) {
         let bytes = bytes.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(bytes);
         if let Ok(text) = str::from_utf8(bytes) {

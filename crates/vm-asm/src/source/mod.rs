@@ -1,19 +1,35 @@
 //! Source text: how bytes become it, and places in it.
 
 mod decode;
+mod number;
 mod span;
+mod words;
 
 pub use decode::MAX_SOURCE_BYTES;
+pub(crate) use decode::check_size;
+pub(crate) use number::{is_decimal, number, signed_number, starts_like_number};
 pub(crate) use span::{Locator, Span};
+use vm_bytecode::SourceFile;
+pub(crate) use words::is_blank;
 
 use crate::diagnostic::{Code, Report};
 
-/// A file's text, with `\n` for every line end and U+FFFD for whatever could not be decoded.
+/// The text of all files, one after the other and each from a new line on.
+///
+/// It has `\n` for every line end and U+FFFD for whatever could not be decoded.
 #[derive(Default)]
 pub(crate) struct Source {
     pub(crate) text: String,
+    files: Vec<FileStart>,
     /// The first of each line. The rest do not matter: a comment runs to the end of its line.
     undecodable: Vec<Undecodable>,
+}
+
+/// Where a file begins in the text.
+pub(crate) struct FileStart {
+    name: String,
+    offset: usize,
+    lines_before: usize,
 }
 
 /// Something that is no character in the file's encoding.
@@ -30,6 +46,35 @@ enum Unit {
 }
 
 impl Source {
+    /// Makes what is added to the text from now on a file of this name.
+    pub(crate) fn begin_file(&mut self, name: &str) {
+        let lines_before = self.files.last().map_or(0, |last| {
+            self.text.push('\n');
+            let added = &self.text.as_bytes()[last.offset..];
+            last.lines_before + memchr::memchr_iter(b'\n', added).count()
+        });
+        self.files.push(FileStart { name: name.to_owned(), offset: self.text.len(), lines_before });
+    }
+
+    /// The start of the file that was begun last.
+    pub(crate) fn last_start(&self) -> Span {
+        let offset = self.files.last().map_or(0, |file| file.offset);
+        Span::new(offset, offset)
+    }
+
+    pub(crate) fn locator(&self) -> Locator<'_> {
+        Locator::new(&self.text, &self.files)
+    }
+
+    /// The files, by the number that positions give them.
+    pub(crate) fn files(&self, with_text: bool) -> Vec<SourceFile> {
+        let ends = self.files.iter().skip(1).map(|next| next.offset - 1).chain([self.text.len()]);
+        let file = |(file, end): (&FileStart, usize)| {
+            SourceFile::new(&file.name, with_text.then(|| self.text[file.offset..end].to_owned()))
+        };
+        self.files.iter().zip(ends).map(file).collect()
+    }
+
     /// Every line, without its end.
     pub(crate) fn lines(&self) -> impl Iterator<Item = Span> {
         let mut start = 0;

@@ -2,6 +2,8 @@
 
 use vm_bytecode::Position;
 
+use super::FileStart;
+
 /// A range of bytes within one line. The size limit keeps decoded text far below 4 GiB.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Span {
@@ -27,14 +29,15 @@ impl Span {
 /// Finds lines and columns, at a cost that goes with the distance from the place before.
 pub(crate) struct Locator<'a> {
     text: &'a str,
+    files: &'a [FileStart],
     offset: usize,
     line: usize,
     column: usize,
 }
 
 impl<'a> Locator<'a> {
-    pub(crate) fn new(text: &'a str) -> Self {
-        Self { text, offset: 0, line: 1, column: 1 }
+    pub(crate) fn new(text: &'a str, files: &'a [FileStart]) -> Self {
+        Self { text, files, offset: 0, line: 1, column: 1 }
     }
 
     pub(crate) fn position(&mut self, span: Span) -> Position {
@@ -53,6 +56,8 @@ impl<'a> Locator<'a> {
         };
         self.offset = target;
         let length = span.of(self.text).chars().count() as u32;
-        Position { file: 0, line: self.line as u32, column: self.column as u32, length }
+        let file = self.files.partition_point(|file| file.offset <= target).saturating_sub(1);
+        let line = self.line - self.files.get(file).map_or(0, |file| file.lines_before);
+        Position { file: file as u32, line: line as u32, column: self.column as u32, length }
     }
 }

@@ -7,7 +7,7 @@ use super::lexer::{Kind, Token};
 use super::symbols::Scope;
 use super::{explain, literal};
 use crate::diagnostic::Reports;
-use crate::source::Span;
+use crate::source::{self, Span};
 
 /// A part of an expression. It has no value if an error in it has been reported.
 #[derive(Clone, Copy)]
@@ -131,7 +131,7 @@ impl Folder<'_> {
             Kind::Number => {
                 let minus = match self.pending.last() {
                     Some(&Pending::Unary(UnaryOp::Neg, minus))
-                        if literal::is_decimal(span.of(scope.text)) =>
+                        if source::is_decimal(span.of(scope.text)) =>
                     {
                         self.pending.pop();
                         span = minus.to(span);
@@ -139,7 +139,7 @@ impl Folder<'_> {
                     }
                     _ => None,
                 };
-                literal::number(scope.text, token.span, minus, self.reports)
+                source::number(scope.text, token.span, minus, self.reports)
             }
             Kind::Character => literal::character(scope.text, span, self.reports),
             Kind::Label => match scope.label(&span.of(scope.text)[1..]) {

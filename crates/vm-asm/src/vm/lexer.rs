@@ -3,7 +3,7 @@
 use vm_bytecode::{BinaryOp, Global, Reg, is_name_char};
 
 use super::mnemonic::opcode;
-use crate::source::Span;
+use crate::source::{Span, is_blank};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -255,12 +255,6 @@ impl Iterator for Lexer<'_> {
 #[inline(always)]
 fn starts_with(bytes: &[u8], symbol: &str) -> bool {
     bytes.first() == symbol.as_bytes().first() && bytes.starts_with(symbol.as_bytes())
-}
-
-/// A byte-order mark is blank because joining two files leaves one in the middle.
-#[inline]
-fn is_blank(character: char) -> bool {
-    character.is_whitespace() || character == '\u{FEFF}'
 }
 
 #[inline]

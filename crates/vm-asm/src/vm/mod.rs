@@ -23,7 +23,7 @@ use self::symbols::Scope;
 use crate::Options;
 use crate::diagnostic::{Reports, quote};
 use crate::emit::Emitter;
-use crate::source::{Source, Span};
+use crate::source::{Locator, Source, Span};
 
 pub(crate) fn compile(
     source: &Source,
@@ -42,6 +42,11 @@ pub(crate) fn compile(
         assembler.line(source, line, &mut tokens);
     }
     assert!(reports.has_errors() || emitter.here() == scope.end, "the two passes disagree");
+}
+
+/// Whether a statement can start with `word`.
+pub(crate) fn starts_statement(word: &str) -> bool {
+    word.starts_with(':') || symbols::is_const_directive(word) || mnemonic::opcode(word).is_some()
 }
 
 /// Says why `name` cannot be a constant's, if so.
@@ -68,7 +73,7 @@ pub(crate) fn evaluate(text: &str) -> Result<i64, String> {
     let value = (assembler.arguments(Layout::Expression, &tokens))
         .filter(|_| lexer.rest().of(text).is_empty())
         .and_then(|arguments| fold::fold(&scope, *arguments.first()?, &mut reports));
-    value.ok_or_else(|| match reports.finish(text).0.into_iter().next() {
+    value.ok_or_else(|| match reports.finish(Locator::new(text, &[])).0.into_iter().next() {
         Some(error) => error.message,
         None => "the value must be a number, or an expression of numbers".to_owned(),
     })

@@ -6,7 +6,7 @@ use super::lexer::{Kind, LabelDefinition, Lexer, Token, glued_run, span_of};
 use super::mnemonic;
 use super::symbols::{Scope, State, is_const_directive};
 use super::{check_constant_name, explain};
-use crate::diagnostic::Reports;
+use crate::diagnostic::{Reports, duplicate};
 use crate::emit::Emitter;
 use crate::source::{Source, Span};
 
@@ -44,7 +44,7 @@ impl Assembler<'_> {
         if !label.is_well_formed() {
             self.reports.error(label.whole, || explain::misplaced_colon(scope.text, label));
         } else if let Some(first) = scope.earlier_definition(label) {
-            let report = || explain::duplicate(scope.text, "label", label.whole, first);
+            let report = || duplicate(scope.text, "label", label.whole, first);
             self.reports.error(label.whole, report);
         }
         self.emitter.label(label.name);
@@ -79,7 +79,7 @@ impl Assembler<'_> {
         let defined = scope.constant(written)?;
 
         if let Some(first) = defined.name.filter(|&first| first != name) {
-            self.reports.error(name, || explain::duplicate(scope.text, "constant", name, first));
+            self.reports.error(name, || duplicate(scope.text, "constant", name, first));
         }
         let Some(&expression) = self.arguments(Layout::Expression, &after_directive[1..])?.first()
         else {

@@ -11,6 +11,7 @@ use vm_asm::MAX_SOURCE_BYTES;
 use vm_bytecode::{MAX_FILE_BYTES, starts_like_bytecode};
 
 use super::reason;
+use super::source::members;
 use crate::{Failure, Status};
 
 /// Enough of a file's start to tell bytecode from source.
@@ -49,6 +50,11 @@ impl Input {
         }
     }
 
+    /// Its path, if that is a folder's.
+    pub fn folder(&self) -> Option<&Path> {
+        self.path().filter(|path| path.is_dir())
+    }
+
     /// Its name without any folder.
     pub fn base_name(&self) -> String {
         let name = self.path().and_then(Path::file_name);
@@ -72,11 +78,15 @@ impl Input {
         })
     }
 
-    /// What tells it from other files, if it is a regular one.
-    pub(super) fn identity(&self) -> Option<Handle> {
+    /// Whether it is this regular file, or a folder with it among its sources.
+    pub(super) fn includes(&self, file: &Handle) -> bool {
+        let is_it = |path: &Path| identity(path).as_ref() == Some(file);
         match self {
-            Self::Stdin => Handle::stdin().ok().filter(is_regular),
-            Self::Path(path) => identity(path),
+            Self::Stdin => Handle::stdin().is_ok_and(|own| is_regular(&own) && own == *file),
+            Self::Path(path) if path.is_dir() => {
+                members(path).is_ok_and(|members| members.iter().any(|member| is_it(member)))
+            }
+            Self::Path(path) => is_it(path),
         }
     }
 }

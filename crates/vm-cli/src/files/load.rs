@@ -1,25 +1,32 @@
 //! From a file to a verified program.
 
-use vm_asm::{DebugLevel, Options};
+use vm_asm::{DebugLevel, Language, Options};
 use vm_bytecode::{FileError, VerifiedProgram, starts_like_bytecode};
 
-use super::Input;
+use super::{Input, Sources};
 use crate::report::Console;
 use crate::{Failure, Status};
 
-/// The program in `input`, which is bytecode if it is named `.vmb` or starts like one.
+/// The program in `input`, which is bytecode if it starts like it or, unless a `language` is
+/// chosen, is named `.vmb`.
 ///
 /// Anything else is assembled, with its diagnostics printed. Such a program keeps its source
 /// text, under the name that the user gave.
-pub fn load_program(input: &Input, console: &Console) -> Result<VerifiedProgram, Failure> {
-    let contents = input.read()?;
-    if input.is_named_bytecode() || starts_like_bytecode(&contents) {
-        return decode(input, &contents);
+pub fn load_program(
+    input: &Input,
+    language: Option<Language>,
+    console: &Console,
+) -> Result<VerifiedProgram, Failure> {
+    let sources = Sources::read(input, language)?;
+    if let ([(_, contents)], None) = (&sources.files[..], input.folder())
+        && (starts_like_bytecode(contents) || (input.is_named_bytecode() && language.is_none()))
+    {
+        return decode(input, contents);
     }
     let mut options = Options::default();
     options.debug = DebugLevel::Source;
-    let assembly = vm_asm::assemble(&input.to_string(), contents, &options);
-    console.diagnostics(input, &assembly);
+    let assembly = sources.assemble(options, Input::to_string);
+    console.diagnostics(input, &sources.names(), &assembly);
     assembly.program.ok_or(Failure::reported(Status::Program))
 }
 

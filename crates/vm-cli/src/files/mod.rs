@@ -3,12 +3,14 @@
 mod input;
 mod load;
 mod output;
+mod source;
 
 use std::io;
 
 pub use input::Input;
 pub use load::{load_bytecode, load_program};
 pub use output::Output;
+pub use source::{Sources, language_parser};
 
 /// The system's words for `error`, without its number.
 pub fn reason(error: &io::Error) -> String {

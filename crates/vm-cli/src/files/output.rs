@@ -43,7 +43,7 @@ impl Output {
             Self::Stdout => Handle::stdout().ok(),
             Self::Path(path) => identity(path),
         };
-        own.is_some_and(|own| input.identity() == Some(own))
+        own.is_some_and(|own| input.includes(&own))
     }
 
     /// Gives it what `contents` writes.

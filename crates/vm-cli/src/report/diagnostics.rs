@@ -1,7 +1,7 @@
 //! The assembler's diagnostics, in each format.
 
 use serde::Serialize;
-use vm_asm::{Assembly, Diagnostic, Severity};
+use vm_asm::{Assembly, Code, Diagnostic, Severity};
 
 use super::safe_text::replace_unsafe;
 use super::{Console, Mark, MessageFormat, Report, SourceText, Tone, terminal_safe};
@@ -36,16 +36,21 @@ impl<'a> JsonMessage<'a> {
 }
 
 impl Console {
-    /// Prints the errors or warnings that came of assembling `input`.
-    pub fn diagnostics(&self, input: &Input, assembly: &Assembly) {
+    /// Prints the errors or warnings that came of assembling `input`, whose files have `names`.
+    pub fn diagnostics(&self, input: &Input, names: &[String], assembly: &Assembly) {
         let Some(first) = assembly.diagnostics.first() else { return };
         let name = input.to_string();
-        let source = SourceText::new(&name, assembly.files[0].text.as_deref());
+        let files = names.iter().zip(&assembly.files);
+        let sources =
+            Vec::from_iter(files.map(|(name, file)| SourceText::new(name, file.text.as_deref())));
         for diagnostic in &assembly.diagnostics {
+            // The lack of a `MAIN` is no one file's fault.
+            let is_general = diagnostic.code == Code::NoMain && diagnostic.labels.is_empty();
+            let file = if is_general { &name } else { &names[diagnostic.position.file as usize] };
             self.print(&match self.format {
-                MessageFormat::Human => human(diagnostic, &source),
-                MessageFormat::Short => short(diagnostic, &name),
-                MessageFormat::Json => json(diagnostic, &name),
+                MessageFormat::Human => human(diagnostic, file, &sources),
+                MessageFormat::Short => short(diagnostic, file),
+                MessageFormat::Json => json(diagnostic, file),
             });
         }
         if assembly.omitted > 0 {
@@ -66,13 +71,13 @@ fn heading(diagnostic: &Diagnostic) -> String {
     format!("{}[{}]", diagnostic.code.severity(), diagnostic.code)
 }
 
-fn human(diagnostic: &Diagnostic, source: &SourceText<'_>) -> String {
+fn human(diagnostic: &Diagnostic, file: &str, sources: &[SourceText<'_>]) -> String {
     let marks = Vec::from_iter(diagnostic.labels.iter().map(|label| Mark {
-        source,
+        source: &sources[label.position.file as usize],
         position: label.position,
         message: &label.message,
     }));
-    let file = marks.is_empty().then_some(("file", source.name));
+    let file = marks.is_empty().then_some(("file", file));
     let help = diagnostic.help.as_deref().map(|help| ("help", help));
     let report = Report {
         tone: match diagnostic.code.severity() {

@@ -1,7 +1,7 @@
 //! Characters that have no place in the language.
 
 use super::statements::two_statements;
-use crate::diagnostic::{Code, Report, quote};
+use crate::diagnostic::{Code, Report, plain_form, quote, typographic};
 use crate::source::Span;
 use crate::vm::lexer::{FOREIGN_OPERATORS, Kind, Lexer, Token};
 use crate::vm::mnemonic;
@@ -53,35 +53,6 @@ fn lone_colon(text: &str, before: &[Token], colon: Span) -> Report {
         }
         None => report.help("write the name right after the colon, as in `:loop`"),
     }
-}
-
-/// What a character that word processors put in is called, and what it stands for.
-fn plain_form(character: char) -> Option<(&'static str, &'static str)> {
-    Some(match character {
-        '“' | '”' | '„' | '‟' | '«' | '»' | '″' | '＂' => ("typographic quote", "\""),
-        '‘' | '’' | '‚' | '‛' | '′' | '´' => ("typographic quote", "'"),
-        '−' | '－' => ("typographic minus", "-"),
-        '‐' | '‑' | '‒' | '–' | '—' | '―' => ("typographic dash", "-"),
-        '×' | '·' => ("typographic multiplication sign", "*"),
-        '÷' => ("typographic division sign", "/"),
-        '≤' => ("typographic comparison", "<="),
-        '≥' => ("typographic comparison", ">="),
-        '≠' => ("typographic comparison", "!="),
-        '，' => ("full-width comma", ","),
-        '：' => ("full-width colon", ":"),
-        '＃' => ("full-width number sign", "#"),
-        '（' => ("full-width parenthesis", "("),
-        '）' => ("full-width parenthesis", ")"),
-        _ => return None,
-    })
-}
-
-fn typographic(character: char, span: Span) -> Option<Report> {
-    let (name, plain) = plain_form(character)?;
-    let message = format!("{name} `{character}` (U+{:04X})", u32::from(character));
-    let minus = if plain == "-" { "minus " } else { "" };
-    let report = Report::new(Code::Character, message, span, format!("this is not a `{plain}`"));
-    Some(report.help(format!("type the plain {minus}`{plain}` instead")))
 }
 
 fn unexpected(character: char, span: Span) -> Report {

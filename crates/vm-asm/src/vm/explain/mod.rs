@@ -11,8 +11,8 @@ mod statements;
 pub(super) use characters::foreign_comment;
 pub(super) use expressions::{arithmetic, chained, negation_overflow, not_constant, syntax};
 pub(super) use names::{
-    constant_name, cycle, duplicate, incomplete_constant, misplaced_colon, native_name,
-    unknown_constant, unknown_label,
+    constant_name, cycle, incomplete_constant, misplaced_colon, native_name, unknown_constant,
+    unknown_label,
 };
 pub(super) use operand_count::operand_count;
 pub(super) use operand_kind::{

@@ -2,7 +2,7 @@
 
 use vm_bytecode::is_name;
 
-use crate::diagnostic::{Code, Report, quote, shorten};
+use crate::diagnostic::{Code, Report, case_note, quote, shorten};
 use crate::source::Span;
 use crate::vm::lexer::LabelDefinition;
 use crate::vm::symbols::Scope;
@@ -34,14 +34,6 @@ pub(in crate::vm) fn unknown_label(scope: &Scope<'_>, span: Span) -> Report {
         report.label(label.definition, "this label has a similar name").help(help)
     } else {
         report.help(format!("define it with {} at the start of a line", quote_label(name)))
-    }
-}
-
-fn case_note(typed: &str, defined: &str) -> &'static str {
-    if typed.to_lowercase() == defined.to_lowercase() {
-        " Letter case matters in names"
-    } else {
-        ""
     }
 }
 
@@ -106,13 +98,6 @@ pub(in crate::vm) fn misplaced_colon(text: &str, label: LabelDefinition) -> Repo
     let message = "a label is written with one colon, right before its name";
     Report::new(Code::LabelSyntax, message, label.whole, "the colon is misplaced")
         .help(format!("write {}", quote_label(label.name.of(text))))
-}
-
-pub(in crate::vm) fn duplicate(text: &str, what: &str, again: Span, first: Span) -> Report {
-    let message = format!("the {what} {} is defined twice", quote(again.of(text)));
-    Report::new(Code::Duplicate, message, again, "defined again here")
-        .label(first, "first defined here")
-        .help("rename one of them, or remove it")
 }
 
 /// The constant `user` names `used` at `span`, while `used` waits for `user`.

@@ -1,10 +1,12 @@
 //! The command line of `vmasm`.
 
+use std::path::{Path, PathBuf};
+
 use clap::builder::{OsStringValueParser, TypedValueParser};
 use clap::{Parser, ValueHint};
-use vm_asm::{DebugLevel, Define, Options};
+use vm_asm::{DebugLevel, Define, Language, Options};
 use vm_cli::arguments::Common;
-use vm_cli::files::{Input, Output};
+use vm_cli::files::{Input, Output, language_parser};
 use vm_cli::report::MessageFormat;
 
 const EXAMPLES: &str = "\
@@ -15,17 +17,21 @@ Examples:
   vmasm --check fib.vm            only report errors and warnings
   vmasm -d fib.vmb                print bytecode as source
 
+Other languages:
+  a folder or a .pp file holds functions and named threads;
+  .asm is Vimes p-code, and .rom the same in binary
+
 Exit status:
   0 success, 1 the program has errors, 2 wrong usage,
   3 a file cannot be read or written, or is not valid bytecode";
 
-/// Assembles source text (.vm) into bytecode (.vmb)
+/// Assembles source (.vm, .pp or Vimes p-code) into bytecode (.vmb)
 #[derive(Debug, Parser)]
 #[command(name = "vmasm", version, after_help = EXAMPLES, arg_required_else_help = true)]
 #[command(override_usage = "vmasm [OPTIONS] <INPUT>")]
 pub(crate) struct Arguments {
-    /// The file to read, or - for standard input
-    #[arg(required_unless_present = "completions", value_hint = ValueHint::FilePath)]
+    /// The file or the folder of .pp files to read, or - for standard input
+    #[arg(required_unless_present = "completions", value_hint = ValueHint::AnyPath)]
     #[arg(value_parser = OsStringValueParser::new().map(Input::from))]
     pub(crate) input: Option<Input>,
 
@@ -34,12 +40,16 @@ pub(crate) struct Arguments {
     #[arg(value_parser = OsStringValueParser::new().map(Output::from))]
     output: Option<Output>,
 
+    /// The source's language, where its name (.vm, a folder or .pp, .asm, .rom) does not tell
+    #[arg(long, value_name = "LANGUAGE", value_parser = language_parser())]
+    pub(crate) from: Option<Language>,
+
     /// Report errors and warnings, and write nothing
     #[arg(long)]
     pub(crate) check: bool,
 
     /// Print a .vmb as source that assembles to the same code
-    #[arg(short, long, conflicts_with_all = ["check", "keep_source", "strip", "defines"])]
+    #[arg(short, long, conflicts_with_all = ["check", "keep_source", "strip", "defines", "from"])]
     pub(crate) disassemble: bool,
 
     /// Keep the source text in the output
@@ -81,7 +91,23 @@ impl Arguments {
     /// Where the result goes, if anywhere.
     pub(crate) fn output(&self, input: &Input) -> Option<Output> {
         let beside_input = input.path().filter(|_| !self.disassemble);
-        let default = || beside_input.map(|path| Output::Path(path.with_extension("vmb")));
+        let default = || beside_input.map(|path| Output::Path(bytecode_name(path)));
         (!self.check).then(|| self.output.clone().or_else(default).unwrap_or(Output::Stdout))
+    }
+}
+
+/// The name of the bytecode beside the source at `path`.
+fn bytecode_name(path: &Path) -> PathBuf {
+    if !path.is_dir() {
+        return path.with_extension("vmb");
+    }
+    // `.` and `..` have names only in full, and a dot in a folder's name is part of it.
+    let folder = match path.file_name() {
+        Some(name) => path.with_file_name(name),
+        None => path.canonicalize().unwrap_or_else(|_| path.to_owned()),
+    };
+    match Language::of_path(&folder) {
+        Some(_) => folder.with_extension("vmb"),
+        None => folder.with_added_extension("vmb"),
     }
 }

@@ -6,7 +6,7 @@ mod arguments;
 use std::io::{self, IsTerminal};
 use std::process::ExitCode;
 
-use vm_cli::files::{Input, Output, load_bytecode};
+use vm_cli::files::{Input, Output, Sources, load_bytecode};
 use vm_cli::report::{Console, MessageFormat};
 use vm_cli::{Failure, Status};
 
@@ -49,8 +49,9 @@ fn assemble(
     output: Option<Output>,
     console: &Console,
 ) -> Result<(), Failure> {
-    let assembly = vm_asm::assemble(&input.base_name(), input.read()?, &arguments.options());
-    console.diagnostics(input, &assembly);
+    let sources = Sources::read(input, arguments.from)?;
+    let assembly = sources.assemble(arguments.options(), Input::base_name);
+    console.diagnostics(input, &sources.names(), &assembly);
     let program = assembly.program.ok_or(Failure::reported(Status::Program))?;
     if arguments.deny_warnings && !assembly.diagnostics.is_empty() {
         return Err(match arguments.message_format {

@@ -5,8 +5,9 @@ use std::time::Duration;
 
 use clap::builder::{OsStringValueParser, TypedValueParser};
 use clap::{Parser, ValueEnum, ValueHint};
+use vm_asm::Language;
 use vm_cli::arguments::Common;
-use vm_cli::files::{Input, Output};
+use vm_cli::files::{Input, Output, language_parser};
 use vm_cli::{Failure, Status};
 use vm_exec::{Engine, Options, Scheduler};
 
@@ -44,6 +45,10 @@ pub(crate) struct Arguments {
     /// Up to eight integers, which fill g0 to g7
     #[arg(value_name = "INTEGER", allow_negative_numbers = true, value_parser = values::integer)]
     integers: Vec<i64>,
+
+    /// The source's language, where its name (.vm, a folder or .pp, .asm, .rom) does not tell
+    #[arg(long, value_name = "LANGUAGE", value_parser = language_parser())]
+    pub(crate) from: Option<Language>,
 
     /// How many OS threads may run the program [default: the available parallelism]
     #[arg(short, long, value_name = "N", value_parser = values::workers)]

@@ -34,7 +34,7 @@ fn run(arguments: &Arguments, console: &Console) -> Result<ExitCode, Failure> {
     let input = arguments.file.as_ref().expect("clap requires it without --completions");
     arguments.check()?;
     let integers = arguments.integers()?;
-    let program = load_program(input, console)?;
+    let program = load_program(input, arguments.from, console)?;
     let reporter = Reporter::new(&program, arguments, console);
 
     // Granting a port may empty a file, so everything that can be refused comes first.

@@ -1,14 +1,15 @@
 //! The back end: collects code with its place in the source, whatever the language.
 
+mod writer;
+
 use foldhash::fast::RandomState;
 use indexmap::IndexSet;
-use vm_bytecode::{
-    Address, DebugInfo, Instr, Label, NativeId, Program, SourceFile, TextId, VerifiedProgram,
-};
+use vm_bytecode::{Address, DebugInfo, Instr, Label, NativeId, Program, TextId, VerifiedProgram};
 
+pub(crate) use self::writer::{Mark, Writer};
 use crate::diagnostic::{Code, Report, Reports};
-use crate::source::{Locator, Span};
-use crate::{DebugLevel, lint};
+use crate::source::{Source, Span};
+use crate::{DebugLevel, Language, Options, lint};
 
 /// A program in the making.
 #[derive(Default)]
@@ -48,15 +49,15 @@ impl Emitter {
     /// The finished program, with its warnings reported, unless there have been errors.
     pub(crate) fn finish(
         self,
-        name: &str,
-        text: &str,
-        level: DebugLevel,
+        source: &Source,
+        options: &Options,
         reports: &mut Reports,
     ) -> Option<VerifiedProgram> {
         if reports.has_errors() {
             return None;
         }
-        let debug = (level != DebugLevel::Stripped).then(|| self.debug_info(name, text, level));
+        let level = options.debug;
+        let debug = (level != DebugLevel::Stripped).then(|| self.debug_info(source, level));
         let mut program = Program::new(self.code);
         program.texts = self.texts.into_iter().collect();
         program.natives = self.natives.into_iter().collect();
@@ -64,16 +65,20 @@ impl Emitter {
         let program = program.verify().inspect_err(|error| {
             reports.error(Span::default(), || Report::of_file(Code::Limit, error.to_string()));
         });
-        program.ok().inspect(|program| lint::check_flow(program, &self.spans, reports))
+        // In the other languages it is not the user who lays the instructions out.
+        if let (Ok(program), Language::Vm) = (&program, options.language) {
+            lint::check_flow(program, &self.spans, reports);
+        }
+        program.ok()
     }
 
-    fn debug_info(&self, name: &str, text: &str, level: DebugLevel) -> DebugInfo {
-        let mut locator = Locator::new(text);
+    fn debug_info(&self, source: &Source, level: DebugLevel) -> DebugInfo {
+        let mut locator = source.locator();
         let mut debug = DebugInfo::default();
-        debug.files.push(SourceFile::new(name, (level == DebugLevel::Source).then(|| text.into())));
+        debug.files = source.files(level == DebugLevel::Source);
         debug.positions = self.spans.iter().map(|&span| locator.position(span)).collect();
         debug.labels = (self.labels.iter())
-            .map(|&(name, address)| Label { name: name.of(text).to_owned(), address })
+            .map(|&(name, address)| Label { name: name.of(&source.text).to_owned(), address })
             .collect();
         debug
     }

@@ -1,0 +1,41 @@
+//! Characters that word processors put in place of plain ones.
+
+use super::{Code, Report};
+use crate::source::Span;
+
+/// What such a character is called, and what it stands for.
+pub(crate) fn plain_form(character: char) -> Option<(&'static str, &'static str)> {
+    Some(match character {
+        '“' | '”' | '„' | '‟' | '«' | '»' | '″' | '＂' => ("typographic quote", "\""),
+        '‘' | '’' | '‚' | '‛' | '′' | '´' => ("typographic quote", "'"),
+        '−' | '－' => ("typographic minus", "-"),
+        '‐' | '‑' | '‒' | '–' | '—' | '―' => ("typographic dash", "-"),
+        '×' | '·' => ("typographic multiplication sign", "*"),
+        '÷' => ("typographic division sign", "/"),
+        '≤' => ("typographic comparison", "<="),
+        '≥' => ("typographic comparison", ">="),
+        '≠' => ("typographic comparison", "!="),
+        '，' => ("full-width comma", ","),
+        '：' => ("full-width colon", ":"),
+        '＃' => ("full-width number sign", "#"),
+        '（' => ("full-width parenthesis", "("),
+        '）' => ("full-width parenthesis", ")"),
+        _ => return None,
+    })
+}
+
+pub(crate) fn typographic(character: char, span: Span) -> Option<Report> {
+    let (name, plain) = plain_form(character)?;
+    let message = format!("{name} `{character}` (U+{:04X})", u32::from(character));
+    let minus = if plain == "-" { "minus " } else { "" };
+    let report = Report::new(Code::Character, message, span, format!("this is not a `{plain}`"));
+    Some(report.help(format!("type the plain {minus}`{plain}` instead")))
+}
+
+/// The report of the first such character in `span`, if there is one.
+pub(crate) fn typographic_in(text: &str, span: Span) -> Option<Report> {
+    span.of(text).char_indices().find_map(|(offset, character)| {
+        let start = span.start as usize + offset;
+        typographic(character, Span::new(start, start + character.len_utf8()))
+    })
+}

@@ -1,0 +1,25 @@
+DEF MAIN 1
+DECLARE TOTAL
+LOADV TOTAL
+LOAD 1
+ADD #! E020 takes 3 operands
+LOAD 1 #! E022 expected a variable
+LOAD 2
+ASSIGN
+LOADF MAIN #! E022 expected a thread
+JOIN
+LOAD TOTAL #! E022 `LOADV TOTAL`
+PRINT
+LOADV total #! E053 Letter case
+PRINT
+LOAD ARG_1 #! E053 the last is `ARG_0`
+PRINT
+LOADF MIAN #! E052 did you mean `MAIN`
+LOADT T
+START
+LOADF MAIN
+LOADV TOTAL
+CALL #! E054 takes 1 argument
+LOAD 0
+RETURN
+END

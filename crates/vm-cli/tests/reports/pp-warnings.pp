@@ -1,0 +1,13 @@
+DEF MAIN 1
+LOAD ARG_0
+LOAD 1
+LOAD 0 #! W002 division by zero
+DIV
+LOADT MAIN
+LOAD 11 #! W004 from 1 to 10
+PRIORITY
+LOAD 0
+RETURN
+LOAD 1
+PRINT #! W001 unreachable
+END

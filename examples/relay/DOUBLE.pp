@@ -1,0 +1,19 @@
+# Waits for a number, and sends twice as much to MAIN.
+DEF DOUBLE 0
+DECLARE N
+
+LOADV N
+RECV
+
+LOADV N
+LOADV N
+LOAD 2
+MUL
+
+LOADT MAIN
+LOADV N
+SEND
+
+LOAD 0
+RETURN
+END

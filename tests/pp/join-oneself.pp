@@ -1,0 +1,8 @@
+#@ deadlock
+
+DEF MAIN 0
+LOADT MAIN
+JOIN
+LOAD 0
+RETURN
+END

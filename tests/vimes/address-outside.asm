@@ -1,0 +1,2 @@
+LIT -1
+EXT GET ;! fault index -1

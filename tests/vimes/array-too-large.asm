@@ -1,0 +1,2 @@
+LIT 2000000000
+EXT ARR ;! fault out of memory

@@ -1,0 +1,2 @@
+LIT 2 LIT 2 EXT AST
+LIT 2 LIT 3 EXT AST ;! fault 2 == 3

@@ -1,0 +1,5 @@
+;@ heavy
+;@ r0 45000150000
+        LIT 300000 CAL sum  OPR HLT
+sum:    INT 1 STO 0  LOD 0 JNZ @more  LIT 0 OPR RET
+more:   LOD 0 LIT 1 OPR SUB CAL sum  LOD 0 OPR ADD  OPR RET

@@ -1,0 +1,3 @@
+again:
+INT 1000 ;! fault out of memory
+JMP @again

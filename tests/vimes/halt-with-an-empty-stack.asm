@@ -1,0 +1,2 @@
+;@ r0 0
+LIT 5 STO 0  OPR HLT

@@ -1,0 +1,4 @@
+;> 5 0 3
+        INT 1  LIT 2 EXT ARR STO 0  INT 1  LIT 5 STO 1
+again:  INT 2  INC 2 1  LOD 2 LIT 3 OPR LT  JNZ @again
+        LOD 1 EXT DOT  LOD 0 EXT GET EXT DOT  LOD 2 EXT DOT

@@ -1,0 +1,2 @@
+LIT -1
+EXT ARR ;! fault negative size

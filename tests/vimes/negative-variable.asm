@@ -1,0 +1,3 @@
+;> 1
+LIT 1 EXT DOT
+STO -1 ;! fault variable -1

@@ -1,0 +1,2 @@
+;@ r0 4
+LIT 4  OPR RET  LIT 5

@@ -1,0 +1,3 @@
+;> 1
+LIT 1 EXT DOT
+OPR ADD ;! fault underflow
