@@ -1,12 +1,16 @@
-//! `docs/commands.md` says what the commands do.
+//! `docs/commands.md` and the README say what the commands do.
 
 use crate::sandbox::Sandbox;
 
 const PAGE: &str = include_str!("../../../../docs/commands.md");
+const README: &str = include_str!("../../../../README.md");
 
 /// The text of each fenced block of this language.
 fn blocks(language: &str) -> impl Iterator<Item = &'static str> {
-    PAGE.split("```").filter_map(move |block| block.strip_prefix(language)?.strip_prefix('\n'))
+    [PAGE, README]
+        .into_iter()
+        .flat_map(|page| page.split("```"))
+        .filter_map(move |block| block.strip_prefix(language)?.strip_prefix('\n'))
 }
 
 #[test]
@@ -22,16 +26,16 @@ fn every_option_in_the_help_is_described() {
     }
 }
 
-/// Each program on the page is `main.vm` for the session that follows it.
+/// Each program on a page is `main.vm` for the transcript that follows it.
 #[test]
-fn the_sessions_are_true() {
+fn the_transcripts_are_true() {
     assert!(blocks("vm").count() > 0 && blocks("vm").count() == blocks("console").count());
-    for (source, session) in blocks("vm").zip(blocks("console")) {
+    for (source, transcript) in blocks("vm").zip(blocks("console")) {
         let sandbox = Sandbox::with(source);
-        let replay = session.lines().filter_map(|line| line.strip_prefix("$ ")).map(|line| {
+        let replay = transcript.lines().filter_map(|line| line.strip_prefix("$ ")).map(|line| {
             let ended = sandbox.run(line);
             format!("$ {line}\n{}{}", ended.output, ended.errors)
         });
-        assert_eq!(String::from_iter(replay), session);
+        assert_eq!(String::from_iter(replay), transcript);
     }
 }

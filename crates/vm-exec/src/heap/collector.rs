@@ -29,6 +29,13 @@ pub(crate) struct Census {
     pub(crate) payloads: Footprint,
 }
 
+impl Census {
+    /// About how many bytes can be allocated in the time that the collection took.
+    pub(crate) fn cost(&self) -> usize {
+        16 * self.live + self.words
+    }
+}
+
 impl Marker<'_> {
     #[inline(always)]
     pub(crate) fn visit(&mut self, value: i64) {

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicI64, AtomicU8, Ordering};
 
 use super::{Channel, handle};
 use crate::api::fault::ObjectKind;
-use crate::runtime::{Budget, Footprint, Shortage};
+use crate::runtime::{Budget, Footprint, Shortage, prefer_large_pages};
 
 /// Contents up to this size lie in the entry itself, so most tuples need no allocation.
 pub(super) const INLINE_BYTES: usize = 32;
@@ -192,7 +192,11 @@ fn allocate(bytes: usize, budget: &mut Budget<'_>) -> Result<*mut u8, Shortage> 
     let layout = Layout::from_size_align(bytes, 8).map_err(|_| Shortage::System)?;
     // SAFETY: the size is not zero.
     let block = unsafe { alloc::alloc_zeroed(layout) };
-    if block.is_null() { Err(Shortage::System) } else { Ok(block) }
+    if block.is_null() {
+        return Err(Shortage::System);
+    }
+    prefer_large_pages(block, bytes);
+    Ok(block)
 }
 
 macro_rules! contents_view {

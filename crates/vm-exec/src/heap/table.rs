@@ -6,7 +6,7 @@ use super::entry::Entry;
 use super::{Bytes, Cells, Census, Channel, ObjectIndex, handle};
 use crate::api::fault::Limit;
 use crate::api::fault::ObjectKind::{self, Array, Buffer, Closure, String, Tuple};
-use crate::runtime::Footprint;
+use crate::runtime::{Footprint, prefer_large_pages};
 use crate::sync::Mutex;
 
 /// Workers take entries in runs of this many.
@@ -112,6 +112,7 @@ impl Heap {
         let wanted = self.fitting_size(census).min(ObjectIndex::MAX as usize);
         let more = wanted.saturating_sub(len).min(max_bytes / size_of::<Entry>());
         self.entries.try_reserve_exact(more).map_err(|_| Limit::SystemMemory)?;
+        prefer_large_pages(self.entries.as_ptr().cast(), (len + more) * size_of::<Entry>());
         self.entries.resize_with(len + more, Entry::vacant);
         self.offer_entries();
         Ok(Footprint(self.footprint().0 - before.0))
@@ -121,7 +122,7 @@ impl Heap {
     pub(crate) fn shrink(&mut self, census: &Census, under_pressure: bool) {
         let fitting = self.fitting_size(census);
         if under_pressure || self.entries.len() > 4 * fitting {
-            let kept = if under_pressure { census.live + census.live / 8 + RUN } else { fitting };
+            let kept = if under_pressure { census.live + census.live / 6 + RUN } else { fitting };
             self.entries.truncate(kept.max(census.end));
             self.entries.shrink_to_fit();
         }
@@ -130,7 +131,7 @@ impl Heap {
 
     /// Whether so few entries are vacant that the run would do little else than collect.
     pub(crate) fn is_cramped(&self, census: &Census) -> bool {
-        self.entries.len() - census.live <= census.live / 32
+        self.entries.len() - census.live <= census.live / 8
     }
 
     fn fitting_size(&self, census: &Census) -> usize {

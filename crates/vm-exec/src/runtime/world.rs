@@ -46,15 +46,15 @@ impl World {
 
     fn add_objects(&mut self, machine: &Machine) -> Result<(), Limit> {
         let census = self.collect(machine, 0);
-        let added = self.heap.grow(&census, self.memory.room() / 2)?;
+        let added = self.heap.grow(&census, self.memory.room() / 4 * 3)?;
         self.memory.set_aside(added.0);
         if self.heap.is_cramped(&census) { Err(self.out_of_memory()) } else { Ok(()) }
     }
 
     fn free_bytes(&mut self, bytes: usize, machine: &Machine) -> Result<(), Limit> {
-        self.collect(machine, bytes);
+        let census = self.collect(machine, bytes);
         // With less room than this, the run would do little else than collect.
-        let working_room = self.memory.limit() / 64;
+        let working_room = census.cost().min(self.memory.limit() / 8);
         let enough = self.memory.room() >= bytes.max(working_room);
         if enough { Ok(()) } else { Err(self.out_of_memory()) }
     }

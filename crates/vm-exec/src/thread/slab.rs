@@ -8,6 +8,7 @@ use std::ops::{Deref, DerefMut};
 use std::ptr::{self, NonNull};
 
 use super::Thread;
+use crate::runtime::prefer_large_pages;
 
 pub(super) struct Slab {
     /// Null while there are no threads; otherwise allocated with `layout(len)`.
@@ -45,6 +46,7 @@ impl Slab {
                 false => alloc::realloc(self.block, old_layout, new_layout.size()),
             };
             let block = NonNull::new(block)?;
+            prefer_large_pages(block.as_ptr(), new_layout.size());
             let first = block.add(block.addr().get().wrapping_neg() % align_of::<Thread>());
             if first != block.add(old_padding) {
                 block.add(old_padding).copy_to(first, self.len * size_of::<Thread>());

@@ -6,6 +6,7 @@
 mod compiling;
 mod endings;
 mod generator;
+mod golden;
 mod harness;
 mod limits;
 mod natives;

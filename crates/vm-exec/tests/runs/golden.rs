@@ -1,0 +1,60 @@
+//! Files that a release wrote must open in every later one. They are never made again: if one of
+//! these tests fails, it is the code that must change.
+
+use std::collections::HashSet;
+
+use vm_asm::DebugLevel;
+use vm_bytecode::{BinaryOp, Opcode, Operand, decode, encode};
+use vm_exec::{Ending, Host};
+
+use crate::harness::{Run, setups};
+
+const SOURCE: &str = include_str!("../golden/format-1.vm");
+
+const FILES: [(DebugLevel, &[u8]); 3] = [
+    (DebugLevel::Stripped, include_bytes!("../golden/format-1-stripped.vmb")),
+    (DebugLevel::Positions, include_bytes!("../golden/format-1.vmb")),
+    (DebugLevel::Source, include_bytes!("../golden/format-1-with-source.vmb")),
+];
+
+const OUTPUT: &str = "9000000000 70000 -301 1
+    -293 -307 -2100 -42 -6 1 -9223372036854775802 9223372036854775801 -4611686018427387904
+    101001 001110 010101 4 -297 -301 -38400 -3 144115188075855869 0 1
+    21 20 -11 -6 3 169 k text 41 21 12 33";
+
+#[test]
+fn format_1_loads_and_runs() {
+    for (options, (_, file)) in setups().zip(FILES.into_iter().cycle()) {
+        let host = Host::new().input(0, &b" 12!"[..]).native("double", |call| {
+            call.registers[0] *= 2;
+            Ok(())
+        });
+        let run = Run::of(&decode(file).unwrap(), &options, host);
+        assert!(matches!(run.outcome.ending, Ending::Exited(3)), "{run:?}");
+        assert_eq!(
+            Vec::from_iter(run.output.split_whitespace()),
+            Vec::from_iter(OUTPUT.split_whitespace())
+        );
+    }
+}
+
+/// A round trip alone would not notice two instructions that changed places.
+#[test]
+fn no_encoding_has_moved() {
+    for (level, file) in FILES {
+        let mut options = vm_asm::Options::default();
+        options.debug = level;
+        let program = vm_asm::assemble("format-1.vm", SOURCE, &options).program.unwrap();
+        assert_eq!(decode(file).unwrap(), program);
+        assert_eq!(encode(&program).unwrap(), file);
+    }
+}
+
+#[test]
+fn the_files_use_every_instruction_and_operator() {
+    let program = decode(FILES[0].1).unwrap();
+    let opcodes: HashSet<_> = program.code.iter().map(|instr| instr.opcode()).collect();
+    let operands: HashSet<_> = program.code.iter().flat_map(|instr| instr.operands()).collect();
+    assert_eq!(opcodes, Opcode::ALL.iter().copied().collect());
+    assert!(BinaryOp::ALL.iter().all(|&op| operands.contains(&Operand::Operator(op))));
+}
