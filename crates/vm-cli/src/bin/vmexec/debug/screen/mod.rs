@@ -17,9 +17,9 @@ use ratatui::widgets::{Block, Borders};
 
 use super::view::{Debugger, HELP, Pane};
 
-/// With less room than this for all panes, only one is shown.
+/// A smaller screen shows one pane at a time.
 const LEAST_WIDTH: u16 = 64;
-const LEAST_HEIGHT: u16 = 14;
+const LEAST_HEIGHT: u16 = 20;
 
 /// What a pane has to fill.
 #[derive(Clone, Copy)]
@@ -43,7 +43,7 @@ pub(super) fn draw(frame: &mut Frame<'_>, debugger: &mut Debugger<'_>) {
     text::draw(frame, head_area, vec![bars::head(debugger, area.width.into())]);
     text::draw(frame, foot_area, foot);
 
-    if debugger.pane != Pane::Source || body.width < LEAST_WIDTH || body.height < LEAST_HEIGHT {
+    if debugger.pane != Pane::Source || area.width < LEAST_WIDTH || area.height < LEAST_HEIGHT {
         return draw_pane(frame, body, debugger, debugger.pane, true);
     }
     // Sizes follow the whole screen, so that the panes stay put as the foot grows.

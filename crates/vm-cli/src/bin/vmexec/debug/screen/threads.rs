@@ -32,10 +32,10 @@ pub(super) fn contents(debugger: &mut Debugger<'_>, room: Room) -> Contents {
 
     let rows = views.iter().map(|view| {
         let (state, style) = state(view);
-        let mut place = listing.place(view.address);
+        let mut place = format!("at {}", listing.place(view.address));
         if room.is_whole {
             let label = listing.label(view.address).map(|(label, _)| format!(" under {label}"));
-            place = format!("priority {:<2} {place}{}", view.priority, label.unwrap_or_default());
+            place = format!("{place}{}, priority {}", label.unwrap_or_default(), view.priority);
         }
         let is_viewed = view.id == *thread;
         let row = Line::from_iter([
