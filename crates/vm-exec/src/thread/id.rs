@@ -18,7 +18,7 @@ impl Slot {
 
 /// A slot in the low half, and in the high half how many threads had it before.
 /// A program may pass any number off as one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[repr(transparent)]
 pub(crate) struct ThreadId(i64);
 

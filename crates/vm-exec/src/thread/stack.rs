@@ -57,6 +57,12 @@ impl<T: Copy> Stack<T> {
         unsafe { std::slice::from_raw_parts_mut(self.items.as_ptr(), self.len()) }
     }
 
+    /// [`Self::items`], only to look at.
+    pub(crate) fn as_slice(&self) -> &[T] {
+        // SAFETY: the first `len` items of the allocation are initialised.
+        unsafe { std::slice::from_raw_parts(self.items.as_ptr(), self.len()) }
+    }
+
     /// Pushes `item` if there is room without growing.
     #[inline(always)]
     #[must_use]

@@ -12,5 +12,7 @@ mod limits;
 mod natives;
 mod operators;
 mod ports;
+mod races;
 mod random_programs;
+mod repeatable;
 mod scheduling;

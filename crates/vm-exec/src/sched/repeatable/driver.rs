@@ -151,6 +151,7 @@ impl Driver {
         if core.machine.tracer.is_some() && self.slice.is_none() {
             self.slice = Some((Instant::now(), EventKind::Ran { thread: core.id.into(), address }));
         }
+        let interacted = switch::interacts_next(core);
         let exit = switch::step(core).err();
         match (exit, self.ports) {
             (Some(Exit::Stalled), _) => {
@@ -163,16 +164,22 @@ impl Driver {
                     (self.ports, core.fuel) = (PortMode::Awaited { is_writing: false }, fuel)
                 }
                 Wait::Output { .. } => self.ports = PortMode::Awaited { is_writing: true },
-                _ => self.finish_step(core, address, exit),
+                _ => self.finish_step(core, address, interacted, exit),
             },
-            _ => self.finish_step(core, address, exit),
+            _ => self.finish_step(core, address, interacted, exit),
         }
         Ok(())
     }
 
     /// Counts the instruction at `address`, and lets the policy hear what came of it.
     #[inline(always)]
-    fn finish_step(&mut self, core: &mut Core<'_>, address: u32, exit: Option<Exit>) {
+    fn finish_step(
+        &mut self,
+        core: &mut Core<'_>,
+        address: u32,
+        interacted: bool,
+        exit: Option<Exit>,
+    ) {
         (self.steps, self.is_reviewed) = (self.steps + 1, false);
         if let Some(tally) = &self.tally {
             tally.add(address, 1);
@@ -192,8 +199,8 @@ impl Driver {
         let (id, priority) = (core.id, core.thread.priority());
         let verdict = match exit {
             None => {
-                let (address, interacts) = (core.thread.pc(), switch::interacts_next(core));
-                self.policy.review(&Running { id, priority, address, interacts })
+                let (thread, stacks) = (core.thread, &*core.stacks());
+                self.policy.review(&Running { id, priority, address, interacted, thread, stacks })
             }
             Some(Exit::Yielded) => {
                 self.policy.admit_yielding(id, priority);
@@ -242,7 +249,7 @@ impl Driver {
             == (PortMode::Awaited { is_writing: true })
             && !core.machine.has_ended()
         {
-            self.finish_step(core, core.thread.pc() - 1, None);
+            self.finish_step(core, core.thread.pc() - 1, true, None);
         }
         Ok(())
     }

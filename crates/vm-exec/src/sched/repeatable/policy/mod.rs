@@ -8,7 +8,7 @@ mod turns;
 use vm_bytecode::Address;
 
 use crate::api::options::Scheduler;
-use crate::thread::{Priority, ThreadId};
+use crate::thread::{Priority, Stacks, Thread, ThreadId};
 
 /// Holds the threads that can run, apart from the one that does.
 pub(super) trait Policy: Send {
@@ -33,13 +33,29 @@ pub(super) trait Policy: Send {
     fn review(&mut self, running: &Running) -> Verdict;
 }
 
-pub(super) struct Running {
+pub(super) struct Running<'t> {
     pub(super) id: ThreadId,
     pub(super) priority: Priority,
-    /// Of its next instruction.
+    /// Of the instruction that it has just run.
     pub(super) address: Address,
     /// Whether that instruction can affect another thread, or be affected by one.
-    pub(super) interacts: bool,
+    pub(super) interacted: bool,
+    pub(super) thread: &'t Thread,
+    pub(super) stacks: &'t Stacks,
+}
+
+impl Running<'_> {
+    /// A hash of its registers, of the depths of its stacks and of what is on top of them.
+    fn fingerprint(&self) -> u64 {
+        const TOP_VALUES: usize = 4;
+        const ODD_MIXER: u64 = 0x9E37_79B9_7F4A_7C15;
+        let Stacks { values, calls, .. } = self.stacks;
+        let caller = calls.as_slice().last().copied().unwrap_or(0);
+        (self.thread.registers().into_iter())
+            .chain([values.len() as i64, calls.len() as i64, caller.into()])
+            .chain(values.as_slice().iter().rev().take(TOP_VALUES).copied())
+            .fold(0, |hash: u64, word| (hash.rotate_left(5) ^ word as u64).wrapping_mul(ODD_MIXER))
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
