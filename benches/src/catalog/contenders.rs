@@ -1,7 +1,7 @@
 //! Our engines and their peers.
 
 use super::Suite::{
-    self, Assembler, Concurrent, Dispatch, Memory, PCode, Scaling, Sequential, Startup,
+    self, Assembler, Concurrent, Dispatch, Exploring, Memory, PCode, Scaling, Sequential, Startup,
 };
 
 /// The contender that runs as `vmexec` does without flags.
@@ -47,6 +47,7 @@ pub(crate) const CONTENDERS: &[Contender] = &[
     vmexec("jit", "{vmexec} --engine jit {source} {arguments}", &[Dispatch]),
     vmexec("1-worker", "{vmexec} --workers 1 {source} {arguments}", &[Scaling, Memory]),
     vmexec("2-workers", "{vmexec} --workers 2 {source} {arguments}", &[Scaling, Memory]),
+    vmexec("explore", "{vmexec} {source} --explore {arguments}", &[Exploring]),
     Contender {
         name: "c",
         extensions: &["c"],

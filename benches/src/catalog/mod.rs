@@ -20,6 +20,7 @@ pub(crate) enum Suite {
     Scaling,
     Memory,
     Startup,
+    Exploring,
     Assembler,
 }
 
@@ -33,6 +34,7 @@ impl Suite {
             Self::Scaling => "One worker and two",
             Self::Memory => "Memory of threads",
             Self::Startup => "Start-up",
+            Self::Exploring => "Exploring",
             Self::Assembler => "The assembler",
         }
     }
@@ -43,7 +45,9 @@ impl Suite {
             Self::Sequential | Self::Concurrent | Self::Assembler => {
                 &[Metric::Time, Metric::Memory]
             }
-            Self::Dispatch | Self::PCode | Self::Scaling | Self::Startup => &[Metric::Time],
+            Self::Dispatch | Self::PCode | Self::Scaling | Self::Startup | Self::Exploring => {
+                &[Metric::Time]
+            }
             Self::Memory => &[Metric::Memory],
         }
     }

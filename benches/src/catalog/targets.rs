@@ -3,6 +3,7 @@
 use self::Bound::{AtLeast, AtMost};
 use super::Metric;
 use super::contenders::DEFAULT_ENGINE;
+use super::workloads::EXPLORED_SEEDS;
 use crate::results::Results;
 
 #[derive(Debug)]
@@ -21,6 +22,8 @@ pub(crate) enum Figure {
     WorstRatio { workloads: Names, contender: &'static str, rival: &'static str },
     /// The time for the `large` workload over that for the `small` one.
     Growth { large: &'static str, small: &'static str, contender: &'static str },
+    /// How many of its `seeds` are explored in a second.
+    SeedRate { workload: &'static str, contender: &'static str, seeds: u64 },
     /// Peak memory, in megabytes.
     Peak { workload: &'static str, contender: &'static str },
 }
@@ -86,6 +89,15 @@ pub(crate) const TARGETS: &[Target] = &[
     peak("fib-35", DEFAULT_ENGINE, 32.0),
     peak("parked", DEFAULT_ENGINE, 200.0),
     peak("trees", DEFAULT_ENGINE, 48.0),
+    // Exploring.
+    Target {
+        figure: Figure::SeedRate {
+            workload: "tellers",
+            contender: "explore",
+            seeds: EXPLORED_SEEDS,
+        },
+        bound: AtLeast(10_000.0),
+    },
     // The assembler. Linear is ten times the time for ten times the lines, and some cache misses.
     ratio(&["1m-lines"], "vmasm", &["gnu-as"], AtMost(2.0)),
     peak("1m-lines", "vmasm", 500.0),
@@ -125,6 +137,9 @@ impl Figure {
             }
             Self::Growth { large, small, contender } => {
                 Some(time(large, contender)? / time(small, contender)?)
+            }
+            Self::SeedRate { workload, contender, seeds } => {
+                Some(seeds as f64 / time(workload, contender)?)
             }
             Self::Peak { workload, contender } => results.get(workload, contender, Metric::Memory),
         }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::Suite::{
-    self, Assembler, Concurrent, Dispatch, Memory, PCode, Scaling, Sequential, Startup,
+    self, Assembler, Concurrent, Dispatch, Exploring, Memory, PCode, Scaling, Sequential, Startup,
 };
 
 #[derive(Debug)]
@@ -27,6 +27,8 @@ pub(crate) enum Input {
     Lines(usize),
 }
 
+pub(super) const EXPLORED_SEEDS: u64 = 50_000;
+
 pub(crate) const WORKLOADS: &[Workload] = &[
     run("collatz", &[500_000], "62134795", &[Sequential, Dispatch]),
     run("lcg", &[50_000_000], "5674", &[Sequential, Dispatch]),
@@ -45,6 +47,8 @@ pub(crate) const WORKLOADS: &[Workload] = &[
     run("loops", &[4, 25_000_000], "227274", &[Scaling]),
     Workload { program: "fib", ..run("fib-35", &[35], "9227465", &[Memory]) },
     Workload { repeats: 50, ..run("startup", &[], "1", &[Startup]) },
+    // The argument is the number of seeds. Exploring succeeds only if they all agree.
+    run("tellers", &[EXPLORED_SEEDS], "", &[Exploring]),
     assemble("100k-lines", 100_000),
     assemble("1m-lines", 1_000_000),
 ];

@@ -25,6 +25,7 @@ fn row(Target { figure, bound }: &Target, results: &Results) -> Option<[String; 
     let value = figure.value(results)?;
     let (unit, decimals) = match figure {
         Figure::Ratio { .. } | Figure::WorstRatio { .. } | Figure::Growth { .. } => ("", 2),
+        Figure::SeedRate { .. } => ("", 0),
         Figure::Peak { .. } => (" MB", 1),
     };
     let wanted = match bound {
@@ -54,6 +55,7 @@ fn describe(figure: &Figure) -> String {
         Figure::Growth { large, small, contender } => {
             format!("{contender}: time of {large} / {small}")
         }
+        Figure::SeedRate { workload, .. } => format!("{workload}: seeds explored in a second"),
         Figure::Peak { workload, contender } => format!("{workload}: peak memory of {contender}"),
     }
 }
