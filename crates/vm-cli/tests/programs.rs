@@ -1,5 +1,6 @@
-//! Runs every program that states what it expects through the real binaries, in every engine and
-//! on several workers. `tests/programs/README.md` describes the comments that state it.
+//! Runs every program that states what it expects through the real binaries, in every engine, on
+//! several workers and under every scheduler. `tests/programs/README.md` describes the comments
+//! that state it.
 
 use std::fs;
 use std::path::Path;
@@ -29,6 +30,16 @@ const SETUPS: &[Setup] = &[
     Setup { workers: 2, stress: false },
     Setup { workers: 4, stress: false },
     Setup { workers: 2, stress: true },
+];
+
+/// The repeatable schedulers, each with whether it lets others run beside any thread that spins.
+const SCHEDULERS: &[(&str, bool)] = &[
+    ("--scheduler=fifo", false),
+    ("--scheduler=round-robin", true),
+    ("--scheduler=priority", true),
+    ("--seed=1", true),
+    ("--seed=2", true),
+    ("--seed=3", true),
 ];
 
 /// The name that every program runs under: its own could hold the word that a report must have.
@@ -93,6 +104,8 @@ struct Program {
     flags: Vec<String>,
     stdin: String,
     heavy: bool,
+    needs_preemption: bool,
+    needs_steal: bool,
     expected: Expected,
 }
 
@@ -152,8 +165,8 @@ impl Program {
             ("status", _) => self.expected.status = Some(value.parse()?),
             ("stderr", _) if !value.is_empty() => self.expected.stderr_holds.push(value.to_owned()),
             ("heavy", "") => self.heavy = true,
-            // Every setup uses the default scheduler, which meets both needs.
-            ("needs", "preemption" | "steal") => {}
+            ("needs", "preemption") => self.needs_preemption = true,
+            ("needs", "steal") => self.needs_steal = true,
             _ => bail!("`#@ {directive}` means nothing"),
         }
         Ok(())
@@ -185,6 +198,22 @@ impl Program {
                 let agree = states.iter().all(|(_, state)| *state == states[0].1);
                 ensure!(agree, "the engines disagree: {states:#?}");
                 ensure!(states[0].1.registers.len() == 2, "no registers were dumped");
+            }
+        }
+        self.test_schedulers(folder.path())
+    }
+
+    fn test_schedulers(&self, folder: &Path) -> Result<()> {
+        if self.needs_steal || self.sets("--scheduler") {
+            return Ok(());
+        }
+        // Without a second thread, they all do the same.
+        let count = if self.source.to_lowercase().contains("spawn") { SCHEDULERS.len() } else { 1 };
+        for &(scheduler, preempts) in &SCHEDULERS[..count] {
+            if preempts || !self.needs_preemption {
+                let mut options = self.options(ENGINES[0], SETUPS[0]);
+                options.push(scheduler.to_owned());
+                self.run(&options, folder).context(scheduler)?;
             }
         }
         Ok(())

@@ -2,9 +2,13 @@
 
 #[cfg(target_os = "linux")]
 mod debugger;
+mod explore;
+mod finding_bugs;
 mod manual;
 mod options;
 #[cfg(target_os = "linux")]
 mod ports;
+mod profile;
 mod reports;
 mod sandbox;
+mod trace;

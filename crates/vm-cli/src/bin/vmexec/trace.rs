@@ -1,6 +1,7 @@
 //! `--trace`: the events of a run in Chrome's trace format.
 
 use std::io::{self, Write};
+use std::path::absolute;
 use std::time::Duration;
 
 use serde::Serialize;
@@ -19,8 +20,9 @@ const PROCESS: u32 = 1;
 
 /// Refuses a file that cannot or must not be written, and leaves it as it is.
 pub(crate) fn check(file: &Output, program: &Input, grants: &[Grant]) -> Result<(), Failure> {
+    // A file that is yet to be made can only be known by its name.
     let is_granted = |grant: &&Grant| {
-        *file == Output::Path(grant.path.clone())
+        matches!(file, Output::Path(path) if absolute(path).ok() == absolute(&grant.path).ok())
             || file.is_same_file_as(&Input::Path(grant.path.clone()))
     };
     let victim = match grants.iter().find(is_granted) {
