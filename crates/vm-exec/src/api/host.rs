@@ -75,13 +75,14 @@ impl Host {
     }
 
     /// Shows `look` what is written to `port`, and keeps none of it. This needs no OS thread:
-    /// `look` runs on a worker, as a [`native`](Self::native) function does, so it should be quick.
+    /// `look` runs on a worker, so it should be quick. A panic in it counts as a failure of the port.
     #[must_use]
     pub fn tap(self, port: u32, look: impl Fn(&[u8]) + Send + Sync + 'static) -> Self {
         self.port(port, Endpoint::Tap(Box::new(look)))
     }
 
     /// Makes `port` another number for `original`, which keeps their writes in order.
+    /// `original` must not be an alias itself.
     #[must_use]
     pub fn alias(self, port: u32, original: u32) -> Self {
         self.port(port, Endpoint::SameAs(original))

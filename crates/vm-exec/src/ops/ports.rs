@@ -2,6 +2,7 @@
 
 use super::{Core, Exit, Flow};
 use crate::api::fault::{Cause, Quantity};
+use crate::api::outcome::Ending;
 use crate::port::{self, InputState, Port, Scan};
 use crate::thread::Wait;
 
@@ -53,8 +54,13 @@ impl Core<'_> {
                     .map(|()| false)
             }
             Some(Port::Tap(look)) => {
-                look(&Vec::from_iter(bytes));
-                Ok(false)
+                let piece = Vec::from_iter(bytes);
+                let shown = port::guard(|| {
+                    look(&piece);
+                    Ok(false)
+                });
+                Ok(shown
+                    .map_err(|error| self.end(Ending::PortFailed { port: port as u32, error }))?)
             }
             Some(Port::Discard) => Ok(false),
             Some(Port::Input(_)) | None => return Err(self.fault(Cause::NotWritable { port })),

@@ -1,6 +1,6 @@
 //! Ports: buffers between the workers and the host's readers and writers.
 //!
-//! A worker never calls the host's code. Each port has an OS thread that does, started on first
+//! A worker never calls a reader or writer. Each port has an OS thread that does, started on first
 //! use, and rings the idle workers' bell when it has news. That thread never touches a green
 //! thread: whichever worker answers the bell wakes those that waited.
 
@@ -18,7 +18,7 @@ use crate::api::fault::Limit;
 use crate::sync::ThreadBuilder;
 
 /// Calls the host's reader or writer, so that even a panic in it is reported and hangs nobody.
-fn guard<T>(call: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
+pub(crate) fn guard<T>(call: impl FnOnce() -> io::Result<T>) -> io::Result<T> {
     catch_unwind(AssertUnwindSafe(call))
         .unwrap_or_else(|_| Err(io::Error::other("the host's reader or writer panicked")))
 }

@@ -128,3 +128,23 @@ fn collections_are_rare_after_many_threads_have_come_and_gone() {
     let (few_threads, many_threads) = (collections(1), collections(150_000));
     assert!(many_threads < few_threads / 2, "{many_threads} against {few_threads}");
 }
+
+/// Each program counts in `r7` the rounds that it gets through after its fuel is as good as gone.
+#[test]
+fn fuel_is_seen_while_unwinding_and_between_bulk_instructions() {
+    let fill = "set r0 40000; :fill push 0; eval r0 - r0 1; jnz :fill r0";
+    let bulk = "array r1 100000; eval r7 + r7 1;".repeat(40);
+    let programs = [
+        ("set r0 50000; call :down; halt 0; :down jz :up r0; eval r0 - r0 1; call :down; eval r7 + r7 1; :up ret".to_owned(), 12_000),
+        (format!("{fill}; closure r1 :body 40000; :again apply r1; eval r7 + r7 1; jump :again; :body drop 40000; ret"), 5),
+        (format!(":again {bulk} jump :again"), 8),
+    ];
+    for (source, most_rounds) in programs {
+        for mut options in setups() {
+            options.fuel = Some(170_000);
+            let outcome = Run::of(&assemble(&source), &options, Host::new()).outcome;
+            assert!(matches!(outcome.ending, Ending::OutOfFuel), "{outcome:?}");
+            assert!((1..=most_rounds).contains(&outcome.registers[7]), "{options:?} {outcome:?}");
+        }
+    }
+}

@@ -171,3 +171,13 @@ fn a_timeout_gives_up_on_ports_that_never_move() {
     assert!(matches!(run.outcome.ending, Ending::TimedOut), "{run:?}");
     assert_eq!(run.outcome.threads[0].members[0].waiting, Waiting::Input(0));
 }
+
+#[test]
+fn a_panic_in_a_tap_is_a_failure_of_its_port() {
+    let program = assemble(":again putb 3 r0; eval r0 + r0 1; jump :again");
+    for options in setups() {
+        let host = Host::new().tap(3, |bytes| assert_ne!(bytes, [200]));
+        let run = Run::of(&program, &options, host);
+        assert!(matches!(run.outcome.ending, Ending::PortFailed { port: 3, .. }), "{run:?}");
+    }
+}

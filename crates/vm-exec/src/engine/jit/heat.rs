@@ -7,6 +7,9 @@ use vm_bytecode::Address;
 /// How many likely targets a region's computed jumps get on each side of its root.
 const NEARBY_LANDINGS: usize = 64;
 
+/// However small, a region takes a page of memory and about as long to compile as one of this size.
+const LEAST_REGION: usize = 32;
+
 #[derive(Default)]
 pub(super) struct Heat {
     samples: BTreeMap<Address, u32>,
@@ -32,10 +35,10 @@ impl Heat {
     }
 
     /// Forgets the heat of what has just been compiled.
-    pub(super) fn cool(&mut self, addresses: impl Iterator<Item = Address>) {
+    pub(super) fn cool(&mut self, addresses: impl ExactSizeIterator<Item = Address>) {
+        self.compiled += addresses.len().max(LEAST_REGION);
         for address in addresses {
             self.samples.remove(&address);
-            self.compiled += 1;
         }
     }
 

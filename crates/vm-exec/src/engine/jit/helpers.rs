@@ -5,7 +5,7 @@
 
 use vm_bytecode::{Address, Reg};
 
-use crate::engine::switch;
+use crate::engine::{light, switch};
 use crate::ops::{Core, Exit, Flow};
 
 /// What a helper tells native code, and what native code tells the engine.
@@ -15,6 +15,8 @@ pub(super) enum Status {
     Continue,
     /// The next instruction is for the reference engine.
     Interpret,
+    /// Leave, with the `pc` that the helper has set.
+    Paused,
     Yielded,
     Suspended,
     Stalled,
@@ -26,7 +28,7 @@ impl Status {
     #[inline(always)]
     pub(super) fn flow(self) -> Option<Flow> {
         Some(match self {
-            Self::Continue => Ok(()),
+            Self::Continue | Self::Paused => Ok(()),
             Self::Interpret => return None,
             Self::Yielded => Err(Exit::Yielded),
             Self::Suspended => Err(Exit::Suspended),
@@ -73,8 +75,13 @@ macro_rules! helpers {
 #[inline(never)]
 extern "C" fn step(core: &mut Core<'_>) -> Status {
     // Native code has paid for the instruction already.
+    let fuel = core.fuel;
     core.fuel += 1;
-    Status::of(switch::step(core))
+    match switch::step(core) {
+        // Bulk work has used the turn up, and more may follow before the next look at the fuel.
+        Ok(()) if core.fuel <= 0 && core.fuel < fuel => Status::Paused,
+        flow => Status::of(flow),
+    }
 }
 
 #[inline(always)]
@@ -112,15 +119,15 @@ helpers! {
         Some(core.channel_receive(register(dest), register(status), channel))
     }
     NEW_ARRAY(core, dest, length) {
-        let handle = core.new_array(length);
+        let handle = core.new_array(light(length)?);
         give(core, dest, handle)
     }
     NEW_TUPLE(core, dest, count) {
-        let handle = core.new_tuple(count as u32);
+        let handle = core.new_tuple(light(count)? as u32);
         give(core, dest, handle)
     }
     NEW_CLOSURE(core, dest, at, count) {
-        let handle = core.new_closure(at as Address, count as u32);
+        let handle = core.new_closure(at as Address, light(count)? as u32);
         give(core, dest, handle)
     }
 }

@@ -6,6 +6,7 @@ use super::cursor::{Handler, OP_BYTES, Op, Operands};
 use super::dispatch::{Dispatch, HandlerTable};
 use super::steps::{self, B, C, Constant, Eval, Small, Step};
 use super::tails::{self, Next, Then};
+use crate::engine::light;
 
 /// After this many instructions without a jump, one is left to the reference engine, which ends
 /// the chain. So the fuel is looked at, and the stack stays shallow, in straight code too.
@@ -190,7 +191,7 @@ fn choose<D: Dispatch>(
             place!(op, first length => N, plain::<D, steps::NewArray<N>>())
         }
         Instr::Tuple { dest, count } => {
-            (op.a, op.constant) = (dest, count.into());
+            (op.a, op.constant) = (dest, light(count.into())?);
             plain::<D, steps::NewTuple>()
         }
 

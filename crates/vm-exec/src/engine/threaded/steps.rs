@@ -8,6 +8,7 @@ use vm_bytecode::BinaryOp;
 
 use super::cursor::Cursor;
 use super::dispatch::Dispatch;
+use crate::engine::light;
 use crate::ops::Exit;
 use crate::sync::Ordering::SeqCst;
 
@@ -192,6 +193,6 @@ steps! {
     Receive does |at| or_decline(at.core.try_receive(at.op().a))??;
     ChannelSend<V> does |at| at.core.channel_send(A::read(at), V::read(at))?;
     ChannelReceive does |at| at.core.channel_receive(at.op().a, at.op().b, C::read(at))?;
-    NewArray<N> gives |at| at.core.new_array(N::read(at))?;
+    NewArray<N> gives |at| at.core.new_array(or_decline(light(N::read(at)))?)?;
     NewTuple gives |at| at.core.new_tuple(at.op().constant as u32)?;
 }

@@ -3,6 +3,7 @@
 use super::cursor::{Cursor, Handler, Place};
 use super::dispatch::Dispatch;
 use super::steps::{A, Halt, Source, Step};
+use crate::engine::light;
 use crate::ops::Core;
 use crate::thread::Thread;
 
@@ -131,6 +132,10 @@ handlers! {
 
     /// `apply` of the closure in `a`.
     fn apply(at) {
+        let cells = at.core.heap.closure(A::read(&at));
+        if cells.and_then(|cells| light(cells.len() as i64)).is_none() {
+            return at.interpret();
+        }
         let at = at.save();
         match at.core.apply(A::read(&at)) {
             Ok(address) => at.jump_computed(address.into()),

@@ -15,8 +15,8 @@ use crate::runtime::{Machine, Outlook, World};
 use crate::sched::make_room;
 use crate::thread::{Priority, Status, ThreadId, Wait};
 
-/// The host's wishes and the ports' failures are looked at after this many instructions.
-const POLL_INTERVAL: u64 = 4096;
+/// The host's wishes and the ports' failures are looked at after this much fuel.
+const POLL_INTERVAL: i64 = 4096;
 
 /// How long a caller is kept waiting for a port at a time.
 const PORT_WAIT: Duration = Duration::from_millis(25);
@@ -29,6 +29,7 @@ pub(super) struct Driver {
     pub(super) spawned: u64,
     pub(super) tally: Option<Tally>,
     fuel: i64,
+    fuel_at_next_poll: i64,
     /// The state of the generator that instructions draw from.
     random: u64,
     ports: PortMode,
@@ -67,6 +68,7 @@ impl Driver {
             spawned: 0,
             tally: options.profile.then(|| Tally::new(machine.program.end())),
             fuel: options.fuel.and_then(|fuel| fuel.try_into().ok()).unwrap_or(i64::MAX),
+            fuel_at_next_poll: i64::MAX,
             random: random.u64(..),
             ports: PortMode::Prompt,
             is_reviewed: true,
@@ -185,7 +187,8 @@ impl Driver {
             tally.add(address, 1);
         }
         core.fire_timers();
-        if self.steps.is_multiple_of(POLL_INTERVAL) {
+        if core.fuel <= self.fuel_at_next_poll {
+            self.fuel_at_next_poll = core.fuel - POLL_INTERVAL;
             core.hear_host();
         }
         self.admit_ready(core);

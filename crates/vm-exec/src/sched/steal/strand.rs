@@ -51,6 +51,10 @@ impl Strand {
         mut shed: impl FnMut(Self),
     ) {
         let other_trees = self.count_trees(review.spawned, forking);
+        // Only its threads are charged as memory, so it must not keep the room of a past burst.
+        if self.threads.capacity() > 4 * self.threads.len().max(8) {
+            self.threads.shrink_to(2 * self.threads.len());
+        }
         if self.threads.len() > LONGEST {
             let excess = self.threads.len() - LONGEST / 2;
             // The top goes first, which keeps the order in which timers fired.

@@ -1,6 +1,7 @@
 //! Getting into, around and out of a region.
 //!
-//! Fuel is looked at on backward jumps, calls and computed jumps. Every loop has one of those.
+//! Fuel is looked at on every way that leads backwards, a return too, and on calls and computed
+//! jumps. Every cycle has one of those.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
@@ -220,7 +221,8 @@ impl Emitter<'_> {
         self.state.unpaid += 1;
         for &site in &self.region.nodes[&self.address].returns {
             let is_here = self.builder.ins().icmp_imm_u(IntCC::Equal, address, i64::from(site));
-            let block = self.defer(Task::Go(site));
+            let way = self.way_to(Target::Fixed(site), false);
+            let block = self.defer(way);
             self.branch_if(is_here, block);
         }
         self.state.unpaid -= 1;

@@ -6,6 +6,7 @@ use cranelift_codegen::ir::{InstBuilder, Value};
 
 use super::state::stack_offset;
 use super::{Emitter, TRUSTED, block_with};
+use crate::engine::LIGHT_ITEMS;
 use crate::engine::jit::region::{StackKind, Var};
 use crate::thread::{MAX_STACK_DEPTH, layout};
 
@@ -34,10 +35,8 @@ impl Emitter<'_> {
 
     /// Pushes the values among the `length` `cells` of a closure, and a call. Gives its address.
     pub(super) fn apply(&mut self, cells: Value, length: Value) -> Value {
-        // More would have to be charged as fuel.
-        const MOST_CELLS: i64 = 32;
         let is_large =
-            self.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, length, MOST_CELLS);
+            self.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, length, LIGHT_ITEMS);
         self.bail_if(is_large);
         let (held, count) = (self.read(VALUES), self.builder.ins().iadd_imm_s(length, -1));
         let (total, capacity) =
