@@ -21,7 +21,7 @@ use self::subject::Run;
 pub(crate) use self::subject::Subject;
 use crate::ending::{Reporter, counted};
 
-/// Ends a seed that would run for ever, after a fraction of a second.
+/// Ends a seed that would run for ever, after about a second.
 pub(crate) const DEFAULT_FUEL: u64 = 50_000_000;
 
 /// Runs are counted in order of seed, a batch at a time, so the workers' timing leaves no mark.
