@@ -160,8 +160,8 @@ fn the_manual_is_true() {
         blocks.find_map(|block| block.strip_prefix(language)?.strip_prefix('\n')).unwrap()
     };
     let program = assemble(block("vm"));
-    let mut debugger = debug_with(&program, seeded(6), Ports::new(io::empty()));
-    assert!(MANUAL.contains("--seed 6 --debug"));
+    let mut debugger = debug_with(&program, seeded(7), Ports::new(io::empty()));
+    assert!(MANUAL.contains("--seed 7 --debug"));
     assert!(
         debugger.keys("c").screen(80, 24).contains("Fault in thread 1: assertion failed: 1 == 2.")
     );
