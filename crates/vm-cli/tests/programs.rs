@@ -2,10 +2,10 @@
 //! several workers and under every scheduler. `tests/programs/README.md` describes the comments
 //! that state it.
 
-use std::fs;
 use std::path::Path;
 use std::process::{ExitCode, Output};
 use std::time::Duration;
+use std::{env, fs};
 
 use anyhow::{Context, Result, bail, ensure};
 use assert_cmd::Command;
@@ -26,11 +26,15 @@ const ENGINES: &[&str] = &[
 ];
 
 const SETUPS: &[Setup] = &[
-    Setup { workers: 1, stress: false },
-    Setup { workers: 2, stress: false },
-    Setup { workers: 4, stress: false },
-    Setup { workers: 2, stress: true },
+    Setup { workers: 1, stress_slice: None },
+    Setup { workers: 2, stress_slice: None },
+    Setup { workers: 4, stress_slice: None },
+    Setup { workers: 2, stress_slice: Some(3) },
 ];
+
+/// What the rounds of a stress test go through.
+const STRESS_WORKERS: [u32; 4] = [1, 2, 4, 16];
+const STRESS_SLICES: [u32; 7] = [3, 1, 2, 5, 8, 20, 100];
 
 /// The repeatable schedulers, each with whether it lets others run beside any thread that spins.
 const SCHEDULERS: &[(&str, bool)] = &[
@@ -44,6 +48,7 @@ const SCHEDULERS: &[(&str, bool)] = &[
 
 /// The name that every program runs under: its own could hold the word that a report must have.
 const FILE: &str = "program.vm";
+const BYTECODE: &str = "program.vmb";
 /// Ends a run that hangs, with a list of its threads.
 const TIMEOUT: Duration = Duration::from_secs(60);
 
@@ -92,8 +97,8 @@ fn vm_blocks(page: &str) -> Vec<(usize, String)> {
 #[derive(Clone, Copy)]
 struct Setup {
     workers: u32,
-    /// Very short slices, and a collection at every allocation.
-    stress: bool,
+    /// Slices this short, and a collection at every allocation.
+    stress_slice: Option<u32>,
 }
 
 #[derive(Default)]
@@ -177,13 +182,17 @@ impl Program {
         fs::write(folder.path().join(FILE), &self.source)?;
         fs::write(folder.path().join("input.txt"), &self.stdin)?;
         let assembled = Command::new(env!("CARGO_BIN_EXE_vmasm"))
-            .args(["--check", "--deny-warnings", FILE])
+            .args(["-g", "--deny-warnings", FILE, "-o", BYTECODE])
             .current_dir(folder.path())
             .output()?;
         ensure!(assembled.status.success(), "{}", String::from_utf8_lossy(&assembled.stderr));
 
+        if let Ok(rounds) = env::var("VM_STRESS_ROUNDS") {
+            return self.stress(rounds.parse()?, folder.path());
+        }
         for &setup in SETUPS {
-            let repeats_the_first = self.sets("--workers") && setup.workers > 1 && !setup.stress;
+            let repeats_the_first =
+                self.sets("--workers") && setup.workers > 1 && setup.stress_slice.is_none();
             if repeats_the_first {
                 continue;
             }
@@ -203,12 +212,29 @@ impl Program {
         self.test_schedulers(folder.path())
     }
 
+    /// Runs a program with several threads again and again, each round in another way.
+    fn stress(&self, rounds: usize, folder: &Path) -> Result<()> {
+        let rounds = if self.spawns() && !self.needs_steal { rounds } else { 0 };
+        for (round, engine) in (0..rounds).zip(ENGINES.iter().cycle()) {
+            for workers in STRESS_WORKERS {
+                let stress_slice = Some(STRESS_SLICES[round % STRESS_SLICES.len()]);
+                let options = self.options(engine, Setup { workers, stress_slice });
+                self.run(&options, folder).with_context(|| options.join(" "))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn spawns(&self) -> bool {
+        self.source.to_lowercase().contains("spawn")
+    }
+
     fn test_schedulers(&self, folder: &Path) -> Result<()> {
         if self.needs_steal || self.sets("--scheduler") {
             return Ok(());
         }
         // Without a second thread, they all do the same.
-        let count = if self.source.to_lowercase().contains("spawn") { SCHEDULERS.len() } else { 1 };
+        let count = if self.spawns() { SCHEDULERS.len() } else { 1 };
         for &(scheduler, preempts) in &SCHEDULERS[..count] {
             if preempts || !self.needs_preemption {
                 let mut options = self.options(ENGINES[0], SETUPS[0]);
@@ -239,8 +265,8 @@ impl Program {
                 options.push(format!("{flag}={value}"));
             }
         }
-        if setup.stress {
-            options.push("--stress-slice=3".to_owned());
+        if let Some(slice) = setup.stress_slice {
+            options.push(format!("--stress-slice={slice}"));
             options.extend((!self.heavy).then(|| "--stress-collect".to_owned()));
         }
         options.extend(self.flags.iter().cloned());
@@ -248,9 +274,10 @@ impl Program {
     }
 
     fn run(&self, options: &[String], folder: &Path) -> Result<FinalState> {
-        let output = Command::new(env!("CARGO_BIN_EXE_vmexec"))
+        let executor = env::var_os("VM_TEST_EXECUTOR");
+        let output = Command::new(executor.unwrap_or(env!("CARGO_BIN_EXE_vmexec").into()))
             .args(options)
-            .arg(FILE)
+            .arg(BYTECODE)
             .args(&self.arguments)
             .current_dir(folder)
             .write_stdin(self.stdin.as_str())
