@@ -5,13 +5,12 @@ use indexmap::IndexMap;
 use vm_bytecode::MAX_INSTRUCTIONS;
 
 use super::explain;
-use super::names::{Builtin, builtin};
+use super::names::{Builtin, LONGEST_INSTRUCTION, builtin};
 use crate::diagnostic::{Reports, duplicate};
 use crate::emit::Writer;
 use crate::source::{Source, Span, signed_number, starts_like_number};
 
-/// No instruction has more than three cells.
-const MAX_CELLS: usize = 3 * MAX_INSTRUCTIONS;
+const MAX_CELLS: usize = LONGEST_INSTRUCTION * MAX_INSTRUCTIONS;
 
 pub(super) struct Image<'a> {
     pub(super) cells: Vec<Cell>,

@@ -7,7 +7,7 @@ use vm_bytecode::MAX_INSTRUCTIONS;
 use super::MEMORY_CELLS;
 use super::cells::{Cell, Content, Image};
 use super::explain::{self, Slip};
-use super::names::Opcode;
+use super::names::{LONGEST_INSTRUCTION, Opcode};
 use super::op::{Op, Step, Variable};
 use crate::diagnostic::{Code, Reports};
 use crate::emit::Writer;
@@ -30,7 +30,7 @@ impl Written<'_> {
     /// As much of it as stands on its first line.
     pub(super) fn span(self, text: &str) -> Span {
         let first = self.cells[0].span;
-        let prefixes = self.cells.iter().map(|cell| first.to(cell.span));
+        let prefixes = self.cells.iter().take(LONGEST_INSTRUCTION).map(|cell| first.to(cell.span));
         prefixes.take_while(|span| !span.of(text).contains('\n')).last().unwrap_or(first)
     }
 

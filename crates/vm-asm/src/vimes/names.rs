@@ -4,6 +4,9 @@ use vm_bytecode::BinaryOp;
 
 use super::op::Op;
 
+/// In cells.
+pub(super) const LONGEST_INSTRUCTION: usize = 3;
+
 /// An instruction, whose number is its position here.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Opcode {

@@ -81,3 +81,10 @@ fn nonsense_gives_a_program_or_errors() {
         }
     }
 }
+
+#[test]
+fn a_huge_line_is_compiled_or_refused() {
+    let after_a_bad_opcode = assemble(Language::Vimes, "99 ".repeat(300_000));
+    assert_eq!(after_a_bad_opcode.diagnostics[0].code, Code::UnknownInstruction);
+    assert!(assemble(Language::Vimes, "LIT 1 ".repeat(50_000)).program.is_some());
+}
