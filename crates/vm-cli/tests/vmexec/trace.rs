@@ -91,7 +91,9 @@ fn says_when_events_were_dropped() {
     let sandbox = Sandbox::with(
         "set r2 150_000; :more spawn r1 :end; twait r1; eval r2 - r2 1; jnz :more r2; :end",
     );
-    sandbox.run("vmexec main.vm -w 1 --trace t.json").fails(0, "the trace is full: 400000 events");
+    sandbox
+        .run("vmexec main.vm -w 1 --engine direct --trace t.json")
+        .fails(0, "the trace is full: 400000 events");
     let text = sandbox.text_of("t.json");
     assert!(!text.contains(r#""droppedEvents":0"#) && text.contains("the trace is full"));
     serde_json::from_str::<serde::de::IgnoredAny>(&text).unwrap();

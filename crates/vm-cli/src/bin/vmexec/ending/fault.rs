@@ -37,7 +37,7 @@ fn help(cause: &Cause) -> Option<String> {
         Cause::Arithmetic {
             error: ArithmeticError::Overflow, op: op @ (Add | Sub | Mul), ..
         } => {
-            format!("values have 64 bits; to wrap around, use `{op}%`")
+            format!("values have 64 bits; in `.vm` source, `{op}%` wraps around instead")
         }
         Cause::NoSuchThread { .. } => "thread ids come from `spawn`, `spawna` and `tself`".into(),
         Cause::DeletedThread { .. } => {
