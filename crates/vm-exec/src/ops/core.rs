@@ -47,7 +47,7 @@ pub(crate) struct Core<'w> {
     pub(crate) threads: Threads<'w>,
     pub(crate) heap: &'w Heap,
     #[cfg(feature = "jit")]
-    pub(crate) raw_entries: crate::heap::layout::RawEntries,
+    pub(super) tables: super::layout::Tables,
     /// Set with [`Exit::Stalled`].
     pub(crate) need: Need,
     /// Threads spawned since the scheduler last looked.
@@ -76,7 +76,7 @@ impl<'w> Core<'w> {
             threads: world.threads.all(),
             heap: &world.heap,
             #[cfg(feature = "jit")]
-            raw_entries: crate::heap::layout::RawEntries::of(&world.heap),
+            tables: super::layout::Tables::of(world),
             need: Need::Solitude,
             spawned: 0,
             disturbed: None,

@@ -10,6 +10,8 @@ mod channels;
 mod core;
 mod faults;
 mod globals;
+#[cfg(feature = "jit")]
+pub(crate) mod layout;
 mod messages;
 mod objects;
 mod ports;

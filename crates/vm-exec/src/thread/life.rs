@@ -20,14 +20,14 @@ use crate::runtime::{Budget, Shortage, Ticket};
 use crate::sync::{Backoff, Ordering, fence};
 
 const ALIVE: u64 = 1;
-const STOPPED: u64 = 2;
+pub(super) const STOPPED: u64 = 2;
 const PHASE: u64 = ALIVE | STOPPED;
 const LOCKED: u64 = 4;
 /// Deleted as soon as it stops.
 const DETACHED: u64 = 8;
 const WAITER_SHIFT: u32 = 32 - Slot::BITS;
 const WAITER: u64 = ((1 << Slot::BITS) - 1) << WAITER_SHIFT;
-const GENERATION: u64 = !0 << 32;
+pub(super) const GENERATION: u64 = !0 << 32;
 
 /// What has become of the thread with some id.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -30,7 +30,7 @@ pub(crate) struct ThreadTable {
 
 /// All the slots, for as long as the table cannot grow.
 #[derive(Clone, Copy)]
-pub(crate) struct Threads<'w>(&'w [Thread]);
+pub(crate) struct Threads<'w>(pub(super) &'w [Thread]);
 
 impl<'w> Threads<'w> {
     /// The slot that `id` points to, whoever is in it.

@@ -108,9 +108,6 @@ helpers! {
     }
     STOP(core) { core.try_stop().map(Err) }
     JOIN(core, id) { core.try_join(id.into()) }
-    READ_REGISTER(core, dest, id, source) {
-        give(core, dest, Ok(core.try_read_register(id.into(), register(source))?))
-    }
     DELETE(core, id) { core.try_delete(id.into()).map(Ok) }
     SEND(core, id, message) { core.try_send(id.into(), message).map(Ok) }
     RECEIVE(core, dest) { core.try_receive(register(dest)) }

@@ -145,12 +145,12 @@ impl Emitter<'_> {
     /// Most operands fit in 32 bits, and processors divide those faster.
     fn divide_by_variable(&mut self, op: BinaryOp, dividend: Value, divisor: Value) -> Value {
         let (wide, done) = (self.builder.create_block(), block_with(&mut self.builder, 1));
-        let plus_one = self.builder.ins().iadd_imm_s(divisor, 1);
-        let could_trap = self.builder.ins().icmp_imm_u(IntCC::UnsignedLessThanOrEqual, plus_one, 1);
-        self.bail_if(could_trap);
-        let either = self.builder.ins().bor(dividend, divisor);
-        let high_bits = self.builder.ins().ushr_imm_u(either, 32);
-        self.branch_if(high_bits, wide);
+        // One less, so that the same test also catches a divisor of 0.
+        let minus_one = self.builder.ins().iadd_imm_s(divisor, -1);
+        let either = self.builder.ins().bor(dividend, minus_one);
+        let is_wide =
+            self.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, either, i64::from(i32::MAX));
+        self.branch_if(is_wide, wide);
 
         let [left, right] = [dividend, divisor].map(|side| self.builder.ins().ireduce(I32, side));
         let narrow = match op {
@@ -162,6 +162,11 @@ impl Emitter<'_> {
 
         self.builder.switch_to_block(wide);
         self.builder.set_cold_block(wide);
+        let plus_one = self.builder.ins().iadd_imm_s(divisor, 1);
+        let could_trap = self.builder.ins().icmp_imm_u(IntCC::UnsignedLessThanOrEqual, plus_one, 1);
+        self.bail_if(could_trap);
+        let guarded = self.builder.current_block().unwrap_or(wide);
+        self.builder.set_cold_block(guarded);
         let result = self.signed_division(op, dividend, divisor);
         self.builder.ins().jump(done, &[result.into()]);
         self.builder.switch_to_block(done);

@@ -131,8 +131,9 @@ impl Emitter<'_> {
     }
 
     pub(super) fn go_if_fuelled(&mut self, address: Address) -> Task {
-        let fuel = self.pay();
-        let is_spent = self.builder.ins().icmp_imm_s(IntCC::SignedLessThanOrEqual, fuel, 0);
+        // Comparing before paying saves an instruction.
+        let (fuel, owed) = (self.read(Var::Fuel), self.state.unpaid);
+        let is_spent = self.builder.ins().icmp_imm_s(IntCC::SignedLessThanOrEqual, fuel, owed);
         let pause = self.defer_cold(Task::Leave(address, Status::Continue));
         self.branch_if(is_spent, pause);
         Task::Go(address)

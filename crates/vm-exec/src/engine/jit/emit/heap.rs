@@ -5,18 +5,16 @@
 //! its handles once, before it starts. That check must not fault, as the loop may never use the
 //! handle: a bad one gets a view of no items, and the first access bails out.
 
-use std::mem::offset_of;
-
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use vm_bytecode::Reg;
 
 use super::{Emitter, TRUSTED, block_with};
 use crate::api::fault::ObjectKind;
 use crate::engine::jit::region::{Shape, Var};
-use crate::heap::layout::{self, RawEntries};
-use crate::ops::Core;
+use crate::heap::layout;
+use crate::ops::layout::OBJECTS;
 
 impl Shape {
     fn item_bytes(self) -> usize {
@@ -134,17 +132,7 @@ impl Emitter<'_> {
             self.builder.ins().icmp_imm_u(IntCC::NotEqual, high_bits, wanted as i64);
         self.branch_if(is_other_kind, missing);
 
-        let [first, count] =
-            [offset_of!(RawEntries, first), offset_of!(RawEntries, count)].map(|field| {
-                let offset = offset_of!(Core, raw_entries) + field;
-                self.builder.ins().load(I64, TRUSTED, self.core, offset as i32)
-            });
-        let low_half = self.builder.ins().ireduce(I32, handle);
-        let index = self.builder.ins().uextend(I64, low_half);
-        let is_outside = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, index, count);
-        self.branch_if(is_outside, missing);
-
-        let entry = self.element(first, index, layout::ENTRY_BYTES);
+        let entry = self.table_item(OBJECTS, handle, layout::ENTRY_BYTES, missing);
         let key = self.builder.ins().atomic_load(I64, TRUSTED, entry);
         let is_not_live = self.builder.ins().icmp(IntCC::NotEqual, key, handle);
         self.branch_if(is_not_live, missing);

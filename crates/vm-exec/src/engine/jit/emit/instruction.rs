@@ -124,11 +124,20 @@ impl Emitter<'_> {
                 });
             }
             Instr::Len { dest, object } => self.assign(dest, [], |emit, []| emit.length(object)),
+
+            Instr::Twait { thread } => {
+                self.perform_with([InRegister(thread)], |emit, [id]| emit.join_thread(id))
+            }
+            Instr::Tget { dest, thread, register } => {
+                self.assign(dest, [InRegister(thread)], |emit, [id]| {
+                    emit.read_register(id, register)
+                })
+            }
             _ => unreachable!("`is_inline` lists only what is translated here"),
         }
     }
 
-    fn through_runtime(&mut self, instr: Instr) -> Task {
+    pub(super) fn through_runtime(&mut self, instr: Instr) -> Task {
         let number = |register: Reg| Const(register as i64);
         let mut call = |helper: Helper, operands: &[vm_bytecode::Value]| {
             let arguments = Vec::from_iter(operands.iter().map(|&operand| self.operand(operand)));
@@ -145,9 +154,6 @@ impl Emitter<'_> {
             }
             Instr::Tstop => call(helpers::STOP, &[]),
             Instr::Twait { thread } => call(helpers::JOIN, &[InRegister(thread)]),
-            Instr::Tget { dest, thread, register } => {
-                call(helpers::READ_REGISTER, &[number(dest), InRegister(thread), number(register)])
-            }
             Instr::Tdel { thread } => call(helpers::DELETE, &[InRegister(thread)]),
             Instr::Send { thread, value } => call(helpers::SEND, &[InRegister(thread), value]),
             Instr::Recv { dest } => call(helpers::RECEIVE, &[number(dest)]),

@@ -11,10 +11,13 @@ mod heap;
 mod instruction;
 mod stack;
 mod state;
+mod threads;
 
 use std::collections::BTreeMap;
+use std::mem::offset_of;
 
-use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{AbiParam, Block, Function, InstBuilder, MemFlagsData, Value};
 use cranelift_codegen::isa::TargetFrontendConfig;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
@@ -23,6 +26,7 @@ use vm_bytecode::{Address, Global};
 use self::state::State;
 use super::helpers::Status;
 use super::region::Region;
+use crate::ops::layout::RawTable;
 use crate::runtime::Machine;
 
 /// Every address that native code uses has been checked, and is aligned.
@@ -74,6 +78,8 @@ struct Emitter<'a> {
 enum Task {
     /// Run the instruction at this address.
     Run(Address),
+    /// The same, through a helper.
+    CallRuntime(Address),
     /// Go to this address.
     Go(Address),
     /// The same, if there is fuel.
@@ -148,6 +154,10 @@ impl Emitter<'_> {
                 (self.address, self.bailout) = (address, None);
                 self.instruction(self.region.nodes[&address].instr)
             }
+            Task::CallRuntime(address) => {
+                self.address = address;
+                Some(self.through_runtime(self.region.nodes[&address].instr))
+            }
             Task::Go(address) => self.go(address),
             Task::Loop(address) => Some(self.go_if_fuelled(address)),
             Task::Dispatch(address) => self.go_computed(address),
@@ -187,6 +197,17 @@ impl Emitter<'_> {
         let otherwise = self.builder.create_block();
         self.builder.ins().brif(condition, block, &[], otherwise, &[]);
         self.builder.switch_to_block(otherwise);
+    }
+
+    /// The item that the low half of `name` points to, in the core's table at offset `table`.
+    fn table_item(&mut self, table: usize, name: Value, size: usize, missing: Block) -> Value {
+        let [first, count] = [offset_of!(RawTable, first), offset_of!(RawTable, count)]
+            .map(|field| self.builder.ins().load(I64, TRUSTED, self.core, (table + field) as i32));
+        let low_half = self.builder.ins().ireduce(I32, name);
+        let index = self.builder.ins().uextend(I64, low_half);
+        let is_outside = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, index, count);
+        self.branch_if(is_outside, missing);
+        self.element(first, index, size)
     }
 
     fn constant(&mut self, number: impl Into<i64>) -> Value {

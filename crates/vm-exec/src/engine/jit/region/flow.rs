@@ -67,6 +67,8 @@ pub(in crate::engine::jit) fn is_inline(instr: &Instr) -> bool {
                 | Gadd
                 | Gcas
                 | Tself
+                | Twait
+                | Tget
                 | Call
                 | Apply
                 | Ret
