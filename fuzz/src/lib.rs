@@ -1,0 +1,11 @@
+//! What the fuzz targets check. `fuzz/run` runs them.
+
+mod blind;
+mod engines;
+#[allow(dead_code, unused_imports, reason = "the tests use more of it")]
+#[path = "../../crates/vm-exec/tests/runs/generator/mod.rs"]
+mod generator;
+mod loading;
+
+pub use engines::check_engines;
+pub use loading::{check_payload, check_source};
