@@ -19,6 +19,11 @@ fn executable_mappings() -> Vec<String> {
     anonymous_mappings().into_iter().filter(|permissions| permissions.contains('x')).collect()
 }
 
+fn resident_pages() -> usize {
+    let counts = std::fs::read_to_string("/proc/self/statm").unwrap();
+    counts.split_whitespace().nth(1).unwrap().parse().unwrap()
+}
+
 /// Its output is the number of executable mappings near its end.
 fn run(engine: Engine) -> Result<(Outcome, String), StartError> {
     let program = vm_asm::assemble("test.vm", COUNTDOWN, &Default::default()).program.unwrap();
@@ -42,6 +47,14 @@ fn code_is_never_writable_is_freed_and_can_be_done_without() {
         assert_ne!(run(engine).unwrap().1, "0\n");
         assert_eq!(executable_mappings(), [""; 0]);
     }
+
+    // A leak of even a page in each run would be 8 MB.
+    let resident_after = |runs: usize| {
+        (0..runs).for_each(|_| _ = run(Engine::Jit));
+        resident_pages()
+    };
+    let (early, late) = (resident_after(200), resident_after(2_000));
+    assert!(late < early + 256, "{early} pages, and then {late}");
 
     const REFUSE_EXEC_GAIN: libc::c_ulong = 1;
     // SAFETY: this call takes only numbers.

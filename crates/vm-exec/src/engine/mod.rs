@@ -9,6 +9,9 @@ pub(crate) mod threaded;
 
 use crate::ops::{Core, Exit};
 
+/// No engine is given more fuel at once.
+pub(crate) const MOST_FUEL: i64 = 1 << 32;
+
 /// The fast engines look at their fuel only now and then, so they leave work on more items than
 /// this to the reference engine, after which they always look.
 const LIGHT_ITEMS: i64 = 64;
@@ -21,6 +24,7 @@ fn light(items: i64) -> Option<i64> {
 /// One worker's way to execute instructions.
 pub(crate) trait Execute {
     /// Runs at least one instruction of the current thread, from its `pc`. Unless the thread is
-    /// given away, its `pc` and registers are exact afterwards.
+    /// given away, its `pc` and registers are exact afterwards. When it is, an engine may
+    /// [go on with the next](Core::switch_threads), and the exit is then that thread's.
     fn run(&mut self, core: &mut Core<'_>) -> Exit;
 }

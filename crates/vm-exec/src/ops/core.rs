@@ -41,8 +41,12 @@ pub(crate) struct Core<'w> {
     /// The running thread; see [`Core::enter`].
     pub(crate) thread: &'w Thread,
     pub(crate) id: ThreadId,
-    /// Threads that this worker holds and that can run. Operations only append to it.
+    /// Threads that this worker holds and that can run. Instructions only append to it.
     pub(crate) ready: Vec<ThreadId>,
+    /// How many at the bottom of `ready` [`Core::enter_next`] has never reached.
+    pub(crate) untouched: usize,
+    /// Whether a thread has blocked or stopped since the scheduler last looked.
+    pub(crate) switched: bool,
     pub(crate) machine: &'w Machine<'w>,
     pub(crate) threads: Threads<'w>,
     pub(crate) heap: &'w Heap,
@@ -72,6 +76,8 @@ impl<'w> Core<'w> {
             thread: &world.threads[Slot::NONE],
             id: ThreadId::from(0),
             ready: Vec::new(),
+            untouched: 0,
+            switched: false,
             machine,
             threads: world.threads.all(),
             heap: &world.heap,
@@ -103,6 +109,27 @@ impl<'w> Core<'w> {
     pub(crate) fn enter(&mut self, id: ThreadId) -> bool {
         (self.id, self.thread) = (id, self.threads.at(id.slot()));
         self.thread.status(id) == Status::Alive
+    }
+
+    /// Enters the thread that became ready last, and tells whether there is one.
+    #[inline(always)]
+    #[must_use]
+    pub(crate) fn enter_next(&mut self) -> bool {
+        while let Some(id) = self.ready.pop() {
+            self.untouched = self.untouched.min(self.ready.len());
+            if self.enter(id) {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Goes on with the next thread after [`Exit::Suspended`], unless the turn is over.
+    #[inline(always)]
+    #[must_use]
+    pub(crate) fn switch_threads(&mut self) -> bool {
+        self.switched = true;
+        self.fuel > 0 && self.enter_next()
     }
 
     /// The running thread's stacks.

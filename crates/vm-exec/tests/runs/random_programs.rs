@@ -48,8 +48,8 @@ fn check(sample: &Sample, short_slice: u32, collect_always: bool) -> Result<(), 
     };
     let expected = run(&program, settings(ENGINES[0], 1, 0), FUEL);
     let workers = match (sample.style, &expected.outcome.ending) {
-        (Style::Sequential | Style::Mistaken, Ending::OutOfFuel) => return Ok(()),
-        (Style::Sequential | Style::Mistaken, _) => 1,
+        (Style::Sequential | Style::Mistaken | Style::Brink, Ending::OutOfFuel) => return Ok(()),
+        (Style::Sequential | Style::Mistaken | Style::Brink, _) => 1,
         (Style::Concurrent, Ending::Exited(_)) => 3,
         (Style::Concurrent, ending) => return Err(TestCaseError::fail(format!("{ending:?}"))),
     };
@@ -84,6 +84,14 @@ proptest! {
         collect_always: bool,
     ) {
         check(&sample, slice, collect_always)?;
+    }
+
+    #[test]
+    fn engines_agree_on_the_brink_of_overflow(
+        sample in vec(any::<u8>(), 200).prop_map(|bytes| Sample::new(Style::Brink, &bytes)),
+        slice in 2..200_u32,
+    ) {
+        check(&sample, slice, false)?;
     }
 }
 

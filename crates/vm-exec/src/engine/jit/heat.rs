@@ -46,3 +46,17 @@ impl Heat {
         self.compiled
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Otherwise the cap on instructions would allow for a page of memory each.
+    #[test]
+    fn a_tiny_region_counts_as_the_least() {
+        let mut heat = Heat::default();
+        heat.cool(0..1);
+        heat.cool(100..200);
+        assert_eq!(heat.instructions_compiled(), LEAST_REGION + 100);
+    }
+}

@@ -17,6 +17,8 @@ pub(super) enum Status {
     Interpret,
     /// Leave, with the `pc` that the helper has set.
     Paused,
+    /// The thread is given away, and the core has entered another.
+    Switched,
     Yielded,
     Suspended,
     Stalled,
@@ -28,7 +30,7 @@ impl Status {
     #[inline(always)]
     pub(super) fn flow(self) -> Option<Flow> {
         Some(match self {
-            Self::Continue | Self::Paused => Ok(()),
+            Self::Continue | Self::Paused | Self::Switched => Ok(()),
             Self::Interpret => return None,
             Self::Yielded => Err(Exit::Yielded),
             Self::Suspended => Err(Exit::Suspended),
@@ -38,9 +40,13 @@ impl Status {
     }
 
     #[inline(always)]
-    fn of(flow: Flow) -> Self {
+    fn after(flow: Flow, core: &mut Core<'_>) -> Self {
         match flow {
             Ok(()) => Self::Continue,
+            // That spares leaving native code and coming back, but a trace must see each slice.
+            Err(Exit::Suspended) if core.machine.tracer.is_none() && core.switch_threads() => {
+                Self::Switched
+            }
             Err(Exit::Preempted | Exit::Yielded) => Self::Yielded,
             Err(Exit::Suspended) => Self::Suspended,
             Err(Exit::Stalled) => Self::Stalled,
@@ -65,7 +71,10 @@ macro_rules! helpers {
             fn attempt($core: &mut Core<'_> $(, $argument: i64)*) -> Option<Flow> $body
 
             extern "C" fn call(core: &mut Core<'_> $(, $argument: i64)*) -> Status {
-                attempt(core $(, $argument)*).map_or_else(|| step(core), Status::of)
+                match attempt(core $(, $argument)*) {
+                    Some(flow) => Status::after(flow, core),
+                    None => step(core),
+                }
             }
             Helper { function: call as *const (), arity: <[&str]>::len(&[$(stringify!($argument)),*]) }
         };
@@ -80,7 +89,7 @@ extern "C" fn step(core: &mut Core<'_>) -> Status {
     match switch::step(core) {
         // Bulk work has used the turn up, and more may follow before the next look at the fuel.
         Ok(()) if core.fuel <= 0 && core.fuel < fuel => Status::Paused,
-        flow => Status::of(flow),
+        flow => Status::after(flow, core),
     }
 }
 

@@ -11,7 +11,7 @@ use super::backend::NativeCode;
 use super::helpers::Status;
 use super::region::Region;
 use crate::engine::switch;
-use crate::ops::{Core, Exit, Flow};
+use crate::ops::{Core, Flow};
 use crate::thread::Thread;
 
 /// A region's code. It runs `thread`, which is the core's, from the entry at the given address.
@@ -44,11 +44,6 @@ impl Lookup<'_> {
         // SAFETY: the store, and so the code, is borrowed. It was compiled for this core's
         // machine, and touches only what the thread's holder may.
         let status = unsafe { function(core, thread, address.into()) };
-        // A switch of threads is the most common way out, and is worth sparing the `match`.
-        if status == Status::Suspended {
-            return Err(Exit::Suspended);
-        }
-        std::hint::cold_path();
         status.flow().unwrap_or_else(|| switch::step(core))
     }
 }

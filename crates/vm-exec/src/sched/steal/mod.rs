@@ -29,7 +29,7 @@ use self::worker::Worker;
 use super::fuel::FuelTank;
 use crate::api::options::Options;
 use crate::api::outcome::{Outcome, Stats};
-use crate::engine::Execute;
+use crate::engine::{Execute, MOST_FUEL};
 use crate::runtime::{Machine, World};
 use crate::sync::{AtomicUsize, Mutex};
 use crate::thread::{Priority, ThreadId};
@@ -55,7 +55,8 @@ struct Shared<'m> {
 impl Shared<'_> {
     /// The length of a turn is what makes a thread's share proportional to its priority.
     fn slice_for(&self, priority: Priority) -> i64 {
-        (i64::from(self.slice) * i64::from(priority.0) / i64::from(Priority::DEFAULT.0)).max(1)
+        (i64::from(self.slice) * i64::from(priority.0) / i64::from(Priority::DEFAULT.0))
+            .clamp(1, MOST_FUEL)
     }
 }
 

@@ -33,27 +33,21 @@ impl Turn {
     /// [`Exit::Suspended`] means that there is no such thread: the strand or the fuel ran out.
     #[inline(never)]
     pub(super) fn run(&mut self, core: &mut Core<'_>, engine: &mut impl Execute) -> Exit {
-        core.fuel = self.fuel;
+        (core.fuel, core.untouched) = (self.fuel, self.untouched);
         std::mem::swap(&mut core.ready, &mut self.strand.threads);
-        let mut untouched = self.untouched;
-        let exit = loop {
-            let Some(id) = core.ready.pop() else { break Exit::Suspended };
-            untouched = untouched.min(core.ready.len());
-            if !core.enter(id) {
-                continue;
-            }
-            let exit = engine.run(core);
+        let mut exit = Exit::Suspended;
+        let mut has_thread = core.enter_next();
+        while has_thread {
+            exit = engine.run(core);
             if exit != Exit::Suspended {
-                core.ready.push(id);
-                break exit;
+                core.ready.push(core.id);
+                break;
             }
-            self.monopolised = false;
-            if core.fuel <= 0 {
-                break exit;
-            }
-        };
+            has_thread = core.switch_threads();
+        }
         std::mem::swap(&mut core.ready, &mut self.strand.threads);
-        (self.fuel, self.untouched) = (core.fuel, untouched);
+        (self.fuel, self.untouched) = (core.fuel, core.untouched);
+        self.monopolised &= !std::mem::take(&mut core.switched);
         self.spawned += std::mem::take(&mut core.spawned);
         exit
     }

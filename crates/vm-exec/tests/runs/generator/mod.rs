@@ -7,6 +7,7 @@
 //! This module uses only `arbitrary` and `vm_bytecode`, so that a fuzz target can include it.
 
 mod arithmetic;
+mod brink;
 mod calls;
 mod choices;
 mod control;
@@ -20,6 +21,7 @@ use std::fmt;
 
 use arbitrary::{Arbitrary, Unstructured};
 
+use self::choices::Choices;
 pub(crate) use self::choices::EDGE_VALUES;
 use self::writer::Writer;
 
@@ -34,6 +36,8 @@ pub(crate) enum Style {
     Concurrent,
     /// Sequential, and no more than a loop with a mistake in its last round. It is quick to run.
     Mistaken,
+    /// Sequential, and only a short loop of arithmetic that may well overflow.
+    Brink,
 }
 
 /// A program. A few thousand bytes make a large one.
@@ -44,6 +48,9 @@ pub(crate) struct Sample {
 
 impl Sample {
     pub(crate) fn new(style: Style, bytes: &[u8]) -> Self {
+        if style == Style::Brink {
+            return Self { style, source: brink::program(&mut Choices(Unstructured::new(bytes))) };
+        }
         let mut writer = Writer::new(style, Unstructured::new(bytes));
         writer.whole_program();
         Self { style, source: writer.into_source() }
@@ -52,8 +59,10 @@ impl Sample {
 
 impl<'a> Arbitrary<'a> for Sample {
     fn arbitrary(bytes: &mut Unstructured<'a>) -> arbitrary::Result<Self> {
-        use Style::{Concurrent, Mistaken, Sequential};
-        let style = *bytes.choose(&[Sequential, Sequential, Sequential, Concurrent, Mistaken])?;
+        use Style::{Brink, Concurrent, Mistaken, Sequential};
+        let style = *bytes.choose(&[
+            Sequential, Sequential, Sequential, Sequential, Concurrent, Concurrent, Mistaken, Brink,
+        ])?;
         Ok(Self::new(style, bytes.bytes(bytes.len())?))
     }
 }

@@ -79,7 +79,7 @@ impl<'a> Writer<'a> {
         }
         match self.style {
             Style::Mistaken => mistakes::mistake(self),
-            Style::Sequential | Style::Concurrent => self.routines_and_statements(),
+            _ => self.routines_and_statements(),
         }
         let (sum, status) = (self.sum, self.free());
         emit!(self, "print {sum}");

@@ -1,12 +1,17 @@
-//! Operators and global registers. Whatever could fault or trap bails out first.
+//! Operators. Whatever could fault or trap bails out first.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
-use vm_bytecode::{BinaryOp, Global};
+use vm_bytecode::BinaryOp;
 
+use super::bounds::Bounds;
 use super::state::Test;
-use super::{Emitter, TRUSTED, block_with};
+use super::{Emitter, block_with};
+
+/// A product with a constant bails out this far short of overflowing. Hardly any program comes so
+/// close, and what is added to it next, as in `3 * n + 1` or `width * y + 4`, needs no check.
+const HEADROOM: i128 = 1 << 32;
 
 impl Emitter<'_> {
     pub(super) fn compute(&mut self, op: BinaryOp, left: Value, right: Value) -> (Value, Test) {
@@ -15,9 +20,14 @@ impl Emitter<'_> {
         {
             return (self.constant(result), Test::Itself);
         }
+        let compare = |emit: &mut Self, condition: IntCC| {
+            let holds = emit.builder.ins().icmp(condition, left, right);
+            (emit.builder.ins().uextend(I64, holds), Test::Comparison(holds, op, [left, right]))
+        };
         let value = match op {
             BinaryOp::Add if self.known(left).is_some() => self.add_or_subtract(op, right, left),
             BinaryOp::Add | BinaryOp::Sub => self.add_or_subtract(op, left, right),
+            BinaryOp::Mul if self.known(left).is_some() => self.multiply(right, left),
             BinaryOp::Mul => self.multiply(left, right),
             BinaryOp::Div | BinaryOp::Rem | BinaryOp::Mod => return self.divide(op, left, right),
             BinaryOp::WrappingAdd => self.builder.ins().iadd(left, right),
@@ -27,21 +37,21 @@ impl Emitter<'_> {
             BinaryOp::Or => self.builder.ins().bor(left, right),
             BinaryOp::Xor => self.builder.ins().bxor(left, right),
             BinaryOp::Shl | BinaryOp::Shr | BinaryOp::LogicalShr => self.shift(op, left, right),
-            BinaryOp::Lt => return self.compare(IntCC::SignedLessThan, left, right),
-            BinaryOp::Gt => return self.compare(IntCC::SignedGreaterThan, left, right),
-            BinaryOp::Le => return self.compare(IntCC::SignedLessThanOrEqual, left, right),
-            BinaryOp::Ge => return self.compare(IntCC::SignedGreaterThanOrEqual, left, right),
-            BinaryOp::Eq => return self.compare(IntCC::Equal, left, right),
-            BinaryOp::Ne => return self.compare(IntCC::NotEqual, left, right),
+            BinaryOp::Lt => return compare(self, IntCC::SignedLessThan),
+            BinaryOp::Gt => return compare(self, IntCC::SignedGreaterThan),
+            BinaryOp::Le => return compare(self, IntCC::SignedLessThanOrEqual),
+            BinaryOp::Ge => return compare(self, IntCC::SignedGreaterThanOrEqual),
+            BinaryOp::Eq => return compare(self, IntCC::Equal),
+            BinaryOp::Ne => return compare(self, IntCC::NotEqual),
             BinaryOp::LogicalAnd => {
                 let [left, right] = [left, right]
                     .map(|side| self.builder.ins().icmp_imm_u(IntCC::NotEqual, side, 0));
                 let both = self.builder.ins().band(left, right);
-                return self.flag(both);
+                return (self.builder.ins().uextend(I64, both), Test::Flag(both));
             }
             BinaryOp::LogicalOr => {
                 let (either, zero) = (self.builder.ins().bor(left, right), self.constant(0));
-                return self.compare(IntCC::NotEqual, either, zero);
+                return self.compute(BinaryOp::Ne, either, zero);
             }
             _ => self.always_bail(),
         };
@@ -55,58 +65,85 @@ impl Emitter<'_> {
         one
     }
 
-    fn compare(&mut self, condition: IntCC, left: Value, right: Value) -> (Value, Test) {
-        let holds = self.builder.ins().icmp(condition, left, right);
-        self.flag(holds)
+    /// Bails out unless `value` is within `allowed`. Cranelift fuses a comparison with its branch,
+    /// which it does not do for the overflow flag; and the old value need not be kept after it.
+    pub(super) fn require(&mut self, value: Value, allowed: Bounds) {
+        if let Some(is_outside) = self.is_outside(value, allowed) {
+            self.bail_if(is_outside);
+            self.state.narrow(value, allowed);
+        }
     }
 
-    fn flag(&mut self, condition: Value) -> (Value, Test) {
-        (self.builder.ins().uextend(I64, condition), Test::Flag(condition))
+    /// One comparison that tells whether `value` is outside `allowed`, unless it cannot be.
+    pub(super) fn is_outside(&mut self, value: Value, allowed: Bounds) -> Option<Value> {
+        let (known, Bounds { least, most }) = (self.bounds(value), allowed.and(Bounds::ANY));
+        let (beyond, value, limit) = match (known.least < least, known.most > most) {
+            (false, false) => return None,
+            (true, false) => (IntCC::SignedLessThan, value, least),
+            (false, true) => (IntCC::SignedGreaterThan, value, most),
+            (true, true) => {
+                let above_least = self.builder.ins().iadd_imm_s(value, -least as i64);
+                (IntCC::UnsignedGreaterThan, above_least, most - least)
+            }
+        };
+        Some(self.builder.ins().icmp_imm_s(beyond, value, limit as i64))
+    }
+
+    fn can_overflow(&self, op: BinaryOp, left: Value, right: Value) -> bool {
+        !self.bounds(left).apply(op, self.bounds(right)).is_within(Bounds::ANY)
     }
 
     fn add_or_subtract(&mut self, op: BinaryOp, left: Value, right: Value) -> Value {
         let adds = op == BinaryOp::Add;
-        let (result, overflows) = match self.known(right) {
-            // Going the wrong way gives an overflow away, and Cranelift fuses a comparison with
-            // its branch, which it does not do for the overflow flag.
-            Some(step) => {
-                let result = self
-                    .builder
-                    .ins()
-                    .iadd_imm_s(left, if adds { step } else { step.wrapping_neg() });
-                let wrong_way = if (step >= 0) == adds {
-                    IntCC::SignedLessThan
-                } else {
-                    IntCC::SignedGreaterThan
-                };
-                (result, self.builder.ins().icmp(wrong_way, result, left))
-            }
-            None if adds => self.builder.ins().sadd_overflow(left, right),
-            None => self.builder.ins().ssub_overflow(left, right),
-        };
-        self.bail_if(overflows);
-        result
+        if let Some(step) = self.known(right) {
+            let undo = if adds { BinaryOp::Sub } else { BinaryOp::Add };
+            self.require(left, Bounds::ANY.apply(undo, Bounds::exactly(step)));
+        } else if self.can_overflow(op, left, right) {
+            let (result, overflows) = match adds {
+                true => self.builder.ins().sadd_overflow(left, right),
+                false => self.builder.ins().ssub_overflow(left, right),
+            };
+            self.bail_if(overflows);
+            return result;
+        }
+        if adds {
+            self.builder.ins().iadd(left, right)
+        } else {
+            self.builder.ins().isub(left, right)
+        }
     }
 
     fn multiply(&mut self, left: Value, right: Value) -> Value {
-        let (product, overflows) = self.builder.ins().smul_overflow(left, right);
-        self.bail_if(overflows);
-        // What follows need not wait for the multiplication, if a shift or an address
-        // calculation gives the same product sooner.
-        let quick = [(left, right), (right, left)].into_iter().find_map(|(value, factor)| {
-            let factor = self.known(factor).filter(|&factor| factor > 1)?;
-            (factor.count_ones() == 1 || matches!(factor, 3 | 5 | 9)).then_some((value, factor))
-        });
-        let Some((value, factor)) = quick else { return product };
-        let shifted = self.builder.ins().ishl_imm_u(value, i64::from(factor.ilog2()));
-        if factor % 2 == 0 { shifted } else { self.builder.ins().iadd(value, shifted) }
+        let factor = self.known(right);
+        match factor {
+            _ if !self.can_overflow(BinaryOp::Mul, left, right) => {}
+            // With a huge factor, the headroom would be a real part of what is allowed.
+            Some(factor) if i32::try_from(factor).is_ok() => {
+                let most = (Bounds::ANY.most - HEADROOM) / i128::from(factor).abs();
+                self.require(left, Bounds::between(-most, most));
+            }
+            _ => {
+                let (product, overflows) = self.builder.ins().smul_overflow(left, right);
+                self.bail_if(overflows);
+                if left == right {
+                    let root = Bounds::ANY.most.isqrt();
+                    self.state.narrow(left, Bounds::between(-root, root));
+                }
+                return product;
+            }
+        }
+        match factor {
+            // An address calculation is quicker than a multiplication.
+            Some(factor @ (3 | 5 | 9)) => {
+                let shifted = self.builder.ins().ishl_imm_u(left, i64::from(factor.ilog2()));
+                self.builder.ins().iadd(left, shifted)
+            }
+            _ => self.builder.ins().imul(left, right),
+        }
     }
 
     fn shift(&mut self, op: BinaryOp, value: Value, count: Value) -> Value {
-        if !self.known(count).is_some_and(|count| (0..64).contains(&count)) {
-            let is_outside = self.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, count, 63);
-            self.bail_if(is_outside);
-        }
+        self.require(count, Bounds::between(0, 63));
         match op {
             BinaryOp::Shl => self.builder.ins().ishl(value, count),
             BinaryOp::Shr => self.builder.ins().sshr(value, count),
@@ -174,6 +211,14 @@ impl Emitter<'_> {
     }
 
     fn signed_division(&mut self, op: BinaryOp, dividend: Value, divisor: Value) -> Value {
+        // Without signs there is no rounding to correct.
+        if [dividend, divisor].iter().all(|&side| self.bounds(side).is_within(Bounds::NOT_NEGATIVE))
+        {
+            return match op {
+                BinaryOp::Div => self.builder.ins().udiv(dividend, divisor),
+                _ => self.builder.ins().urem(dividend, divisor),
+            };
+        }
         if op == BinaryOp::Div {
             return self.builder.ins().sdiv(dividend, divisor);
         }
@@ -185,45 +230,5 @@ impl Emitter<'_> {
             (self.builder.ins().sshr_imm_u(remainder, 63), self.builder.ins().iabs(divisor));
         let correction = self.builder.ins().band(sign, size);
         self.builder.ins().iadd(remainder, correction)
-    }
-
-    // Cranelift's atomic operations are all sequentially consistent, as globals must be.
-    fn global_address(&mut self, global: Global) -> Value {
-        self.constant(self.linkage.globals[global.index()] as i64)
-    }
-
-    pub(super) fn read_global(&mut self, global: Global) -> Value {
-        let address = self.global_address(global);
-        self.builder.ins().atomic_load(I64, TRUSTED, address)
-    }
-
-    pub(super) fn write_global(&mut self, global: Global, value: Value) {
-        let address = self.global_address(global);
-        self.builder.ins().atomic_store(TRUSTED, value, address);
-    }
-
-    /// `gcas`.
-    pub(super) fn exchange_global(
-        &mut self,
-        global: Global,
-        expected: Value,
-        new: Value,
-    ) -> (Value, Test) {
-        let address = self.global_address(global);
-        let found = self.builder.ins().atomic_cas(TRUSTED, address, expected, new);
-        self.compare(IntCC::Equal, found, expected)
-    }
-
-    /// `gadd`.
-    pub(super) fn add_to_global(&mut self, global: Global, amount: Value) -> Value {
-        let attempt = self.builder.create_block();
-        self.builder.ins().jump(attempt, &[]);
-        self.builder.switch_to_block(attempt);
-        let before = self.read_global(global);
-        let sum = self.add_or_subtract(BinaryOp::Add, before, amount);
-        let (swapped, _) = self.exchange_global(global, before, sum);
-        let lost_race = self.builder.ins().icmp_imm_u(IntCC::Equal, swapped, 0);
-        self.branch_if(lost_race, attempt);
-        before
     }
 }

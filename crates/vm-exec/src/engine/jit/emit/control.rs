@@ -1,19 +1,23 @@
 //! Getting into, around and out of a region.
 //!
-//! Fuel is looked at on every way that leads backwards, a return too, and on calls and computed
-//! jumps. Every cycle has one of those.
+//! Fuel is looked at on every way that leads backwards, a return too, and on calls, computed
+//! jumps and switches of threads. Every cycle has one of those.
+
+use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{
     AbiParam, Block, BlockArg, InstBuilder, JumpTableData, Signature, Value,
 };
-use vm_bytecode::{Address, Reg, Target};
+use vm_bytecode::{Address, Target};
 
-use super::state::{State, Test};
+use super::state::State;
 use super::{Emitter, EntryTable, TRUSTED, Task, block_with};
 use crate::engine::jit::helpers::{Helper, Status};
 use crate::engine::jit::region::Var;
+use crate::ops::Core;
+use crate::thread::layout;
 
 /// With more entries than this, a table beats comparing.
 const MOST_COMPARED_ENTRIES: usize = 4;
@@ -22,7 +26,7 @@ impl Emitter<'_> {
     /// Fills the block that finds an address among the entries.
     pub(super) fn emit_dispatch(&mut self) -> EntryTable {
         self.builder.switch_to_block(self.dispatch);
-        let address = self.builder.block_params(self.dispatch)[0];
+        let address = self.builder.block_params(self.dispatch)[1];
         let entries = self.region.nodes.iter().filter(|(_, node)| node.is_entry);
         let entries =
             Vec::from_iter(entries.map(|(&entry, _)| (entry, self.defer(Task::Go(entry)))));
@@ -77,6 +81,16 @@ impl Emitter<'_> {
     pub(super) fn emit_exit(&mut self) {
         self.builder.switch_to_block(self.exit);
         let status = self.builder.block_params(self.exit)[0];
+        let done = self.builder.create_block();
+        let must_leave =
+            self.builder.ins().icmp_imm_u(IntCC::NotEqual, status, Status::Switched as i64);
+        self.branch_if(must_leave, done);
+        let thread =
+            self.builder.ins().load(I64, TRUSTED, self.core, offset_of!(Core, thread) as i32);
+        let address = self.builder.ins().uload32(TRUSTED, thread, layout::PC);
+        self.builder.ins().jump(self.dispatch, &[thread.into(), address.into()]);
+
+        self.builder.switch_to_block(done);
         self.builder.ins().return_(&[status]);
         for status in [Status::Continue, Status::Interpret] {
             self.builder.switch_to_block(self.returns[status as usize]);
@@ -98,19 +112,45 @@ impl Emitter<'_> {
     }
 
     pub(super) fn go(&mut self, address: Address) -> Option<Task> {
-        let node = match self.region.nodes.get(&address) {
-            None => return Some(Task::Leave(address, Status::Continue)),
-            Some(node) if !node.is_join => return Some(Task::Run(address)),
-            Some(node) => node,
-        };
+        match self.region.nodes.get(&address) {
+            None => Some(Task::Leave(address, Status::Continue)),
+            Some(node) if !node.is_join => Some(Task::Run(address)),
+            Some(_) => {
+                let (block, arguments) = self.prepare_for_join(address);
+                self.builder.ins().jump(block, &arguments);
+                None
+            }
+        }
+    }
+
+    /// The look at the fuel is itself the jump. A branch that is taken even once in a turn holds a
+    /// place in the processor's predictor, so one more of them slows a tight loop by a quarter.
+    pub(super) fn go_if_fuelled(&mut self, address: Address) -> Option<Task> {
+        if !self.region.nodes.contains_key(&address) {
+            return Some(Task::Leave(address, Status::Continue));
+        }
+        let (block, arguments) = self.prepare_for_join(address);
+        let fuel = self.read(Var::Fuel);
+        let has_fuel = self.builder.ins().icmp_imm_s(IntCC::SignedGreaterThan, fuel, 0);
+        let pause = self.defer_cold(Task::Leave(address, Status::Continue));
+        // Cranelift turns the branch round unless a block that is not cold comes next.
+        let next = self.builder.create_block();
+        self.builder.ins().brif(has_fuel, block, &arguments, next, &[]);
+        self.builder.switch_to_block(next);
+        self.builder.ins().jump(pause, &[]);
+        None
+    }
+
+    /// Brings the state into the form that a join expects, and gives its block and arguments.
+    fn prepare_for_join(&mut self, address: Address) -> (Block, Vec<BlockArg>) {
+        let node = &self.region.nodes[&address];
+        self.check_counters(node.counters, address);
         self.pay();
         let arguments = Vec::from_iter(node.live.iter().map(|var| BlockArg::from(self.read(var))));
         for var in Var::stored().filter(|&var| !(node.dirty | node.doomed).contains(var)) {
             self.store(var);
         }
-        let block = self.join(address);
-        self.builder.ins().jump(block, &arguments);
-        None
+        (self.join(address), arguments)
     }
 
     fn join(&mut self, address: Address) -> Block {
@@ -118,6 +158,7 @@ impl Emitter<'_> {
             let node = &self.region.nodes[&address];
             let block = block_with(&mut self.builder, node.live.iter().count());
             let mut state = State::default();
+            state.counters = node.counters;
             for (var, &value) in node.live.iter().zip(self.builder.block_params(block)) {
                 state.put(
                     var,
@@ -130,21 +171,18 @@ impl Emitter<'_> {
         })
     }
 
-    pub(super) fn go_if_fuelled(&mut self, address: Address) -> Task {
-        // Comparing before paying saves an instruction.
-        let (fuel, owed) = (self.read(Var::Fuel), self.state.unpaid);
-        let is_spent = self.builder.ins().icmp_imm_s(IntCC::SignedLessThanOrEqual, fuel, owed);
-        let pause = self.defer_cold(Task::Leave(address, Status::Continue));
-        self.branch_if(is_spent, pause);
-        Task::Go(address)
-    }
-
     pub(super) fn go_computed(&mut self, address: Value) -> Option<Task> {
         self.store_all(address);
         let fuel = self.read(Var::Fuel);
         let is_spent = self.builder.ins().icmp_imm_s(IntCC::SignedLessThanOrEqual, fuel, 0);
         let pause = self.returns[Status::Continue as usize];
-        self.builder.ins().brif(is_spent, pause, &[], self.dispatch, &[address.into()]);
+        self.builder.ins().brif(
+            is_spent,
+            pause,
+            &[],
+            self.dispatch,
+            &[self.thread.into(), address.into()],
+        );
         None
     }
 
@@ -162,59 +200,6 @@ impl Emitter<'_> {
                 Task::Dispatch(address)
             }
         }
-    }
-
-    /// `jz` if `on_zero`, and otherwise `jnz`.
-    pub(super) fn branch(
-        &mut self,
-        target: Target,
-        operand: vm_bytecode::Value,
-        on_zero: bool,
-    ) -> Task {
-        let value = self.operand(operand);
-        let register = match operand {
-            vm_bytecode::Value::Reg(register) => Some(register),
-            vm_bytecode::Value::Const(_) => None,
-        };
-        let test = register.and_then(|register| self.state.get(Var::Reg(register)));
-        let test = test.map_or(Test::Itself, |cached| cached.test);
-        let condition = match test {
-            Test::Itself => value,
-            Test::Flag(condition) | Test::LowBits { bits: condition, .. } => condition,
-        };
-        let next = Task::Go(self.address + 1);
-
-        // A computed target is checked only if the jump is taken, so that side must come second.
-        // So must the way back to a loop's head, which then takes one jump and not two.
-        let jump_is_second = !matches!(target, Target::Fixed(address) if address > self.address);
-        let first_is_zero = on_zero != jump_is_second;
-        let before = self.state;
-        let first = if jump_is_second { next } else { self.way_to(target, false) };
-        self.learn(register, test, first_is_zero);
-        self.state.unpaid += 1;
-        let first = self.defer(first);
-        self.state = before;
-        let condition = match first_is_zero {
-            true => self.builder.ins().icmp_imm_u(IntCC::Equal, condition, 0),
-            false => condition,
-        };
-        self.branch_if(condition, first);
-        self.learn(register, test, !first_is_zero);
-        if jump_is_second { self.way_to(target, false) } else { next }
-    }
-
-    /// On each side of a branch the tested value may be known, and then need not be computed.
-    fn learn(&mut self, register: Option<Reg>, test: Test, is_zero: bool) {
-        let Some(register) = register else { return };
-        match test {
-            Test::Flag(_) => {}
-            Test::LowBits { dividend, power, .. } if is_zero => {
-                self.state.multiple = Some((dividend, power))
-            }
-            _ => return,
-        }
-        let value = self.constant(!is_zero);
-        self.write(register, value);
     }
 
     /// Tries the likely addresses first: each is a plain jump that keeps the variables.

@@ -10,11 +10,15 @@ use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use vm_bytecode::Reg;
 
+use super::bounds::Bounds;
 use super::{Emitter, TRUSTED, block_with};
 use crate::api::fault::ObjectKind;
 use crate::engine::jit::region::{Shape, Var};
 use crate::heap::layout;
 use crate::ops::layout::OBJECTS;
+
+/// No address space has room for a longer object.
+const INDICES: Bounds = Bounds::between(0, 1 << 60);
 
 impl Shape {
     fn item_bytes(self) -> usize {
@@ -52,10 +56,7 @@ impl Emitter<'_> {
             self.builder.ins().store(TRUSTED, value, place, 0);
             return;
         }
-        if self.known(value).is_none_or(|value| u8::try_from(value).is_err()) {
-            let is_no_byte = self.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, value, 255);
-            self.bail_if(is_no_byte);
-        }
+        self.require(value, Bounds::BYTE);
         self.builder.ins().istore8(TRUSTED, value, place, 0);
     }
 
@@ -83,6 +84,7 @@ impl Emitter<'_> {
             (self.read(Var::Items(object, shape)), self.read(Var::Length(object, shape)));
         let is_outside = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, index, length);
         self.bail_if(is_outside);
+        self.state.narrow(index, INDICES);
         self.element(items, index, shape.item_bytes())
     }
 

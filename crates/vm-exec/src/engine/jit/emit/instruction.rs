@@ -8,19 +8,23 @@ use cranelift_codegen::ir::{InstBuilder, Value};
 use vm_bytecode::Value::{Const, Reg as InRegister};
 use vm_bytecode::{AnyReg, BinaryOp, Instr, Reg, Target};
 
+use super::bounds::Bounds;
 use super::{Emitter, TRUSTED, Task};
 use crate::engine::jit::helpers::{self, Helper, Status};
-use crate::engine::jit::region::{Shape, StackKind, is_inline};
+use crate::engine::jit::region::{Fork, Shape, StackKind, is_inline};
 use crate::ops::Core;
 
 impl Emitter<'_> {
     /// Emits the instruction in hand, and tells what comes after it.
-    pub(super) fn instruction(&mut self, instr: Instr) -> Option<Task> {
+    pub(super) fn instruction(&mut self, instr: Instr, fork: Option<&Fork>) -> Option<Task> {
         if !is_inline(&instr) {
             return Some(self.through_runtime(instr));
         }
         let next = match instr {
             Instr::Jump { target } => self.way_to(target, false),
+            Instr::Jz { value, .. } | Instr::Jnz { value, .. } if let Some(fork) = fork => {
+                self.choose(fork, value)
+            }
             Instr::Jz { target, value } => self.branch(target, value, true),
             Instr::Jnz { target, value } => self.branch(target, value, false),
             Instr::Call { target } => {
@@ -46,7 +50,8 @@ impl Emitter<'_> {
     }
 
     /// An inline instruction that does not jump.
-    fn straight(&mut self, instr: Instr) {
+    pub(super) fn straight(&mut self, instr: Instr) {
+        let counted = self.expect_count(&instr);
         match instr {
             Instr::Set { dest, value } => self.copy(dest, Const(value)),
             Instr::Copy { dest, value } => self.copy(dest, value),
@@ -111,8 +116,13 @@ impl Emitter<'_> {
 
             Instr::Aget { dest, array, index } => self
                 .assign(dest, [index], |emit, [index]| emit.get_item(array, Shape::Cells, index)),
-            Instr::Bget { dest, buffer, index } => self
-                .assign(dest, [index], |emit, [index]| emit.get_item(buffer, Shape::Bytes, index)),
+            Instr::Bget { dest, buffer, index } => {
+                self.assign(dest, [index], |emit, [index]| {
+                    emit.get_item(buffer, Shape::Bytes, index)
+                });
+                let byte = self.register(dest);
+                self.state.narrow(byte, Bounds::BYTE);
+            }
             Instr::Aset { array, index, value } => {
                 self.perform_with([index, value], |emit, [index, value]| {
                     emit.set_item(array, Shape::Cells, index, value)
@@ -135,6 +145,7 @@ impl Emitter<'_> {
             }
             _ => unreachable!("`is_inline` lists only what is translated here"),
         }
+        self.state.counters |= counted;
     }
 
     pub(super) fn through_runtime(&mut self, instr: Instr) -> Task {
@@ -191,8 +202,10 @@ impl Emitter<'_> {
         right: vm_bytecode::Value,
     ) {
         self.perform_with([left, right], |emit, [left, right]| {
-            let result = emit.compute(op, left, right);
-            emit.write_tested(dest, result);
+            let (result, test) = emit.compute(op, left, right);
+            let bounds = emit.bounds(left).apply(op, emit.bounds(right));
+            emit.write_tested(dest, (result, test));
+            emit.state.narrow(result, bounds);
         });
     }
 

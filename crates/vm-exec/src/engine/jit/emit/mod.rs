@@ -6,7 +6,11 @@
 //! the state as it was and returns [`Status::Interpret`]. Only then does it have any effect.
 
 mod arithmetic;
+mod bounds;
+mod branch;
 mod control;
+mod counters;
+mod globals;
 mod heap;
 mod instruction;
 mod stack;
@@ -55,6 +59,7 @@ struct Emitter<'a> {
     region: &'a Region,
     linkage: Linkage,
     core: Value,
+    /// The thread that `dispatch` was last given.
     thread: Value,
     /// The instruction in hand, and what is known before it has had any effect.
     address: Address,
@@ -63,11 +68,11 @@ struct Emitter<'a> {
     bailout: Option<Block>,
     /// Each join's block, whose parameters are its live variables.
     joins: BTreeMap<Address, Block>,
-    /// Takes an address and goes on there, with all state in memory.
+    /// Takes a thread and its address and goes on there, with all state in memory.
     dispatch: Block,
-    /// Takes a status and returns it, with all state in memory.
+    /// Takes a helper's status and acts on it, with all state in memory.
     exit: Block,
-    /// The same for [`Status::Continue`] and [`Status::Interpret`].
+    /// They return [`Status::Continue`] and [`Status::Interpret`].
     returns: [Block; 2],
     /// Blocks that are still empty.
     pending: Vec<(Block, State, Task)>,
@@ -80,6 +85,8 @@ enum Task {
     Run(Address),
     /// The same, through a helper.
     CallRuntime(Address),
+    /// The same, as a real branch even if it is a fork.
+    Branch(Address),
     /// Go to this address.
     Go(Address),
     /// The same, if there is fuel.
@@ -101,12 +108,13 @@ pub(super) fn region(
     function.signature.returns = vec![AbiParam::new(I64)];
     let mut context = FunctionBuilderContext::new();
     let mut builder = FunctionBuilder::new(function, &mut context);
-    let [start, dispatch, exit] = [3, 1, 1].map(|parameters| block_with(&mut builder, parameters));
+    let [start, dispatch, exit] = [3, 2, 1].map(|parameters| block_with(&mut builder, parameters));
     let &[core, thread, address] = builder.block_params(start) else {
         unreachable!("it has three")
     };
     builder.switch_to_block(start);
-    builder.ins().jump(dispatch, &[address.into()]);
+    builder.ins().jump(dispatch, &[thread.into(), address.into()]);
+    let thread = builder.block_params(dispatch)[0];
 
     let returns = [(); 2].map(|()| builder.create_block());
     let (state, joins, pending) = Default::default();
@@ -152,14 +160,19 @@ impl Emitter<'_> {
         match task {
             Task::Run(address) => {
                 (self.address, self.bailout) = (address, None);
-                self.instruction(self.region.nodes[&address].instr)
+                let node = &self.region.nodes[&address];
+                self.instruction(node.instr, node.fork.as_ref())
+            }
+            Task::Branch(address) => {
+                (self.address, self.bailout) = (address, None);
+                self.instruction(self.region.nodes[&address].instr, None)
             }
             Task::CallRuntime(address) => {
                 self.address = address;
                 Some(self.through_runtime(self.region.nodes[&address].instr))
             }
             Task::Go(address) => self.go(address),
-            Task::Loop(address) => Some(self.go_if_fuelled(address)),
+            Task::Loop(address) => self.go_if_fuelled(address),
             Task::Dispatch(address) => self.go_computed(address),
             Task::Leave(address, status) => self.leave(address, status),
         }

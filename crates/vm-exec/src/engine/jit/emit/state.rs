@@ -4,10 +4,11 @@ use std::mem::offset_of;
 
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{InstBuilder, InstructionData, Opcode, Value};
-use vm_bytecode::Reg;
+use vm_bytecode::{BinaryOp, Reg};
 
+use super::bounds::Bounds;
 use super::{Emitter, TRUSTED};
-use crate::engine::jit::region::{StackKind, Var};
+use crate::engine::jit::region::{StackKind, Var, VarSet};
 use crate::ops::Core;
 use crate::thread::layout;
 
@@ -22,6 +23,8 @@ pub(super) struct State {
     pub(super) checked_depth: i64,
     /// A value that a branch has shown to be a multiple of this power of two.
     pub(super) multiple: Option<(Value, i64)>,
+    /// Registers that have been found far from overflowing, and only counted with since.
+    pub(super) counters: VarSet,
 }
 
 #[derive(Clone, Copy)]
@@ -30,6 +33,7 @@ pub(super) struct Cached {
     /// Whether its home in memory lags behind.
     pub(super) dirty: bool,
     pub(super) test: Test,
+    bounds: Bounds,
 }
 
 /// The quickest way to branch on a value.
@@ -38,6 +42,8 @@ pub(super) enum Test {
     Itself,
     /// The value is 1 or 0, as this condition is.
     Flag(Value),
+    /// The same, for a condition that compares these two.
+    Comparison(Value, BinaryOp, [Value; 2]),
     /// The value is the remainder of `dividend` by a power of two: zero if these `bits` are.
     LowBits {
         bits: Value,
@@ -54,6 +60,7 @@ impl Default for State {
             stack_items: [None; 2],
             checked_depth: 0,
             multiple: None,
+            counters: VarSet::default(),
         }
     }
 }
@@ -64,7 +71,15 @@ impl State {
     }
 
     pub(super) fn put(&mut self, var: Var, value: Value, dirty: bool) {
-        self.vars[var.index()] = Some(Cached { value, dirty, test: Test::Itself });
+        let bounds = Bounds::ANY;
+        self.vars[var.index()] = Some(Cached { value, dirty, test: Test::Itself, bounds });
+    }
+
+    /// Notes that `value` is within `bounds`, for as long as a variable holds it.
+    pub(super) fn narrow(&mut self, value: Value, bounds: Bounds) {
+        for cached in self.vars.iter_mut().flatten().filter(|cached| cached.value == value) {
+            cached.bounds = cached.bounds.and(bounds);
+        }
     }
 }
 
@@ -119,13 +134,21 @@ impl Emitter<'_> {
         }
     }
 
+    pub(super) fn bounds(&self, value: Value) -> Bounds {
+        let holders = self.state.vars.iter().flatten().filter(|cached| cached.value == value);
+        let constant = self.known(value).map_or(Bounds::ANY, Bounds::exactly);
+        holders.fold(constant, |bounds, cached| bounds.and(cached.bounds))
+    }
+
     pub(super) fn write(&mut self, register: Reg, value: Value) {
         self.write_tested(register, (value, Test::Itself));
     }
 
     pub(super) fn write_tested(&mut self, register: Reg, (value, test): (Value, Test)) {
+        let cached = Cached { value, dirty: true, test, bounds: self.bounds(value) };
+        self.state.counters = self.state.counters - Var::Reg(register).into();
         Var::views_of(register).for_each(|view| self.state.vars[view.index()] = None);
-        self.state.vars[Var::Reg(register).index()] = Some(Cached { value, dirty: true, test });
+        self.state.vars[Var::Reg(register).index()] = Some(cached);
     }
 
     /// Takes the instructions that have run from the fuel, and gives what is left.

@@ -154,6 +154,12 @@ impl VarSet {
     }
 }
 
+impl From<Var> for VarSet {
+    fn from(var: Var) -> Self {
+        Self(1 << var.index())
+    }
+}
+
 impl FromIterator<Var> for VarSet {
     fn from_iter<I: IntoIterator<Item = Var>>(vars: I) -> Self {
         Self(vars.into_iter().fold(0, |bits, var| bits | 1 << var.index()))

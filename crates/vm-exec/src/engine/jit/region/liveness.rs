@@ -7,8 +7,8 @@ use std::collections::BTreeMap;
 
 use vm_bytecode::{Address, BinaryOp, Instr};
 
-use super::Region;
 use super::flow::{Var, VarSet, effects, is_inline};
+use super::{Fork, Region};
 
 pub(super) fn analyse(region: &mut Region) {
     let effects: BTreeMap<Address, (VarSet, VarSet)> =
@@ -35,6 +35,9 @@ fn spread_liveness(region: &mut Region, effects: &BTreeMap<Address, (VarSet, Var
             _ if is_inline(&node.instr) => reads | (after - writes),
             _ => reads,
         };
+        // What only one side of a fork writes keeps its old value on the other.
+        let [first, second] = node.fork.as_ref().map(Fork::written).unwrap_or_default();
+        let live = live | (first - second) | (second - first);
         changed |= live != node.live;
         region.nodes.entry(address).and_modify(|node| node.live = live);
     }

@@ -3,7 +3,9 @@
 //! It has several *entries*, which are where a thread can be after preemption, blocking, a call or
 //! a return. Calls within it are jumps, and a `ret` compares its address with the likely ones.
 
+mod counters;
 mod flow;
+mod fork;
 mod liveness;
 mod survey;
 
@@ -11,8 +13,10 @@ use std::collections::{BTreeMap, VecDeque};
 
 use vm_bytecode::{Address, Instr};
 
+pub(super) use self::counters::{LARGEST_STEP, counted_by};
 use self::flow::{Control, is_resumed_after};
 pub(super) use self::flow::{Shape, StackKind, Var, VarSet, is_inline};
+pub(super) use self::fork::Fork;
 pub(super) use self::survey::Survey;
 
 /// Compiling takes some microseconds an instruction, and more than that in larger functions.
@@ -35,12 +39,15 @@ pub(super) struct Node {
     pub(super) is_join: bool,
     /// Where a `ret` probably leads.
     pub(super) returns: Vec<Address>,
+    pub(super) fork: Option<Fork>,
     /// What is kept in machine registers on the way here.
     pub(super) live: VarSet,
     /// Those of them that memory may lag behind.
     pub(super) dirty: VarSet,
     /// Registers that are overwritten before anything can see them.
     pub(super) doomed: VarSet,
+    /// Registers that have been found far from overflowing, and only counted with since.
+    pub(super) counters: VarSet,
 }
 
 impl Node {
@@ -59,13 +66,17 @@ impl Region {
         let node = |(&address, &instr): (&Address, &Instr)| {
             let sites = returns.get(&address).into_iter().flatten().copied();
             let returns = sites.filter(|site| chosen.contains_key(site)).take(MOST_LIKELY_RETURNS);
-            let (live, dirty, doomed) = Default::default();
-            let returns = returns.collect();
-            (address, Node { instr, is_entry: false, is_join: false, returns, live, dirty, doomed })
+            let (is_entry, is_join, live, dirty, doomed, counters) = Default::default();
+            let (returns, fork) = (returns.collect(), Fork::at(address, &chosen));
+            (
+                address,
+                Node { instr, is_entry, is_join, returns, fork, live, dirty, doomed, counters },
+            )
         };
         let mut region = Self { nodes: chosen.iter().map(node).collect() };
         region.mark_entries(&survey);
         liveness::analyse(&mut region);
+        counters::analyse(&mut region);
         region
     }
 
