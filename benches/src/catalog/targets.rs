@@ -38,8 +38,10 @@ pub(crate) enum Bound {
 
 const LUA_INTERPRETERS: Names = &["lua5.4", "luajit-joff"];
 const ALL_SEQUENTIAL: Names = &["collatz", "lcg", "primes", "calls", "sieve", "trees"];
-const ALL_TIMED: Names =
-    &["collatz", "lcg", "primes", "calls", "sieve", "trees", "fib", "skynet", "ring", "pipe"];
+const ALL_TIMED: Names = &[
+    "collatz", "lcg", "primes", "calls", "sieve", "trees", "fib", "skynet", "ring", "pipe",
+    "parked",
+];
 
 pub(crate) const TARGETS: &[Target] = &[
     // The interpreter.
