@@ -44,6 +44,7 @@ fn operand(kind: OperandKind, end: u32, bytes: &mut Unstructured<'_>) -> Result<
         OperandKind::Bytes if is_register => Operand::Bytes(Bytes::Buffer(register)),
         OperandKind::Bytes => Operand::Bytes(Bytes::Text(TextId(0))),
         OperandKind::Native => Operand::Native(NativeId(0)),
+        new => panic!("this target cannot make a {new:?}"),
     })
 }
 

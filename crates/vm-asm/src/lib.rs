@@ -14,6 +14,7 @@
 //! # Ok::<(), vm_asm::DefineError>(())
 //! ```
 #![forbid(unsafe_code)]
+#![warn(missing_debug_implementations)]
 
 mod diagnostic;
 mod emit;
@@ -25,6 +26,7 @@ mod source;
 mod vimes;
 mod vm;
 
+pub use vm_bytecode;
 use vm_bytecode::{SourceFile, VerifiedProgram};
 
 pub use crate::diagnostic::{Code, Diagnostic, Label, MAX_DIAGNOSTICS, Severity};

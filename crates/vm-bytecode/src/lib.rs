@@ -12,7 +12,11 @@
 //! assert_eq!(loaded.show(0).to_string(), "print 42");
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! The `serde` implementations serve [`encode`] and [`decode`]. Only the files that those write and
+//! read are stable, and not what another serialiser makes of these types.
 #![forbid(unsafe_code)]
+#![warn(missing_debug_implementations)]
 
 mod debug_info;
 mod file;
@@ -28,5 +32,7 @@ pub use isa::{
     OperandKind, OperandSpec, Reg, Target, TextId, UnaryOp, Value,
 };
 pub use program::{MAX_INSTRUCTIONS, Program};
-pub use text::{disassemble, is_name, is_name_char};
+#[doc(hidden)]
+pub use text::is_name_char;
+pub use text::{disassemble, is_name};
 pub use verify::{Flaw, VerifiedProgram, VerifyError};

@@ -40,6 +40,7 @@ impl Deref for VerifiedProgram {
 pub enum VerifyError {
     /// A list is longer than a file may hold.
     #[error("the program has more than {limit} {what}")]
+    #[non_exhaustive]
     TooMany {
         /// What there are too many of, in the plural.
         what: &'static str,

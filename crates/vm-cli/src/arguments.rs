@@ -1,13 +1,15 @@
 //! The options that every command has.
 
-use std::env;
 use std::ffi::OsString;
+use std::io::{self, Write};
+use std::{env, process};
 
 use clap::{Args, ColorChoice, CommandFactory, Parser, ValueEnum};
 use clap_complete::Shell;
 
-use crate::Failure;
 use crate::files::Output;
+use crate::report::{Console, terminal_safe};
+use crate::{Failure, Status};
 
 /// `--color` and `--completions`, to be flattened into a command's arguments.
 ///
@@ -26,10 +28,26 @@ pub struct Common {
 /// The process's arguments. Help and usage errors end the process, and obey `--color` too.
 pub fn parse<Arguments: Parser>() -> Arguments {
     let words = Vec::from_iter(env::args_os());
-    let mut command = Arguments::command().color(color_among(&words));
-    let mut matches = command.try_get_matches_from_mut(words).unwrap_or_else(|error| error.exit());
-    Arguments::from_arg_matches_mut(&mut matches)
-        .unwrap_or_else(|error| error.format(&mut command).exit())
+    try_parse(&words).unwrap_or_else(|error| {
+        // clap quotes words as they are, so it is asked again with words that a terminal only shows.
+        let escaped = |word: &OsString| terminal_safe(&word.to_string_lossy()).into_owned().into();
+        let error = try_parse::<Arguments>(&Vec::from_iter(words.iter().map(escaped)))
+            .err()
+            .unwrap_or(error);
+        match error.print().and_then(|()| io::stdout().flush()) {
+            Err(loss) if !error.use_stderr() && loss.kind() != io::ErrorKind::BrokenPipe => {
+                Console::new(color_among(&words)).fail(&Output::Stdout.failure(&loss));
+                process::exit(Status::File as i32)
+            }
+            _ => process::exit(error.exit_code()),
+        }
+    })
+}
+
+fn try_parse<Arguments: Parser>(words: &[OsString]) -> Result<Arguments, clap::Error> {
+    let mut command = Arguments::command().color(color_among(words));
+    let mut matches = command.try_get_matches_from_mut(words)?;
+    Arguments::from_arg_matches_mut(&mut matches).map_err(|error| error.format(&mut command))
 }
 
 /// The choice of colour has to be known before the arguments are known to be right.

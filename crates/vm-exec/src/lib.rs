@@ -22,6 +22,7 @@
 //! assert_eq!(output.take(), b"42\n");
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+#![warn(missing_debug_implementations)]
 
 mod api;
 mod engine;
@@ -34,6 +35,7 @@ mod sched;
 mod sync;
 mod thread;
 
+pub use vm_bytecode;
 use vm_bytecode::VerifiedProgram;
 
 pub use crate::api::fault::{Call, Cause, Fault, Limit, ObjectKind, Quantity};

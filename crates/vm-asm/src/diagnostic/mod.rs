@@ -43,6 +43,7 @@ pub struct Label {
 
 /// Whether a diagnostic keeps the program from being made.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Severity {
     /// It does.
     Error,

@@ -57,6 +57,7 @@ fn operand(kind: OperandKind, choice: Choice) -> Operand {
         OperandKind::Bytes if is_register => Operand::Bytes(Bytes::Buffer(local)),
         OperandKind::Bytes => Operand::Bytes(Bytes::Text(TextId(below(TABLE_LENGTH)))),
         OperandKind::Native => Operand::Native(NativeId(below(TABLE_LENGTH))),
+        new => panic!("this test cannot make a {new:?}"),
     }
 }
 

@@ -135,7 +135,7 @@ instructions! {
 }
 
 impl Opcode {
-    /// No instruction has more operands than this.
+    /// No instruction has more operands than this. It may rise as instructions are added.
     pub const MAX_OPERANDS: usize = 4;
 
     /// Whether the next instruction can run after this one, at once or after a return.

@@ -56,10 +56,12 @@ macro_rules! operand_kinds {
     ($($(#[$doc:meta])* $kind:ident($type:ty),)*) => {
         /// What may stand in an operand's place.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
         pub enum OperandKind { $($(#[$doc])* $kind),* }
 
         /// Any instruction's operand, for code that treats all instructions alike.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
         pub enum Operand { $($(#[$doc])* $kind($type)),* }
     };
 }

@@ -19,3 +19,9 @@ pub fn reason(error: &io::Error) -> String {
     let mut characters = words.chars();
     characters.next().into_iter().flat_map(char::to_lowercase).chain(characters).collect()
 }
+
+/// Makes a write past `ulimit -f` fail as on a full disk, where it would kill the process.
+pub fn survive_size_limit() {
+    #[cfg(unix)]
+    signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default()).ok();
+}

@@ -70,7 +70,7 @@ impl Output {
         probe_path(path).map_err(|error| self.failure(&error))
     }
 
-    fn failure(&self, error: &io::Error) -> Failure {
+    pub(crate) fn failure(&self, error: &io::Error) -> Failure {
         Failure::new(Status::File, format!("cannot write {self}: {}", reason(error)))
     }
 }

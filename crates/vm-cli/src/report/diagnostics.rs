@@ -82,7 +82,7 @@ fn human(diagnostic: &Diagnostic, file: &str, sources: &[SourceText<'_>]) -> Str
     let report = Report {
         tone: match diagnostic.code.severity() {
             Severity::Error => Tone::Error,
-            Severity::Warning => Tone::Warning,
+            _ => Tone::Warning,
         },
         heading: &heading(diagnostic),
         message: &diagnostic.message,

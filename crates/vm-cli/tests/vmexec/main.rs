@@ -11,4 +11,5 @@ mod ports;
 mod profile;
 mod reports;
 mod sandbox;
+mod surroundings;
 mod trace;

@@ -66,11 +66,11 @@ pub enum Cause {
     #[error("index {index} is out of range: the {kind} has length {length}")]
     Index { index: i64, kind: ObjectKind, length: usize },
     /// The value names no live object.
-    #[error("{value} is not a live handle; expected {expected}")]
-    NoSuchObject { value: i64, expected: &'static str },
+    #[error("{value} is not a live handle; expected {}", any_of(.expected))]
+    NoSuchObject { value: i64, expected: &'static [ObjectKind] },
     /// The handle names an object that this instruction does not work on.
-    #[error("wrong kind of handle: expected {expected}, found {}", .found.described())]
-    WrongKind { expected: &'static str, found: ObjectKind },
+    #[error("wrong kind of handle: expected {}, found {}", any_of(.expected), .found.described())]
+    WrongKind { expected: &'static [ObjectKind], found: ObjectKind },
     /// A `csend` on a channel that is closed, or was closed while it waited.
     #[error("send on a closed channel")]
     SendOnClosed,
@@ -95,6 +95,15 @@ pub enum Cause {
     /// The instruction is right, but needs more than the run may have.
     #[error(transparent)]
     Limit(Limit),
+}
+
+/// Such as "an array, tuple or buffer".
+fn any_of(kinds: &[ObjectKind]) -> String {
+    String::from_iter(kinds.iter().enumerate().map(|(index, kind)| match index {
+        0 => kind.described().to_owned(),
+        _ if index + 1 == kinds.len() => format!(" or {kind}"),
+        _ => format!(", {kind}"),
+    }))
 }
 
 fn holds(values: usize) -> String {
@@ -167,7 +176,7 @@ impl fmt::Display for Quantity {
     }
 }
 
-/// What a handle names.
+/// What a handle names. The numbers of the variants may change.
 // The numbers are part of a handle. Each read-only kind follows its writable twin.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]

@@ -1,6 +1,7 @@
 //! Everything outside the machine that a program can reach.
 
 use std::collections::{BTreeMap, HashMap};
+use std::fmt;
 use std::io::{Read, Write};
 use std::sync::Arc;
 
@@ -25,13 +26,15 @@ pub struct Host {
 
 pub(crate) type Tap = Box<dyn Fn(&[u8]) + Send + Sync>;
 
+pub(crate) type Readiness = Box<dyn Fn() -> bool + Send>;
+
 pub(crate) enum Endpoint {
     /// The input is `start`, and then what `rest` reads.
     Reader {
         start: Vec<u8>,
         rest: Option<Box<dyn Read + Send>>,
     },
-    Writer(Box<dyn Write + Send>),
+    Writer(Box<dyn Write + Send>, Option<Readiness>),
     Capture(Capture),
     Tap(Tap),
     Discard,
@@ -64,7 +67,20 @@ impl Host {
     /// Has `port` write to `writer`, in large pieces. `print` writes to port 1.
     #[must_use]
     pub fn output(self, port: u32, writer: impl Write + Send + 'static) -> Self {
-        self.port(port, Endpoint::Writer(Box::new(writer)))
+        self.port(port, Endpoint::Writer(Box::new(writer), None))
+    }
+
+    /// Like [`output`](Self::output), for a writer that can tell when it would take 256 bytes
+    /// without blocking. While `is_ready` says so, a worker does the first few short writes itself,
+    /// which spares a program that writes little the start of an OS thread.
+    #[must_use]
+    pub fn polled_output(
+        self,
+        port: u32,
+        writer: impl Write + Send + 'static,
+        is_ready: impl Fn() -> bool + Send + 'static,
+    ) -> Self {
+        self.port(port, Endpoint::Writer(Box::new(writer), Some(Box::new(is_ready))))
     }
 
     /// Collects in `capture` what is written to `port`. This needs no OS thread. More bytes than
@@ -149,5 +165,20 @@ impl Capture {
     /// Removes and returns what has been written so far.
     pub fn take(&self) -> Vec<u8> {
         std::mem::take(&mut self.0.lock())
+    }
+}
+
+impl fmt::Debug for Host {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Host")
+            .field("ports", &self.ports.keys())
+            .field("natives", &self.natives.keys())
+            .finish_non_exhaustive()
+    }
+}
+
+impl fmt::Debug for Capture {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Capture").field("bytes", &self.0.lock().len()).finish_non_exhaustive()
     }
 }

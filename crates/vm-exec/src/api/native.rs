@@ -1,6 +1,7 @@
 //! Functions of the host that programs call with `native`.
 
 use std::error::Error;
+use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -35,5 +36,11 @@ impl NativeCall<'_> {
     /// A copy of the bytes of the buffer or string that `handle` names, if it names one.
     pub fn bytes(&self, handle: i64) -> Option<Vec<u8>> {
         Some(self.heap.readable_bytes(handle)?.iter().collect())
+    }
+}
+
+impl fmt::Debug for NativeCall<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("NativeCall").field("registers", &self.registers).finish_non_exhaustive()
     }
 }

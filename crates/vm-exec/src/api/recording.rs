@@ -1,5 +1,6 @@
 //! Input that several runs can read.
 
+use std::fmt;
 use std::io::{self, Read};
 use std::sync::Arc;
 
@@ -74,5 +75,11 @@ impl Read for Playback {
         let count = (&self.tape.heard.lock().bytes[self.position..]).read(buffer)?;
         self.position += count;
         Ok(count)
+    }
+}
+
+impl fmt::Debug for Recording {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Recording").finish_non_exhaustive()
     }
 }

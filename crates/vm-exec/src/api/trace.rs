@@ -34,6 +34,7 @@ pub struct Event {
 #[non_exhaustive]
 pub enum EventKind {
     /// A thread ran for a slice.
+    #[non_exhaustive]
     Ran {
         /// Which thread.
         thread: i64,
@@ -49,6 +50,7 @@ pub enum EventKind {
     /// The worker collected garbage, and no other ran.
     Collected,
     /// A region became native code.
+    #[non_exhaustive]
     Compiled {
         /// The address that it was chosen around.
         address: Address,

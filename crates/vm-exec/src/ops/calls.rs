@@ -3,7 +3,7 @@
 use vm_bytecode::{Address, NativeId, Reg};
 
 use super::{Core, Exit, Flow};
-use crate::api::fault::{Cause, Limit, Quantity};
+use crate::api::fault::{Cause, Limit, ObjectKind, Quantity};
 use crate::api::native::NativeCall;
 use crate::thread::{MAX_STACK_DEPTH, Stack, Stacks};
 
@@ -60,7 +60,8 @@ impl Core<'_> {
     /// Pushes a closure's values and a call, and tells where that leads.
     #[inline(always)]
     pub(crate) fn apply(&mut self, handle: i64) -> Flow<Address> {
-        let mut cells = self.expect_object(self.heap.closure(handle), handle, "a closure")?.iter();
+        let mut cells =
+            self.expect_object(self.heap.closure(handle), handle, &[ObjectKind::Closure])?.iter();
         let address = cells.next().unwrap_or_default() as Address;
         // The values go last: a collection would take the room for them back.
         self.reserve_call()?;

@@ -7,7 +7,7 @@
 use vm_bytecode::Reg;
 
 use super::{Core, Exit, Flow};
-use crate::api::fault::{Cause, Quantity};
+use crate::api::fault::{Cause, ObjectKind, Quantity};
 use crate::heap::{Channel, ChannelState, ObjectIndex, Receiver};
 use crate::sync::SpinGuard;
 use crate::thread::Wait;
@@ -145,7 +145,7 @@ impl<'w> Core<'w> {
 
     #[inline(always)]
     pub(super) fn channel(&mut self, handle: i64) -> Flow<(ObjectIndex, &'w Channel)> {
-        self.expect_object(self.heap.channel(handle), handle, "a channel")
+        self.expect_object(self.heap.channel(handle), handle, &[ObjectKind::Channel])
     }
 
     /// Checks the size of a new object. One that cannot be addressed is simply too large.

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use vm_bytecode::{Address, BinaryOp};
 
 use super::{Core, Exit, Flow};
-use crate::api::fault::{Call, Cause, Fault, Quantity};
+use crate::api::fault::{Call, Cause, Fault, ObjectKind, Quantity};
 use crate::api::outcome::Ending;
 use crate::thread::ThreadId;
 
@@ -86,14 +86,14 @@ impl Core<'_> {
         &mut self,
         found: Option<T>,
         handle: i64,
-        expected: &'static str,
+        expected: &'static [ObjectKind],
     ) -> Flow<T> {
         found.ok_or_else(|| self.bad_handle(handle, expected))
     }
 
     #[cold]
     #[inline(never)]
-    fn bad_handle(&mut self, value: i64, expected: &'static str) -> Exit {
+    fn bad_handle(&mut self, value: i64, expected: &'static [ObjectKind]) -> Exit {
         self.fault(match self.heap.kind_of(value) {
             Some(found) => Cause::WrongKind { expected, found },
             None => Cause::NoSuchObject { value, expected },

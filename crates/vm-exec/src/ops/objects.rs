@@ -62,14 +62,15 @@ impl Core<'_> {
     #[inline(always)]
     pub(crate) fn get_cell(&mut self, handle: i64, index: i64) -> Flow<i64> {
         let found = self.heap.readable_cells(handle);
-        let cells = self.expect_object(found, handle, "an array or tuple")?;
+        let cells = self.expect_object(found, handle, &[ObjectKind::Array, ObjectKind::Tuple])?;
         cells.get(index).ok_or_else(|| self.bad_index(handle, index))
     }
 
     /// `aset`.
     #[inline(always)]
     pub(crate) fn set_cell(&mut self, handle: i64, index: i64, value: i64) -> Flow {
-        let cells = self.expect_object(self.heap.writable_cells(handle), handle, "an array")?;
+        let cells =
+            self.expect_object(self.heap.writable_cells(handle), handle, &[ObjectKind::Array])?;
         cells.set(index, value).ok_or_else(|| self.bad_index(handle, index))
     }
 
@@ -77,14 +78,15 @@ impl Core<'_> {
     #[inline(always)]
     pub(crate) fn get_byte(&mut self, handle: i64, index: i64) -> Flow<i64> {
         let found = self.heap.readable_bytes(handle);
-        let bytes = self.expect_object(found, handle, "a buffer or string")?;
+        let bytes = self.expect_object(found, handle, &[ObjectKind::Buffer, ObjectKind::String])?;
         bytes.get(index).map(i64::from).ok_or_else(|| self.bad_index(handle, index))
     }
 
     /// `bset`.
     #[inline(always)]
     pub(crate) fn set_byte(&mut self, handle: i64, index: i64, value: i64) -> Flow {
-        let bytes = self.expect_object(self.heap.writable_bytes(handle), handle, "a buffer")?;
+        let bytes =
+            self.expect_object(self.heap.writable_bytes(handle), handle, &[ObjectKind::Buffer])?;
         let value = self.byte(Quantity::Byte, value)?;
         bytes.set(index, value).ok_or_else(|| self.bad_index(handle, index))
     }
@@ -92,7 +94,11 @@ impl Core<'_> {
     /// `len`.
     pub(crate) fn length(&mut self, handle: i64) -> Flow<i64> {
         let found = self.heap.length(handle);
-        Ok(self.expect_object(found, handle, "an array, tuple, buffer or string")? as i64)
+        Ok(self.expect_object(
+            found,
+            handle,
+            &[ObjectKind::Array, ObjectKind::Tuple, ObjectKind::Buffer, ObjectKind::String],
+        )? as i64)
     }
 
     #[cold]

@@ -1,7 +1,7 @@
 //! Reading and writing ports.
 
 use super::{Core, Exit, Flow};
-use crate::api::fault::{Cause, Quantity};
+use crate::api::fault::{Cause, ObjectKind, Quantity};
 use crate::api::outcome::Ending;
 use crate::port::{self, InputState, Port, Scan};
 use crate::thread::Wait;
@@ -35,7 +35,7 @@ impl Core<'_> {
     /// `puts` of a handle.
     pub(crate) fn put_buffer(&mut self, port: i64, handle: i64) -> Flow {
         let found = self.heap.readable_bytes(handle);
-        let bytes = self.expect_object(found, handle, "a buffer or string")?;
+        let bytes = self.expect_object(found, handle, &[ObjectKind::Buffer, ObjectKind::String])?;
         self.write(port, bytes.iter())
     }
 

@@ -9,6 +9,7 @@
 use vm_bytecode::Reg;
 
 use super::{Core, Exit, Flow};
+use crate::api::fault::ObjectKind;
 use crate::heap::{Cells, Channel, ChannelState, ObjectIndex, Receiver};
 use crate::runtime::Shortage;
 use crate::sync::SpinGuard;
@@ -24,7 +25,7 @@ struct Choice<C> {
 impl<'w> Core<'w> {
     pub(crate) fn select(&mut self, dest: Reg, status: Reg, list: i64) -> Flow {
         let found = self.heap.readable_cells(list);
-        let list = self.expect_object(found, list, "an array or tuple of channels")?;
+        let list = self.expect_object(found, list, &[ObjectKind::Array, ObjectKind::Tuple])?;
         self.charge_fuel(4 * list.len());
         let (value, place) = match self.try_each(list)? {
             Some(received) => received,

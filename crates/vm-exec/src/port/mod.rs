@@ -1,8 +1,8 @@
 //! Ports: buffers between the workers and the host's readers and writers.
 //!
-//! A worker never calls a reader or writer. Each port has an OS thread that does, started on first
-//! use, and rings the idle workers' bell when it has news. That thread never touches a green
-//! thread: whichever worker answers the bell wakes those that waited.
+//! A worker never calls a reader or writer that may block. Each port has an OS thread that does,
+//! started on first need, and rings the idle workers' bell when it has news. That thread never
+//! touches a green thread: whichever worker answers the bell wakes those that waited.
 
 mod input;
 mod output;

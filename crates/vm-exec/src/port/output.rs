@@ -6,8 +6,9 @@ use std::time::Duration;
 
 use super::{guard, reserve, start_thread};
 use crate::api::fault::Limit;
+use crate::api::host::Readiness;
 use crate::runtime::{Idle, Ticket, WaitQueue};
-use crate::sync::{Condvar, Mutex};
+use crate::sync::{Condvar, Mutex, MutexGuard};
 use crate::thread::Slot;
 
 /// Output waits this long for more, so that small writes share a system call.
@@ -19,6 +20,12 @@ const CHUNK_BYTES: usize = 32 << 10;
 /// A thread that leaves more than this unwritten waits for the port. It waits *after* its write,
 /// so that one eager thread cannot keep the others from ever writing.
 const BACKLOG_BYTES: usize = 128 << 10;
+
+/// So many system calls take about as long as starting the port's thread.
+const MOST_DIRECT_WRITES: usize = 32;
+
+/// What a writer that is ready takes without blocking.
+const LONGEST_DIRECT_WRITE: usize = 256;
 
 pub(crate) struct Output {
     pub(crate) number: u32,
@@ -34,6 +41,8 @@ pub(crate) struct OutputState {
     pub(super) failure: Option<io::Error>,
     /// Here until the port's thread starts.
     writer: Option<Box<dyn Write + Send>>,
+    readiness: Option<Readiness>,
+    direct_writes: usize,
     hurry: bool,
     closed: bool,
     finished: bool,
@@ -45,11 +54,33 @@ impl OutputState {
         let released = self.pending.len() <= BACKLOG_BYTES;
         released.then(|| self.waiters.pop()).flatten().map(|(thread, ())| thread)
     }
+
+    /// Writes what is pending here and now, if no thread has the writer and it will not block.
+    fn write_directly(&mut self) -> Option<io::Result<()>> {
+        let (writer, is_ready) = (self.writer.as_mut()?, self.readiness.as_ref()?);
+        if self.direct_writes == MOST_DIRECT_WRITES || self.pending.len() > LONGEST_DIRECT_WRITE {
+            return None;
+        }
+        let written = guard(|| {
+            is_ready()
+                .then(|| writer.write_all(&self.pending).and_then(|()| writer.flush()))
+                .transpose()
+        });
+        let result = written.transpose()?;
+        self.pending.clear();
+        self.direct_writes += 1;
+        Some(result)
+    }
 }
 
 impl Output {
-    pub(super) fn new(number: u32, writer: Box<dyn Write + Send>, idle: &Arc<Idle>) -> Arc<Self> {
-        let state = OutputState { writer: Some(writer), ..OutputState::default() };
+    pub(super) fn new(
+        number: u32,
+        writer: Box<dyn Write + Send>,
+        readiness: Option<Readiness>,
+        idle: &Arc<Idle>,
+    ) -> Arc<Self> {
+        let state = OutputState { writer: Some(writer), readiness, ..OutputState::default() };
         Arc::new(Self {
             number,
             state: Mutex::new(state),
@@ -75,6 +106,15 @@ impl Output {
             enqueued(state.waiters.push_uncharged(thread, ()));
         }
         state.pending.extend(bytes);
+        match state.write_directly() {
+            Some(Ok(())) => return Ok(false),
+            Some(Err(error)) => {
+                state.writer = None;
+                self.finish(state, Err(error));
+                return Ok(false);
+            }
+            None => {}
+        }
         let writer = state.writer.take();
         drop(state);
         if before == 0 || (before < CHUNK_BYTES && after >= CHUNK_BYTES) {
@@ -82,10 +122,12 @@ impl Output {
         }
         if let Some(writer) = writer {
             let port = self.clone();
-            if let Err(error) =
-                start_thread(self.number, move || port.finish(guard(|| port.serve(writer))))
-            {
-                self.finish(Err(error));
+            let work = move || {
+                let result = guard(|| port.serve(writer));
+                port.finish(port.state.lock(), result);
+            };
+            if let Err(error) = start_thread(self.number, work) {
+                self.finish(self.state.lock(), Err(error));
             }
         }
         Ok(must_wait)
@@ -148,8 +190,7 @@ impl Output {
         !chunk.is_empty()
     }
 
-    fn finish(&self, result: io::Result<()>) {
-        let mut state = self.state.lock();
+    fn finish(&self, mut state: MutexGuard<'_, OutputState>, result: io::Result<()>) {
         (state.failure, state.finished) = (result.err(), true);
         drop(state);
         self.changed.notify_all();

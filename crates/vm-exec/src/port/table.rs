@@ -58,7 +58,9 @@ impl Ports {
                 Endpoint::Reader { start, rest } => {
                     Port::Input(Input::new(number, start, rest, idle))
                 }
-                Endpoint::Writer(writer) => Port::Output(Output::new(number, writer, idle)),
+                Endpoint::Writer(writer, readiness) => {
+                    Port::Output(Output::new(number, writer, readiness, idle))
+                }
                 Endpoint::Capture(capture) => Port::Capture(capture),
                 Endpoint::Tap(look) => Port::Tap(look),
                 Endpoint::Discard => Port::Discard,

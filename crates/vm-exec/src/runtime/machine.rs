@@ -86,8 +86,14 @@ impl<'p> Machine<'p> {
     }
 
     /// The real time until the timeout, if there is one.
-    pub(crate) fn time_left(&self) -> Option<Duration> {
+    fn time_left(&self) -> Option<Duration> {
         Some(self.timeout?.saturating_sub(self.started.elapsed()))
+    }
+
+    /// How long it may be until the host calls the run off without ringing the bell.
+    pub(crate) fn longest_sleep(&self) -> Option<Duration> {
+        let poll_interval = self.interrupt.as_ref().and_then(Interrupt::poll_interval);
+        self.time_left().into_iter().chain(poll_interval).min()
     }
 
     /// Whether the host wants the run to end now.

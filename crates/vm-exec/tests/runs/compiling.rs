@@ -17,7 +17,7 @@ fn impatient() -> Options {
 fn regions(run: &Run) -> Vec<(u32, u32)> {
     let events = run.outcome.trace.iter().flat_map(|trace| &trace.events);
     Vec::from_iter(events.filter_map(|event| match event.kind {
-        EventKind::Compiled { address, instructions } => Some((address, instructions)),
+        EventKind::Compiled { address, instructions, .. } => Some((address, instructions)),
         _ => None,
     }))
 }

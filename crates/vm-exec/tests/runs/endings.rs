@@ -1,10 +1,12 @@
 //! What goes into a run, the ways in which it ends, and what its outcome tells.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::channel;
 use std::thread;
 use std::time::Duration;
 
-use vm_exec::{Capture, Ending, Host, Interrupt, Options, StartError, Waiting};
+use vm_exec::{Capture, Ending, Host, Interrupt, Options, Scheduler, StartError, Waiting};
 
 use crate::harness::{Run, assemble, setups};
 
@@ -125,6 +127,23 @@ fn one_interrupt_ends_every_run_that_has_it_now_or_later() {
 }
 
 #[test]
+fn a_flag_interrupts_a_run_whose_threads_all_wait() {
+    for scheduler in [Scheduler::Steal, Scheduler::Fifo] {
+        let flag = Arc::new(AtomicBool::new(false));
+        let (silent, _keyboard) = std::io::pipe().unwrap();
+        let host = Host::new().input(0, silent).interrupt(&Interrupt::on_flag(flag.clone()));
+        let mut options = Options::default();
+        options.scheduler = scheduler;
+        thread::spawn(move || {
+            thread::sleep(Duration::from_millis(20));
+            flag.store(true, Ordering::SeqCst);
+        });
+        let run = Run::of(&assemble("getb r0 0"), &options, host);
+        assert!(matches!(run.outcome.ending, Ending::Interrupted), "{run:?}");
+    }
+}
+
+#[test]
 fn stats_count_threads_and_collections() {
     let source = "set r0 100
                   :next spawn r1 :end; twait r1; tdel r1; array r2 100_000; eval r0 - r0 1; jnz :next r0
@@ -144,4 +163,22 @@ fn stats_count_the_threads_of_a_turn_that_was_cut_short() {
     });
     let program = assemble("spawn r0 :wait; native raise; array r0 1; :wait recv r0");
     assert_eq!(Run::of(&program, &Options::default(), host).outcome.stats.threads, 2);
+}
+
+#[test]
+fn bulk_work_does_not_put_off_an_interrupt() {
+    for scheduler in [Scheduler::Steal, Scheduler::Fifo] {
+        let interrupt = Interrupt::new();
+        let host = Host::new().interrupt(&interrupt).native("raise", move |_| {
+            interrupt.raise();
+            Ok(())
+        });
+        let program =
+            assemble("yield; native raise; :again array r0 200_000; eval r1 + r1 1; jump :again");
+        let mut options = Options::default();
+        options.scheduler = scheduler;
+        let outcome = Run::of(&program, &options, host).outcome;
+        assert!(matches!(outcome.ending, Ending::Interrupted), "{outcome:?}");
+        assert!(outcome.registers[1] <= 1, "{outcome:?}");
+    }
 }

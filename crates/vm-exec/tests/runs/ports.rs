@@ -1,8 +1,8 @@
 //! The host's readers and writers, also slow and failing ones.
 
 use std::io::{self, ErrorKind, Read, Write};
-use std::sync::mpsc::{Receiver, channel};
-use std::thread;
+use std::sync::mpsc::{Receiver, Sender, channel};
+use std::thread::{self, ThreadId};
 use std::time::Duration;
 
 use vm_exec::{Capture, Cause, Ending, Host, Options, Waiting};
@@ -38,6 +38,20 @@ impl Read for Device {
 impl Write for Device {
     fn write(&mut self, _: &[u8]) -> io::Result<usize> {
         self.0()
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+/// Reports each byte, and the OS thread that wrote it.
+struct Witness(Sender<(u8, ThreadId)>);
+
+impl Write for Witness {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        bytes.iter().for_each(|&byte| self.0.send((byte, thread::current().id())).unwrap());
+        Ok(bytes.len())
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -178,6 +192,29 @@ fn a_panic_in_a_tap_is_a_failure_of_its_port() {
     for options in setups() {
         let host = Host::new().tap(3, |bytes| assert_ne!(bytes, [200]));
         let run = Run::of(&program, &options, host);
+        assert!(matches!(run.outcome.ending, Ending::PortFailed { port: 3, .. }), "{run:?}");
+    }
+}
+
+#[test]
+fn a_ready_writer_gets_its_first_writes_from_the_worker_and_all_of_them_in_order() {
+    let program = assemble(":next putb 3 r0; eval r0 + r0 1; eval r1 < r0 200; jnz :next r1");
+    for (is_ready, direct_writes) in [(true, 32), (false, 0)] {
+        let (sender, written) = channel();
+        let host = Host::new().polled_output(3, Witness(sender), move || is_ready);
+        Run::of(&program, &Options::default(), host).success();
+        let (bytes, writers): (Vec<_>, Vec<_>) = written.try_iter().unzip();
+        assert_eq!(bytes, Vec::from_iter(0..200));
+        let caller = thread::current().id();
+        assert_eq!(writers.iter().filter(|&&writer| writer == caller).count(), direct_writes);
+    }
+}
+
+#[test]
+fn a_ready_writer_that_fails_or_panics_ends_the_run() {
+    for device in [Device(|| Err(ErrorKind::StorageFull.into())), Device(|| panic!("broken"))] {
+        let host = Host::new().polled_output(3, device, || true);
+        let run = Run::of(&assemble(":again putb 3 0; jump :again"), &Options::default(), host);
         assert!(matches!(run.outcome.ending, Ending::PortFailed { port: 3, .. }), "{run:?}");
     }
 }

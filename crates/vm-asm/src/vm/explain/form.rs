@@ -70,6 +70,7 @@ pub(super) fn expected(kind: OperandKind) -> &'static str {
         OperandKind::Text => "a string in double quotes",
         OperandKind::Bytes => "a string or a local register",
         OperandKind::Native => "the name of a host function",
+        _ => "an operand of another kind",
     }
 }
 

@@ -13,6 +13,7 @@ use vm_cli::{Failure, Status};
 use crate::arguments::Arguments;
 
 fn main() -> ExitCode {
+    vm_cli::files::survive_size_limit();
     let arguments: Arguments = vm_cli::arguments::parse();
     let console = Console::new(arguments.common.color).with_format(arguments.message_format);
     run(&arguments, &console).map_or_else(|failure| console.fail(&failure), |()| ExitCode::SUCCESS)

@@ -26,12 +26,26 @@ pub(crate) fn with_natives() -> Host {
 }
 
 pub(crate) fn with_standard_ports(host: Host) -> Host {
-    let host = host.input(0, io::stdin()).output(1, io::stdout());
+    let host = host.input(0, io::stdin()).polled_output(1, io::stdout(), stdout_is_ready);
     // On a terminal, or after `2>&1`, what is written to the two must stay in order.
     match (Handle::stdout(), Handle::stderr()) {
         (Ok(output), Ok(errors)) if output == errors => host.alias(2, 1),
         _ => host.output(2, io::stderr()),
     }
+}
+
+#[cfg(unix)]
+fn stdout_is_ready() -> bool {
+    use rustix::event::{PollFd, PollFlags, Timespec, poll};
+
+    let stdout = io::stdout();
+    let mut watched = [PollFd::new(&stdout, PollFlags::OUT)];
+    poll(&mut watched, Some(&Timespec::default())).is_ok() && watched[0].revents() == PollFlags::OUT
+}
+
+#[cfg(not(unix))]
+fn stdout_is_ready() -> bool {
+    false
 }
 
 pub(crate) fn grant_ports(host: Host, grants: &[Grant], program: &Input) -> Result<Host, Failure> {
@@ -161,6 +175,20 @@ impl GrantedFile {
             Some(file) => file,
             none => none.insert(self.options.open(&self.path)?),
         })
+    }
+}
+
+/// The reader of a FIFO waits for a writer, and must hear of the end even if nothing was written.
+#[cfg(unix)]
+impl Drop for GrantedFile {
+    fn drop(&mut self) {
+        use std::os::unix::fs::{FileTypeExt, OpenOptionsExt};
+
+        let is_fifo = || fs::metadata(&self.path).is_ok_and(|about| about.file_type().is_fifo());
+        if self.file.is_none() && is_fifo() {
+            let without_waiting = rustix::fs::OFlags::NONBLOCK.bits().cast_signed();
+            _ = self.options.custom_flags(without_waiting).open(&self.path);
+        }
     }
 }
 

@@ -11,7 +11,10 @@ mod trace;
 mod values;
 
 use std::process::ExitCode;
+use std::sync::Arc;
 
+use signal_hook::consts::SIGINT;
+use signal_hook::flag;
 use vm_cli::files::load_program;
 use vm_cli::report::Console;
 use vm_cli::{Failure, Status};
@@ -21,6 +24,7 @@ use crate::arguments::Arguments;
 use crate::ending::Reporter;
 
 fn main() -> ExitCode {
+    vm_cli::files::survive_size_limit();
     let arguments: Arguments = vm_cli::arguments::parse();
     let console = Console::new(arguments.common.color);
     run(&arguments, &console).unwrap_or_else(|failure| console.fail(&failure))
@@ -66,14 +70,13 @@ fn run(arguments: &Arguments, console: &Console) -> Result<ExitCode, Failure> {
 
 /// The first Ctrl-C ends the run with a report, and a second one ends the process.
 fn interrupt_on_ctrl_c() -> Interrupt {
-    let interrupt = Interrupt::new();
-    let switch = interrupt.clone();
+    let pressed = Arc::default();
     // If no handler can be set, Ctrl-C still ends the process in the usual way.
-    _ = ctrlc::set_handler(move || {
-        if switch.is_raised() {
-            std::process::exit(Status::Interrupted as i32);
-        }
-        switch.raise();
-    });
-    interrupt
+    _ = flag::register_conditional_shutdown(
+        SIGINT,
+        Status::Interrupted as i32,
+        Arc::clone(&pressed),
+    )
+    .and_then(|_| flag::register(SIGINT, Arc::clone(&pressed)));
+    Interrupt::on_flag(pressed)
 }

@@ -138,7 +138,7 @@ impl Timeline<'_> {
         let slice = Shape::Slice { duration: microseconds(event.duration) };
         let mark = Shape::Instant { scope: 't' };
         let (category, name, shape, args) = match event.kind {
-            EventKind::Ran { thread, address } => {
+            EventKind::Ran { thread, address, .. } => {
                 let name = format!("thread {thread} {}", self.label(address));
                 ("run", name, slice, json!({ "from": self.line(address) }))
             }
@@ -146,7 +146,7 @@ impl Timeline<'_> {
             EventKind::Woke(id) => ("wake", format!("wake thread {id}"), mark, Value::Null),
             EventKind::Stole => ("steal", "steal".to_owned(), mark, Value::Null),
             EventKind::Collected => ("collection", "collect garbage".into(), slice, Value::Null),
-            EventKind::Compiled { address, instructions } => {
+            EventKind::Compiled { address, instructions, .. } => {
                 let args = json!({ "around": self.line(address), "instructions": instructions });
                 ("compilation", format!("compile {}", self.label(address)), slice, args)
             }

@@ -1,5 +1,6 @@
 //! What a debugger can see of a run that is paused.
 
+use std::fmt;
 use std::ops::Range;
 
 use vm_bytecode::{Address, Global};
@@ -142,5 +143,16 @@ impl ObjectView {
             ObjectKind::Closure => view(&mut heap.closure(handle)?.iter()),
             ObjectKind::Channel => view(&mut heap.channel(handle)?.1.lock().buffer.iter().copied()),
         })
+    }
+}
+
+impl fmt::Debug for Moment<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Moment")
+            .field("steps", &self.steps)
+            .field("thread", &self.thread)
+            .field("address", &self.address)
+            .field("call_depth", &self.call_depth)
+            .finish_non_exhaustive()
     }
 }

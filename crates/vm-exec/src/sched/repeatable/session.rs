@@ -1,5 +1,6 @@
 //! A repeatable run that its caller moves on.
 
+use std::fmt;
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
@@ -23,6 +24,7 @@ const PORT_PATIENCE: Duration = Duration::from_secs(2);
 /// It is the very run that [`run`](crate::run) makes with the same repeatable [`Scheduler`] and
 /// seed, however it is divided into steps. So to go back, start again and advance less far.
 /// [`Scheduler::Steal`] cannot be repeated, and stands here for [`Scheduler::RoundRobin`].
+/// [`Options::timeout`] is in real time, and so counts the pauses too.
 pub struct Session<'p> {
     machine: Machine<'p>,
     world: World,
@@ -136,5 +138,11 @@ impl<'p> Session<'p> {
 
     fn has_several_threads(&self) -> bool {
         self.world.threads.iter().filter(|(_, thread)| thread.is_alive()).nth(1).is_some()
+    }
+}
+
+impl fmt::Debug for Session<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Session").field("steps", &self.steps()).finish_non_exhaustive()
     }
 }

@@ -92,3 +92,17 @@ impl Strand {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_strand_gives_back_the_room_of_a_past_burst() {
+        let mut strand = Strand::of(vec![ThreadId::MAIN; 1000]);
+        strand.threads.truncate(1);
+        let quiet = Review { starved: 0, spawned: false, queued: 0, wanted_elsewhere: false };
+        strand.review(&quiet, &AtomicUsize::new(0), |_| unreachable!("nothing starves"));
+        assert!(strand.threads.capacity() <= 32, "{}", strand.threads.capacity());
+    }
+}

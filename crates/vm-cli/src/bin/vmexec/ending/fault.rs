@@ -52,10 +52,10 @@ fn help(cause: &Cause) -> Option<String> {
         Cause::NoSuchObject { .. } => {
             "handles come from `array`, `buffer`, `tuple`, `string`, `closure` and `chan`".into()
         }
-        Cause::WrongKind { found: ObjectKind::Tuple, expected: "an array" } => {
+        Cause::WrongKind { found: ObjectKind::Tuple, expected: [ObjectKind::Array] } => {
             "to change cells, make the object with `array`".into()
         }
-        Cause::WrongKind { found: ObjectKind::String, expected: "a buffer" } => {
+        Cause::WrongKind { found: ObjectKind::String, expected: [ObjectKind::Buffer] } => {
             "to change bytes, make the object with `buffer`".into()
         }
         Cause::NotReadable { port: port @ 3..=0xFFFF_FFFF } => {

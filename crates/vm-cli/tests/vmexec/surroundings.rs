@@ -1,0 +1,73 @@
+//! What the system and the shell can do to either command.
+#![cfg(target_os = "linux")]
+
+use std::ffi::OsStr;
+use std::fs::{self, File};
+use std::os::unix::ffi::OsStrExt;
+
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::fs::{Mode, OFlags};
+
+use crate::sandbox::{Ended, Sandbox};
+
+const COMMANDS: [&str; 2] = ["vmasm", "vmexec"];
+
+#[test]
+fn help_that_cannot_be_written_is_a_failure() {
+    let sandbox = Sandbox::with("");
+    for line in COMMANDS.map(|name| [format!("{name} --help"), format!("{name} -V")]).concat() {
+        let ended = sandbox.command(&line).stdout(File::create("/dev/full").unwrap()).output();
+        Ended::from(ended.unwrap()).fails(3, "cannot write standard output: no space left");
+    }
+}
+
+#[test]
+fn usage_errors_show_control_characters_and_do_not_send_them() {
+    let sandbox = Sandbox::with("");
+    for name in COMMANDS {
+        for words in ["--\x1b]0;title\x07", "--from \x1b]0;title\x07", "main.vm \x1b]0;title\x07"] {
+            let ended = sandbox.run(&format!("{name} --color always {words}"));
+            ended.fails(2, r"\u{1b}]0;title\u{7}");
+            assert!(!ended.errors.contains('\x07'), "{ended:?}");
+        }
+    }
+}
+
+#[test]
+fn a_limit_on_file_size_is_reported_and_leaves_nothing_behind() {
+    let sandbox = Sandbox::with(":again putb 3 0; jump :again");
+    for (program, words) in [
+        (env!("CARGO_BIN_EXE_vmasm"), "main.vm -o kept"),
+        (env!("CARGO_BIN_EXE_vmexec"), "main.vm --port 3=w:kept"),
+    ] {
+        fs::write(sandbox.path("kept"), "").unwrap();
+        let script = format!("ulimit -f 0; exec \"$0\" {words}");
+        let ended = sandbox.command("sh -c").args([&script, program]).output().unwrap();
+        Ended::from(ended).fails(3, "file too large");
+        assert_eq!(fs::read_dir(sandbox.path("")).unwrap().count(), 2);
+    }
+}
+
+#[test]
+fn a_path_may_hold_any_bytes() {
+    let sandbox = Sandbox::with("print 1; pop r0");
+    let [source, bytecode] = [&b"a \xff\x1b\n.vm"[..], b"a \xff\x1b\n.vmb"].map(OsStr::from_bytes);
+    fs::rename(sandbox.path("main.vm"), sandbox.path("").join(source)).unwrap();
+    Ended::from(sandbox.command("vmasm -g").arg(source).output().unwrap()).prints("");
+    for file in [source, bytecode] {
+        let ended = Ended::from(sandbox.command("vmexec").arg(file).output().unwrap());
+        ended.fails(1, "a \u{FFFD}\\u{1b}\\n.vm:2:1");
+        assert_eq!(ended.output, "1\n");
+    }
+}
+
+#[test]
+fn the_reader_of_a_fifo_hears_of_the_end_though_nothing_was_written() {
+    let sandbox = Sandbox::with("tstop");
+    sandbox.run("mkfifo out").prints("");
+    let reader = rustix::fs::open(sandbox.path("out"), OFlags::NONBLOCK, Mode::empty()).unwrap();
+    sandbox.run("vmexec main.vm --port 3=w:out").prints("");
+    let mut watched = [PollFd::new(&reader, PollFlags::IN)];
+    poll(&mut watched, Some(&Timespec::default())).unwrap();
+    assert_eq!(watched[0].revents(), PollFlags::HUP);
+}
