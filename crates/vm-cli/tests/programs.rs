@@ -190,18 +190,16 @@ impl Program {
         if let Ok(rounds) = env::var("VM_STRESS_ROUNDS") {
             return self.stress(rounds.parse()?, folder.path());
         }
+        if env::var_os("VM_TEST_BRIEFLY").is_some() {
+            return self.run_on_every_engine(SETUPS[1], folder.path()).map(drop);
+        }
         for &setup in SETUPS {
             let repeats_the_first =
                 self.sets("--workers") && setup.workers > 1 && setup.stress_slice.is_none();
             if repeats_the_first {
                 continue;
             }
-            let mut states = Vec::new();
-            for engine in ENGINES {
-                let options = self.options(engine, setup);
-                let state = self.run(&options, folder.path());
-                states.push((engine, state.with_context(|| options.join(" "))?));
-            }
+            let states = self.run_on_every_engine(setup, folder.path())?;
             // With more workers, handles depend on which of them ran the thread.
             if setup.workers == 1 && self.is_repeatable() {
                 let agree = states.iter().all(|(_, state)| *state == states[0].1);
@@ -210,6 +208,14 @@ impl Program {
             }
         }
         self.test_schedulers(folder.path())
+    }
+
+    fn run_on_every_engine(&self, setup: Setup, folder: &Path) -> Result<Vec<(&str, FinalState)>> {
+        let run = |&engine| {
+            let options = self.options(engine, setup);
+            Ok((engine, self.run(&options, folder).with_context(|| options.join(" "))?))
+        };
+        ENGINES.iter().map(run).collect()
     }
 
     /// Runs a program with several threads again and again, each round in another way.

@@ -105,9 +105,10 @@ pub fn decode(file: &[u8]) -> Result<VerifiedProgram, FileError> {
 fn checked_body(file: &[u8]) -> Result<&[u8], FileError> {
     let mut rest = file.strip_prefix(&MAGIC).ok_or_else(|| wrong_signature(file))?;
     match take_u32(&mut rest)? {
-        FORMAT_VERSION => {}
         0 => return Err(FileError::Malformed("there is no format version 0")),
-        found => return Err(FileError::NewerVersion { found }),
+        found if found > FORMAT_VERSION => return Err(FileError::NewerVersion { found }),
+        // A version that only appends instructions reads the earlier ones as they are.
+        _ => {}
     }
     if file.len() > MAX_FILE_BYTES {
         return Err(FileError::TooLarge);

@@ -2,6 +2,7 @@
 //! these tests fails, it is the code that must change.
 
 use std::collections::HashSet;
+use std::ops::Range;
 
 use vm_asm::DebugLevel;
 use vm_bytecode::{BinaryOp, Opcode, Operand, decode, encode};
@@ -16,6 +17,12 @@ const FILES: [(DebugLevel, &[u8]); 3] = [
     (DebugLevel::Positions, include_bytes!("../golden/format-1.vmb")),
     (DebugLevel::Source, include_bytes!("../golden/format-1-with-source.vmb")),
 ];
+
+/// A file of the version that is written now.
+const NEWEST: &[u8] = FILES[0].1;
+
+/// Where a file has its version.
+const VERSION: Range<usize> = 8..12;
 
 const OUTPUT: &str = "9000000000 70000 -301 1
     -293 -307 -2100 -42 -6 1 -9223372036854775802 9223372036854775801 -4611686018427387904
@@ -46,13 +53,14 @@ fn no_encoding_has_moved() {
         options.debug = level;
         let program = vm_asm::assemble("format-1.vm", SOURCE, &options).program.unwrap();
         assert_eq!(decode(file).unwrap(), program);
-        assert_eq!(encode(&program).unwrap(), file);
+        assert_eq!(encode(&program).unwrap()[VERSION.end..], file[VERSION.end..]);
     }
 }
 
 #[test]
-fn the_files_use_every_instruction_and_operator() {
-    let program = decode(FILES[0].1).unwrap();
+fn the_newest_file_uses_every_instruction_and_operator() {
+    let program = decode(NEWEST).unwrap();
+    assert_eq!(encode(&program).unwrap(), NEWEST, "a new version needs a golden file of its own");
     let opcodes: HashSet<_> = program.code.iter().map(|instr| instr.opcode()).collect();
     let operands: HashSet<_> = program.code.iter().flat_map(|instr| instr.operands()).collect();
     assert_eq!(opcodes, Opcode::ALL.iter().copied().collect());
