@@ -1,4 +1,4 @@
-//! Folders, names and `--from` in both commands, and the sessions of the manual.
+//! Folders, names and `--from` in both commands, and the transcripts of the manual.
 
 use std::fs;
 use std::path::Path;
@@ -23,7 +23,7 @@ fn folder_with(files: &[(&str, &[u8])]) -> TempDir {
 }
 
 /// Each command line with what it prints, and its status unless that is 0.
-fn session<'a>(folder: &Path, lines: impl IntoIterator<Item = &'a str>) -> String {
+fn transcript<'a>(folder: &Path, lines: impl IntoIterator<Item = &'a str>) -> String {
     let run = |line: &str| {
         let mut words = line.split(' ');
         let binary = match words.next() {
@@ -59,7 +59,7 @@ fn a_folder_is_its_pp_files() {
         "vmexec other",
         "vmexec v1.2 --from vimes",
     ];
-    insta::assert_snapshot!(session(folder.path(), lines));
+    insta::assert_snapshot!(transcript(folder.path(), lines));
 }
 
 #[test]
@@ -89,7 +89,7 @@ fn errors_and_faults_across_files_show_each_place() {
         "vmasm fault",
         "vmexec fault.vmb",
     ];
-    insta::assert_snapshot!(session(folder.path(), lines));
+    insta::assert_snapshot!(transcript(folder.path(), lines));
 }
 
 #[test]
@@ -124,7 +124,7 @@ fn a_name_or_from_chooses_the_language_and_a_wrong_one_gets_a_hint() {
         "vmasm zero.rom",
         "vmexec zero.vmb",
     ];
-    insta::assert_snapshot!(session(folder.path(), lines));
+    insta::assert_snapshot!(transcript(folder.path(), lines));
 }
 
 #[test]
@@ -135,6 +135,6 @@ fn the_manual_shows_the_examples_and_what_they_print() {
         assert!(page.contains(&example));
         let (shown, _) = page.split_once("```console\n").unwrap().1.split_once("```").unwrap();
         let lines = shown.lines().filter_map(|line| line.strip_prefix("$ "));
-        assert_eq!(session(&repository(), lines), shown);
+        assert_eq!(transcript(&repository(), lines), shown);
     }
 }

@@ -12,7 +12,7 @@ const EXAMPLE: &str = include_str!("../../../../examples/bank.vm");
 fn the_page_is_true() {
     let sandbox = Sandbox::with("");
     fs::create_dir(sandbox.path("examples")).unwrap();
-    let (mut source, mut sessions) = (EXAMPLE.to_owned(), 0);
+    let (mut source, mut transcripts) = (EXAMPLE.to_owned(), 0);
     for (language, block) in PAGE.split("```").filter_map(|block| block.split_once('\n')) {
         let marked = |mark| {
             let lines = block.split_inclusive('\n');
@@ -29,10 +29,10 @@ fn the_page_is_true() {
                     replay += &format!("$ {line}\n{}{}", ended.output, ended.errors);
                 }
                 assert_eq!(replay, block);
-                sessions += 1;
+                transcripts += 1;
             }
             _ => {}
         }
     }
-    assert!(sessions >= 3);
+    assert!(transcripts >= 3);
 }
