@@ -7,6 +7,7 @@ use std::os::unix::ffi::OsStrExt;
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fs::{Mode, OFlags};
+use rustix::pty::{self, OpenptFlags};
 
 use crate::sandbox::{Ended, Sandbox};
 
@@ -70,4 +71,22 @@ fn the_reader_of_a_fifo_hears_of_the_end_though_nothing_was_written() {
     let mut watched = [PollFd::new(&reader, PollFlags::IN)];
     poll(&mut watched, Some(&Timespec::default())).unwrap();
     assert_eq!(watched[0].revents(), PollFlags::HUP);
+}
+
+#[test]
+fn a_terminal_that_is_nearly_full_does_not_defeat_the_timeout() {
+    let unread =
+        pty::openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap();
+    pty::unlockpt(&unread).unwrap();
+    let name = pty::ptsname(&unread, Vec::new()).unwrap();
+    let open = |flags| {
+        rustix::fs::open(&name, flags | OFlags::WRONLY | OFlags::NOCTTY, Mode::empty()).unwrap()
+    };
+    let earlier = open(OFlags::NONBLOCK);
+    (0..150).for_each(|_| _ = rustix::io::write(&earlier, &[b'x'; 100]));
+
+    let sandbox = Sandbox::with(&format!(":again puts 1 \"{}\\n\"; jump :again", "a".repeat(200)));
+    let mut command = sandbox.command("timeout 60");
+    command.args([env!("CARGO_BIN_EXE_vmexec"), "main.vm", "--timeout", "0.1"]);
+    Ended::from(command.stdout(open(OFlags::empty())).output().unwrap()).fails(5, "time limit");
 }

@@ -83,3 +83,15 @@ fn a_table_of_computed_jumps_settles_in_few_regions() {
     assert_eq!(run.success(), "480000\n");
     assert!((1..=20).contains(&regions(&run).len()), "{:?}", regions(&run));
 }
+
+#[test]
+fn a_loop_on_the_brink_of_overflow_settles_in_native_code() {
+    for body in ["eval r1 - r1 1", "eval r2 * r1 -1", "eval r2 / r0 -1; eval r2 / r0 r3"] {
+        let source = format!(
+            "gset g0 0x7FFF_FFFF_FFFF_FFFF; gcopy r1 g0; set r3 -1; set r0 200_000
+             :loop {body}; eval r0 - r0 1; jnz :loop r0"
+        );
+        let run = Run::of(&assemble(&source), &impatient(), Host::new());
+        assert!((1..=2).contains(&regions(&run).len()), "{body}: {:?}", regions(&run));
+    }
+}

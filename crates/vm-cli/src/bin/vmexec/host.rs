@@ -36,11 +36,16 @@ pub(crate) fn with_standard_ports(host: Host) -> Host {
 
 #[cfg(unix)]
 fn stdout_is_ready() -> bool {
+    use std::io::IsTerminal;
+
     use rustix::event::{PollFd, PollFlags, Timespec, poll};
 
     let stdout = io::stdout();
     let mut watched = [PollFd::new(&stdout, PollFlags::OUT)];
-    poll(&mut watched, Some(&Timespec::default())).is_ok() && watched[0].revents() == PollFlags::OUT
+    // A terminal calls itself ready when it has room for a single byte.
+    !stdout.is_terminal()
+        && poll(&mut watched, Some(&Timespec::default())).is_ok()
+        && watched[0].revents() == PollFlags::OUT
 }
 
 #[cfg(not(unix))]

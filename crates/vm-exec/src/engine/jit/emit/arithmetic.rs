@@ -118,7 +118,7 @@ impl Emitter<'_> {
         match factor {
             _ if !self.can_overflow(BinaryOp::Mul, left, right) => {}
             // With a huge factor, the headroom would be a real part of what is allowed.
-            Some(factor) if i32::try_from(factor).is_ok() => {
+            Some(factor) if self.region.expects_room && i32::try_from(factor).is_ok() => {
                 let most = (Bounds::ANY.most - HEADROOM) / i128::from(factor).abs();
                 self.require(left, Bounds::between(-most, most));
             }
@@ -151,11 +151,13 @@ impl Emitter<'_> {
         }
     }
 
-    /// The divisors 0 and -1 could trap, and are left to the reference engine.
+    /// A divisor of 0, and the smallest number over -1, would trap.
     fn divide(&mut self, op: BinaryOp, dividend: Value, divisor: Value) -> (Value, Test) {
         match self.known(divisor) {
             None => (self.divide_by_variable(op, dividend, divisor), Test::Itself),
-            Some(0 | -1) => (self.always_bail(), Test::Itself),
+            Some(0) => (self.always_bail(), Test::Itself),
+            Some(-1) if op == BinaryOp::Div => self.compute(BinaryOp::Mul, dividend, divisor),
+            Some(-1) => (self.constant(0), Test::Itself),
             Some(power @ 1..) if power.count_ones() == 1 => {
                 self.divide_by_power(op, dividend, power)
             }
@@ -199,9 +201,12 @@ impl Emitter<'_> {
 
         self.builder.switch_to_block(wide);
         self.builder.set_cold_block(wide);
-        let plus_one = self.builder.ins().iadd_imm_s(divisor, 1);
-        let could_trap = self.builder.ins().icmp_imm_u(IntCC::UnsignedLessThanOrEqual, plus_one, 1);
-        self.bail_if(could_trap);
+        let [is_zero, is_minus_one, is_smallest] =
+            [(divisor, 0), (divisor, -1), (dividend, i64::MIN)]
+                .map(|(value, number)| self.builder.ins().icmp_imm_s(IntCC::Equal, value, number));
+        let overflows = self.builder.ins().band(is_minus_one, is_smallest);
+        let would_trap = self.builder.ins().bor(is_zero, overflows);
+        self.bail_if(would_trap);
         let guarded = self.builder.current_block().unwrap_or(wide);
         self.builder.set_cold_block(guarded);
         let result = self.signed_division(op, dividend, divisor);

@@ -30,6 +30,9 @@ const MOST_LIKELY_RETURNS: usize = 4;
 
 pub(super) struct Region {
     pub(super) nodes: BTreeMap<Address, Node>,
+    /// Whether its checks may refuse numbers that only come close to overflowing. If the root has
+    /// been compiled before and still got hot in the interpreter, the program may have such numbers.
+    pub(super) expects_room: bool,
 }
 
 pub(super) struct Node {
@@ -73,10 +76,13 @@ impl Region {
                 Node { instr, is_entry, is_join, returns, fork, live, dirty, doomed, counters },
             )
         };
-        let mut region = Self { nodes: chosen.iter().map(node).collect() };
+        let expects_room = survey.visits().next().is_some_and(|(_, root)| !root.is_compiled);
+        let mut region = Self { nodes: chosen.iter().map(node).collect(), expects_room };
         region.mark_entries(&survey);
         liveness::analyse(&mut region);
-        counters::analyse(&mut region);
+        if expects_room {
+            counters::analyse(&mut region);
+        }
         region
     }
 
