@@ -1,2 +1,2 @@
 LIT -1
-EXT GET ;! fault index -1
+EXT GET ;! fault outside the memory

@@ -21,6 +21,9 @@ pub struct DebugInfo {
     /// The labels, in order of address.
     #[serde(deserialize_with = "capped::<_, _, MAX_LABELS>")]
     pub labels: Vec<Label>,
+    /// What a compiler has to say about instructions that it generated.
+    #[serde(deserialize_with = "capped::<_, _, MAX_INSTRUCTIONS>")]
+    pub explanations: Vec<Explanation>,
 }
 
 impl DebugInfo {
@@ -34,6 +37,12 @@ impl DebugInfo {
     pub fn label_before(&self, address: Address) -> Option<&Label> {
         let after = self.labels.partition_point(|label| label.address <= address);
         self.labels[..after].last()
+    }
+
+    /// The text of the first explanation that is about the instruction at `address`.
+    pub fn explain(&self, address: Address) -> Option<&str> {
+        let is_about = |explanation: &&Explanation| explanation.addresses.contains(&address);
+        Some(&self.explanations.iter().find(is_about)?.text)
     }
 }
 
@@ -74,4 +83,23 @@ pub struct Label {
     pub name: String,
     /// The address, which may be the one just past the last instruction.
     pub address: Address,
+}
+
+/// What it means, in the terms of the source language, when an instruction faults or waits.
+/// Reports put it in the place of their own words.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Explanation {
+    /// Such as "the list is empty" for a fault, or "waiting for the lock".
+    pub text: String,
+    /// The instructions that it is about.
+    #[serde(deserialize_with = "capped::<_, _, MAX_INSTRUCTIONS>")]
+    pub addresses: Vec<Address>,
+}
+
+impl Explanation {
+    /// This text, for the instructions at these addresses.
+    pub fn new(text: impl Into<String>, addresses: Vec<Address>) -> Self {
+        Self { text: text.into(), addresses }
+    }
 }

@@ -25,7 +25,7 @@ mod program;
 mod text;
 mod verify;
 
-pub use debug_info::{DebugInfo, Label, Position, SourceFile};
+pub use debug_info::{DebugInfo, Explanation, Label, Position, SourceFile};
 pub use file::{FORMAT_VERSION, FileError, MAX_FILE_BYTES, decode, encode, starts_like_bytecode};
 pub use isa::{
     Address, AnyReg, ArithmeticError, BinaryOp, Bytes, Global, Instr, NativeId, Opcode, Operand,

@@ -129,6 +129,8 @@ fn at_most<T>(limit: usize, what: &'static str, list: &[T]) -> Result<(), Verify
 fn check_debug_info(debug: &DebugInfo, instructions: usize) -> Result<(), VerifyError> {
     at_most(MAX_INSTRUCTIONS, "source files", &debug.files)?;
     at_most(MAX_LABELS, "labels", &debug.labels)?;
+    at_most(MAX_INSTRUCTIONS, "explanations", &debug.explanations)?;
+    let explained = || debug.explanations.iter().flat_map(|explanation| &explanation.addresses);
     let problem = if debug.positions.len() != instructions {
         "there is not one position for each instruction"
     } else if debug.positions.iter().any(|position| position.file as usize >= debug.files.len()) {
@@ -137,6 +139,10 @@ fn check_debug_info(debug: &DebugInfo, instructions: usize) -> Result<(), Verify
         "the labels are not in order of address"
     } else if debug.labels.last().is_some_and(|label| label.address as usize > instructions) {
         "a label is outside the program"
+    } else if explained().any(|&address| address as usize >= instructions) {
+        "an explanation is about no instruction"
+    } else if explained().count() > instructions {
+        "more instructions are explained than there are"
     } else {
         return Ok(());
     };

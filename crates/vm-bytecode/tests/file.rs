@@ -1,8 +1,8 @@
 //! Each way in which a file can be wrong has its own message.
 
 use vm_bytecode::{
-    DebugInfo, FileError, Flaw, Instr, Label, NativeId, Position, Program, Reg, SourceFile, TextId,
-    VerifyError, decode, encode,
+    DebugInfo, Explanation, FileError, Flaw, Instr, Label, NativeId, Position, Program, Reg,
+    SourceFile, TextId, VerifyError, decode, encode,
 };
 
 const SIGNATURE: &[u8] = b"\x89VMB\r\n\x1a\n";
@@ -14,6 +14,7 @@ fn program() -> Program {
     debug.positions =
         Vec::from([1, 2].map(|line| Position { file: 0, line, column: 1, length: 6 }));
     debug.labels.push(Label { name: "top".into(), address: 0 });
+    debug.explanations.push(Explanation::new("late", vec![1]));
     let mut program = Program::new(vec![
         Instr::String { dest: Reg::R0, text: TextId(0) },
         Instr::Native { function: NativeId(0) },
@@ -43,6 +44,7 @@ fn the_tables_are_laid_out_as_documented() {
         b"\x01\x01\x05hi.vm\x01\x20:top string r0 \"hi\"\nnative clock",
         b"\x02\x00\x01\x01\x06\x00\x02\x01\x06",
         b"\x01\x03top\x00",
+        b"\x01\x04late\x01\x01",
     ];
     assert_eq!(file(), file_around(&expected.concat()));
     assert_eq!(decode(&file()).unwrap().into_inner(), program());
@@ -158,4 +160,13 @@ fn tables_that_do_not_fit_the_code_are_refused() {
     let mut program = program();
     program.natives[0] = "clock\x1b[2J".into();
     assert_eq!(program.verify(), Err(VerifyError::NativeName(0)));
+}
+
+#[test]
+fn explanations_are_about_instructions_that_exist() {
+    for addresses in [vec![2], vec![0, 0]] {
+        let mut program = program();
+        program.debug.as_mut().unwrap().explanations.push(Explanation::new("", addresses));
+        assert!(matches!(program.verify(), Err(VerifyError::DebugInfo(_))));
+    }
 }

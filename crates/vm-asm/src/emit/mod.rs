@@ -3,8 +3,10 @@
 mod writer;
 
 use foldhash::fast::RandomState;
-use indexmap::IndexSet;
-use vm_bytecode::{Address, DebugInfo, Instr, Label, NativeId, Program, TextId, VerifiedProgram};
+use indexmap::{IndexMap, IndexSet};
+use vm_bytecode::{
+    Address, DebugInfo, Explanation, Instr, Label, NativeId, Program, TextId, VerifiedProgram,
+};
 
 pub(crate) use self::writer::{Mark, Writer};
 use crate::diagnostic::{Code, Report, Reports};
@@ -17,6 +19,7 @@ pub(crate) struct Emitter {
     code: Vec<Instr>,
     spans: Vec<Span>,
     labels: Vec<(Span, Address)>,
+    explanations: IndexMap<String, Vec<Address>, RandomState>,
     texts: IndexSet<Vec<u8>, RandomState>,
     natives: IndexSet<String, RandomState>,
 }
@@ -79,6 +82,9 @@ impl Emitter {
         debug.positions = self.spans.iter().map(|&span| locator.position(span)).collect();
         debug.labels = (self.labels.iter())
             .map(|&(name, address)| Label { name: name.of(&source.text).to_owned(), address })
+            .collect();
+        debug.explanations = (self.explanations.iter())
+            .map(|(text, addresses)| Explanation::new(text, addresses.clone()))
             .collect();
         debug
     }

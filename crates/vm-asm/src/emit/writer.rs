@@ -1,12 +1,10 @@
 //! Writes code for a compiler, which makes many instructions of one statement and jumps ahead.
 
-use vm_bytecode::{Address, BinaryOp, Bytes, Instr, MAX_INSTRUCTIONS, Reg, Target, Value};
+use vm_bytecode::{Address, BinaryOp, Instr, MAX_INSTRUCTIONS, Reg, Target, Value};
 
 use super::Emitter;
 use crate::diagnostic::{Code, Report, Reports};
 use crate::source::Span;
-
-const STANDARD_ERROR: i64 = 2;
 
 /// A place in the code, which can be a target before it has an address.
 #[derive(Clone, Copy)]
@@ -106,10 +104,13 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// Tells the user in the source language's terms why the next instruction faults.
-    pub(crate) fn explain_fault(&mut self, reason: &str) {
-        let text = Bytes::Text(self.emitter.text(format!("error: {reason}\n").into_bytes()));
-        self.emit(Instr::Puts { port: Value::Const(STANDARD_ERROR), text });
+    /// Says in the source language's terms what it means if the last instruction faults or waits.
+    pub(crate) fn explain(&mut self, meaning: &str) {
+        let (last, explanations) = (self.emitter.here() - 1, &mut self.emitter.explanations);
+        match explanations.get_mut(meaning) {
+            Some(addresses) => addresses.push(last),
+            None => _ = explanations.insert(meaning.to_owned(), vec![last]),
+        }
     }
 
     /// Nothing, if `value` is `dest` itself.

@@ -106,7 +106,9 @@ impl Generator<'_, '_> {
                 threads.start(name, self.program.thread_names[name.0], self.out);
             }
             Statement::Stop(name) => threads.stop(name, self.out),
-            Statement::Join(name) => threads.join(name, self.out),
+            Statement::Join(name) => {
+                threads.join(name, self.program.thread_names[name.0], self.out)
+            }
             Statement::Send(name, term) => {
                 let value = self.read(term, R0);
                 threads.send(name, value, self.out);

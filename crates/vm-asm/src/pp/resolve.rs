@@ -170,10 +170,9 @@ impl<'a> Resolver<'a, '_> {
         let declared = frame.variables.get_index_of(name);
         let by_name = line.keyword == Keyword::Operand(Load::Variable);
         match (declared.filter(|_| by_name), argument_index(name)) {
+            // Declaring an argument's name does not make it a second variable.
+            (_, Some(index)) if index < frame.arguments? => Some(Term::Variable(Variable(index))),
             (Some(index), _) => Some(Term::Variable(Variable(frame.arguments? + index))),
-            (None, Some(index)) if index < frame.arguments? => {
-                Some(Term::Variable(Variable(index)))
-            }
             (None, Some(_)) => {
                 let count = frame.arguments?;
                 self.reports.fail(place, || explain::no_argument(text, place, frame.header, count))

@@ -101,7 +101,7 @@ impl Threads {
         out.emit(Instr::Tstop);
         out.place(park);
         out.chan(WAKE, 0);
-        await_waking(out);
+        await_waking("waiting for the other threads to end", out);
 
         out.place(self.retire);
         out.aset(TABLE, R0, 0);
@@ -138,8 +138,8 @@ impl Threads {
     pub(super) fn start(self, name: ThreadName, written: &str, out: &mut Writer<'_>) {
         let [vacant, child] = [(); 2].map(|()| out.mark());
         self.look_up(name, vacant, out);
-        out.explain_fault(&format!("a thread named {} is already running", quote(written)));
         out.assert(Eq, R1, 0);
+        out.explain(&format!("a thread named {} is already running", quote(written)));
 
         out.place(child);
         adopt(name, out);
@@ -176,14 +176,14 @@ impl Threads {
     }
 
     /// `twait` will not do: it cannot be interrupted, and the first thread outlives `MAIN`.
-    pub(super) fn join(self, name: ThreadName, out: &mut Writer<'_>) {
+    pub(super) fn join(self, name: ThreadName, written: &str, out: &mut Writer<'_>) {
         let done = out.mark();
         self.if_running(name, out, |out| {
             out.aget(R0, TABLE, joiners_cell(name));
             out.csend(R0, WAKE);
         });
         out.jz(done, R1);
-        await_waking(out);
+        await_waking(&format!("waiting for {} to end", quote(written)), out);
         out.place(done);
     }
 
@@ -236,8 +236,9 @@ fn unlock(out: &mut Writer<'_>) {
     out.emit(Instr::Crecv { dest: R2, ok: R3, channel: LOCK });
 }
 
-fn await_waking(out: &mut Writer<'_>) {
+fn await_waking(meaning: &str, out: &mut Writer<'_>) {
     out.emit(Instr::Crecv { dest: R2, ok: R3, channel: WAKE });
+    out.explain(meaning);
 }
 
 fn jump_if_self(mark: Mark, id: Value, out: &mut Writer<'_>) {

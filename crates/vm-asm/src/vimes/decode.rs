@@ -78,6 +78,9 @@ struct Decoder<'a> {
     text: &'a str,
     image: &'a Image<'a>,
     reports: &'a mut Reports,
+    has_slip: bool,
+    /// Whether the end only seems cut off because of a slip, which then gets the error.
+    is_out_of_step: bool,
 }
 
 /// The steps, of which the last stands for the end, unless there have been errors.
@@ -94,7 +97,8 @@ pub(super) fn decode(
     let is_number = |cell: &Cell| allows_data && matches!(cell.content, Content::Number(_));
     let numbers_start =
         image.cells.iter().rposition(|cell| !is_number(cell)).map_or(0, |last| last + 1);
-    let mut decoder = Decoder { text, image, reports };
+    let has_slip = all.iter().any(|&written| Slip::in_cells_of(written).is_some());
+    let mut decoder = Decoder { text, image, reports, has_slip, is_out_of_step: false };
     let mut steps = Vec::<Step>::new();
     let mut furthest_target = -1;
     for &written in &all {
@@ -112,7 +116,7 @@ pub(super) fn decode(
     let span = steps.last().map_or(Span::default(), |last| last.span);
     steps.push(Step { op: Op::Halt, span, cell: image.cells.len() as u32 });
     // After an error, nobody knows where instructions start.
-    if !decoder.reports.has_errors() {
+    if !decoder.has_failed() {
         decoder.link(code, &mut steps);
     }
     decoder.report_slips(code);
@@ -120,6 +124,10 @@ pub(super) fn decode(
 }
 
 impl Decoder<'_> {
+    fn has_failed(&self) -> bool {
+        self.is_out_of_step || self.reports.has_errors()
+    }
+
     /// Its target is still to be [linked](Self::link).
     fn op(&mut self, written: Written<'_>) -> Option<Op> {
         let (text, labels, first) = (self.text, &self.image.labels, written.cells[0]);
@@ -138,7 +146,11 @@ impl Decoder<'_> {
             });
         }
         if written.cells.len() <= opcode.operand_count() {
-            return self.reports.fail(first.span, || explain::cut_off(text, written, opcode));
+            self.is_out_of_step = self.has_slip && !first.is_mnemonic();
+            if !self.is_out_of_step {
+                self.reports.error(first.span, || explain::cut_off(text, written, opcode));
+            }
+            return None;
         }
         let operand = written.operand(0)?;
         Some(match opcode {
@@ -196,7 +208,7 @@ impl Decoder<'_> {
         let text = self.text;
         let mut slips =
             code.iter().filter_map(|&written| Some((written, Slip::in_cells_of(written)?)));
-        if !self.reports.has_errors() {
+        if !self.has_failed() {
             for (written, slip) in slips {
                 let report = || slip.report(Code::MisplacedName, text, written);
                 self.reports.warning(written.cells[0].span, report);

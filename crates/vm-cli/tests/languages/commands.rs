@@ -63,6 +63,16 @@ fn a_folder_is_its_pp_files() {
 }
 
 #[test]
+fn faults_and_waits_are_told_in_the_terms_of_the_language() {
+    let folder = folder_with(&[
+        ("join.pp", b"DEF MAIN 0\nLOADT MAIN\nJOIN\nLOAD 0\nRETURN\nEND"),
+        ("far.asm", b"LIT 5000000 EXT GET"),
+    ]);
+    let lines = ["vmexec join.pp", "vmexec far.asm", "vmasm far.asm", "vmexec far.vmb"];
+    insta::assert_snapshot!(transcript(folder.path(), lines));
+}
+
+#[test]
 fn errors_and_faults_across_files_show_each_place() {
     let half = String::from_utf8_lossy(HALF);
     let (two, zero) = (half.replace("HALF 1", "HALF 2"), half.replace("LOAD 2", "LOADV ARG_0"));

@@ -81,13 +81,15 @@ impl Case {
 
     fn observe(&self, program: &VerifiedProgram, setup: &Options) -> Expected {
         let ran = run(program, &self.arguments, setup);
+        assert_eq!(ran.errors, "");
         let r0 = self.expected.r0.map(|_| ran.outcome.registers[0]);
         let mut seen = Expected { output: ran.output, r0, ..Expected::default() };
         match ran.outcome.ending {
-            Ending::Exited(0) => assert_eq!(ran.errors, ""),
+            Ending::Exited(0) => {}
             Ending::Deadlock => seen.deadlock = true,
             Ending::Fault(fault) => {
-                let said = format!("{}{}", ran.errors, fault.cause);
+                let explanation = program.debug.as_ref().unwrap().explain(fault.address);
+                let said = explanation.map_or(fault.cause.to_string(), str::to_owned);
                 let words = self.expected.fault.iter().find(|(_, words)| said.contains(words));
                 let words = words.map_or(said, |(_, words)| words.clone());
                 seen.fault = Some((line_of(program, fault.address), words));

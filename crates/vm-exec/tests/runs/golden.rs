@@ -45,6 +45,15 @@ fn format_1_loads_and_runs() {
     }
 }
 
+/// The file is the p-code `OPR ADD`, which no `.vm` source could stand in for.
+#[test]
+fn format_1_explains_a_fault() {
+    let program = decode(include_bytes!("../golden/format-1-explained.vmb")).unwrap();
+    let run = Run::of(&program, &Default::default(), Host::new());
+    let explanation = program.debug.as_ref().unwrap().explain(run.fault().unwrap().address);
+    assert_eq!(explanation, Some("stack underflow: the data stack holds too few values"));
+}
+
 /// A round trip alone would not notice two instructions that changed places.
 #[test]
 fn no_encoding_has_moved() {

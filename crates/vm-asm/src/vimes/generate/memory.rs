@@ -15,6 +15,9 @@ const FIRST_ADDRESS: i64 = 1;
 /// The cell, after those for arrays, that holds the first free address. It saves a register.
 const NEXT_FREE: i64 = MEMORY_CELLS;
 
+const OUTSIDE: &str = "the address is outside the memory";
+const NO_ROOM: &str = "out of memory: there is no room for this array";
+
 impl Generator<'_, '_> {
     pub(super) fn set_up_memory(&mut self) {
         let Bases { memory: Some(memory), frame_pointer, uses_addresses } = self.plan.bases else {
@@ -36,12 +39,25 @@ impl Generator<'_, '_> {
 
     pub(super) fn get(&mut self) {
         let array = self.memory();
+        self.check_address();
         self.compute(|dest, [index]| Instr::Aget { dest, array, index });
+        self.out.explain(OUTSIDE);
     }
 
     pub(super) fn set(&mut self) {
+        self.stack.require(2, self.out);
+        self.check_address();
         let [value, address] = self.stack.take(self.out);
         self.out.aset(self.memory(), address, value);
+        self.out.explain(OUTSIDE);
+    }
+
+    /// Keeps the address on top from reaching the frames. A negative one fails when it is used.
+    fn check_address(&mut self) {
+        self.stack.require(1, self.out);
+        let address = self.stack.peek().expect("it was just fetched");
+        self.out.assert(Lt, address, MEMORY_CELLS);
+        self.out.explain(OUTSIDE);
     }
 
     pub(super) fn allocate(&mut self) {
@@ -51,7 +67,8 @@ impl Generator<'_, '_> {
         self.out.aget(R1, memory, NEXT_FREE);
         self.out.push(R1);
         self.out.eval(R0, Add, R0, R1);
-        self.demand(Le, MEMORY_CELLS, "out of memory: there is no room for this array");
+        self.out.explain(NO_ROOM);
+        self.demand(Le, MEMORY_CELLS, NO_ROOM);
         self.out.aset(memory, NEXT_FREE, R0);
 
         // An earlier frame may have used these cells.

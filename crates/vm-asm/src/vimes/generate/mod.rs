@@ -99,10 +99,10 @@ impl<'a> Generator<'a, '_> {
             Op::Increase(variable, amount) => self.increase(variable, amount),
             Op::Declare(count) => self.declare(count),
             Op::Outside(number) => {
-                self.out.explain_fault(&format!("no frame can have a variable {number}"));
                 let (op, bound) =
                     if number < 0 { (BinaryOp::Ge, 0) } else { (BinaryOp::Lt, MEMORY_CELLS) };
                 self.out.assert(op, number, bound);
+                self.out.explain(&format!("no frame can have a variable {number}"));
             }
             Op::Call(target) => return self.call(target),
             Op::Return => self.close_frame(),
@@ -203,13 +203,9 @@ impl<'a> Generator<'a, '_> {
         self.stack.settle(1, 0, self.out);
     }
 
-    /// Faults for this `reason` unless `r0 op bound` holds. It overwrites `r1`.
+    /// Faults for this `reason` unless `r0 op bound` holds.
     fn demand(&mut self, op: BinaryOp, bound: i64, reason: &str) {
-        let holds = self.out.mark();
-        self.out.eval(R1, op, R0, bound);
-        self.out.jnz(holds, R1);
-        self.out.explain_fault(reason);
         self.out.assert(op, R0, bound);
-        self.out.place(holds);
+        self.out.explain(reason);
     }
 }

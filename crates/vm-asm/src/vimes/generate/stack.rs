@@ -7,6 +7,8 @@ use crate::emit::Writer;
 /// Keeping no more back bounds the work for each step.
 const MAX_KEPT: usize = 8;
 
+const UNDERFLOW: &str = "stack underflow: the data stack holds too few values";
+
 /// The values that have not been pushed yet, the topmost last. Each is a constant, a variable's
 /// register, or a temporary that nothing else refers to.
 pub(super) struct Stack {
@@ -55,16 +57,21 @@ impl Stack {
         while self.kept.len() < count {
             let dest = self.temporary(out);
             self.kept.insert(0, Value::Reg(dest));
+            let pop = |dest: Reg, out: &mut Writer<'_>| {
+                out.pop(dest);
+                out.explain(UNDERFLOW);
+            };
             match self.vacant() {
-                _ if !self.has_floor => out.pop(dest),
+                _ if !self.has_floor => pop(dest, out),
                 // What was popped must not have been the floor.
                 Some(spare) => {
                     out.pop(dest);
-                    out.pop(spare);
+                    pop(spare, out);
                     out.push(spare);
                 }
                 None => {
                     out.sget(dest, 1);
+                    out.explain(UNDERFLOW);
                     out.pop(dest);
                 }
             }

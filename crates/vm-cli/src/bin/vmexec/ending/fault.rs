@@ -8,9 +8,9 @@ use vm_exec::{Cause, Fault, Limit, ObjectKind};
 use super::places::{Note, Places, counted, thread_name};
 
 pub(super) fn report(places: &Places<'_>, console: &Console, fault: &Fault) -> Status {
-    let (status, heading) = match fault.cause {
-        Cause::Limit(_) => (Status::Limit, "limit"),
-        _ => (Status::Program, "fault"),
+    let (status, heading, explanation) = match fault.cause {
+        Cause::Limit(_) => (Status::Limit, "limit", None),
+        _ => (Status::Program, "fault", places.explanation(fault.address)),
     };
     let thread = thread_name(fault.thread);
     let mut notes = places.identify(fault.address);
@@ -25,9 +25,13 @@ pub(super) fn report(places: &Places<'_>, console: &Console, fault: &Fault) -> S
         notes.push(Note::new("not shown", counted(fault.earlier_calls, "earlier call")));
     }
     notes.extend(fault.spawned_at.map(|address| Note::new("spawned at", places.describe(address))));
-    notes.extend(help(&fault.cause).map(|help| Note::new("help", help)));
+    let cause = fault.cause.to_string();
+    notes.extend(match explanation {
+        Some(_) => Some(Note::new("in the compiled code", &cause)),
+        None => help(&fault.cause).map(|help| Note::new("help", help)),
+    });
     let remark = (fault.address, format!("in {thread}"));
-    places.report(console, heading, &fault.cause.to_string(), &[remark], &notes);
+    places.report(console, heading, &explanation.unwrap_or(cause), &[remark], &notes);
     status
 }
 

@@ -31,6 +31,11 @@ impl<'a> Places<'a> {
         format!("`{}`", shortened(&self.program.show(address).to_string()))
     }
 
+    /// What a fault or a wait at `address` means in the source language, if its compiler said.
+    pub(super) fn explanation(&self, address: Address) -> Option<String> {
+        self.program.debug.as_ref()?.explain(address).map(shortened)
+    }
+
     /// `file:line:column, under :label`, or as much of that as is known.
     pub(super) fn describe(&self, address: Address) -> String {
         match self.line_of(address) {

@@ -29,7 +29,10 @@ pub(super) fn report(
         if !places.has_excerpt(group.address) {
             place = format!("{place}, {}", places.instruction(group.address));
         }
-        notes.extend(sentences(group).map(|sentence| Note::new(&place, sentence)));
+        let explanation = places.explanation(group.address);
+        notes.extend(
+            sentences(group, explanation.as_deref()).map(|sentence| Note::new(&place, sentence)),
+        );
     }
     if !others.is_empty() {
         let threads = counted(others.iter().map(|group| group.count).sum(), "thread");
@@ -47,15 +50,21 @@ fn who(group: &ThreadGroup) -> String {
 }
 
 /// One for each run of threads that wait for the same thing, and one for those not named.
-fn sentences(group: &ThreadGroup) -> impl Iterator<Item = String> {
+fn sentences(group: &ThreadGroup, explanation: Option<&str>) -> impl Iterator<Item = String> {
     let unnamed = group.count - group.members.len();
     let rest = (unnamed > 0).then(|| format!("and {}", counted(unnamed, "more thread")));
-    group.members.chunk_by(|one, next| one.waiting == next.waiting).map(sentence).chain(rest)
+    let runs = group.members.chunk_by(|one, next| one.waiting == next.waiting);
+    runs.map(move |alike| sentence(alike, explanation)).chain(rest)
 }
 
-fn sentence(alike: &[ThreadSummary]) -> String {
+fn sentence(alike: &[ThreadSummary], explanation: Option<&str>) -> String {
     let (last, earlier) = alike.split_last().expect("chunks are never empty");
     let activity = match last.waiting {
+        _ if let Some(meaning) = explanation
+            && last.waiting != Waiting::Nothing =>
+        {
+            meaning.into()
+        }
         Waiting::Thread(id) if id == last.id && earlier.is_empty() => "waiting for itself".into(),
         _ => activity(&last.waiting),
     };

@@ -16,7 +16,7 @@ pub(super) fn head(debugger: &mut Debugger<'_>, width: usize) -> Line<'static> {
     let (state, style) = match (timeline.progress(), timeline.outcome()) {
         (Some(progress), _) => (words::progress(progress), Style::new().yellow()),
         (None, Some(outcome)) => {
-            (words::ending(&outcome.ending).0.to_owned(), tone(&outcome.ending))
+            (words::ending(&outcome.ending, None).0.to_owned(), tone(&outcome.ending))
         }
         (None, None) => ("paused".to_owned(), Style::new().cyan()),
     };
@@ -61,9 +61,12 @@ fn messages(debugger: &Debugger<'_>, width: usize) -> Vec<Line<'static>> {
         return Vec::from_iter(rows.last().map(|row| Line::from(row.to_string()).bold()));
     }
     let timeline = &debugger.timeline;
-    let ending = timeline
-        .outcome()
-        .map(|outcome| (words::ending(&outcome.ending).1, tone(&outcome.ending).bold()));
+    let ending = timeline.outcome().map(|outcome| {
+        (
+            words::ending(&outcome.ending, timeline.setup().program.debug.as_ref()).1,
+            tone(&outcome.ending).bold(),
+        )
+    });
     let loss = timeline.ports().failure().map(|(port, error)| {
         (format!("Output to port {port} is being lost: {}.", reason(error)), Style::new().red())
     });

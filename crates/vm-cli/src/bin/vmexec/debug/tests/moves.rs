@@ -171,7 +171,10 @@ fn every_ending_can_be_looked_at_and_left_backwards() {
         let mut debugger = debug_with(&program, options.clone(), Ports::new(io::empty()));
         let (end, steps) = (debugger.keys("c").state(), debugger.steps());
         let ending: &Ending = &debugger.timeline.outcome().unwrap().ending;
-        assert_eq!((crate::debug::view::words::ending(ending).0, debugger.place()), (kind, place));
+        assert_eq!(
+            (crate::debug::view::words::ending(ending, None).0, debugger.place()),
+            (kind, place)
+        );
         assert!(debugger.keys("c").message.starts_with("The run is over."));
         assert_eq!(debugger.keys("←").steps(), steps - 1);
         assert!(debugger.timeline.outcome().is_none());

@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Display, Write};
 
+use vm_bytecode::DebugInfo;
 use vm_cli::files::reason;
 use vm_exec::{Cause, Ending, ObjectKind, Options, Scheduler, Session, Waiting};
 
@@ -93,14 +94,18 @@ pub(crate) fn progress(progress: Progress) -> String {
 }
 
 /// A word for the head of the screen, and a sentence for its foot.
-pub(crate) fn ending(ending: &Ending) -> (&'static str, String) {
+pub(crate) fn ending(ending: &Ending, debug: Option<&DebugInfo>) -> (&'static str, String) {
     match ending {
         Ending::Exited(status) => ("ended", format!("The run has ended with status {status}.")),
         Ending::Fault(fault) => {
             let (thread, cause) = (fault.thread, clipped(&fault.cause));
             match fault.cause {
                 Cause::Limit(_) => ("limit", format!("Limit in thread {thread}: {cause}.")),
-                _ => ("fault", format!("Fault in thread {thread}: {cause}.")),
+                _ => {
+                    let explained = debug.and_then(|debug| debug.explain(fault.address));
+                    let cause = explained.map_or(cause, |meaning| clipped(&meaning));
+                    ("fault", format!("Fault in thread {thread}: {cause}."))
+                }
             }
         }
         Ending::Deadlock => {

@@ -1,0 +1,4 @@
+LIT 1 LIT 2
+ADD #! E022 write `OPR ADD`
+STO 0
+OPR HLT
