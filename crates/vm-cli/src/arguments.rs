@@ -29,7 +29,7 @@ pub struct Common {
 pub fn parse<Arguments: Parser>() -> Arguments {
     let words = Vec::from_iter(env::args_os());
     try_parse(&words).unwrap_or_else(|error| {
-        // clap quotes words as they are, so it is asked again with words that a terminal only shows.
+        // clap quotes words as they are, so it is asked again with harmless ones.
         let escaped = |word: &OsString| terminal_safe(&word.to_string_lossy()).into_owned().into();
         let error = try_parse::<Arguments>(&Vec::from_iter(words.iter().map(escaped)))
             .err()

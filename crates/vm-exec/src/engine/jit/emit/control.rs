@@ -124,7 +124,7 @@ impl Emitter<'_> {
     }
 
     /// The look at the fuel is itself the jump. A branch that is taken even once in a turn holds a
-    /// place in the processor's predictor, so one more of them slows a tight loop by a quarter.
+    /// place in the processor's predictor, and a tight loop is slower for each of them.
     pub(super) fn go_if_fuelled(&mut self, address: Address) -> Option<Task> {
         if !self.region.nodes.contains_key(&address) {
             return Some(Task::Leave(address, Status::Continue));

@@ -1,4 +1,4 @@
-//! Global registers. Cranelift's atomic operations are all sequentially consistent, as these must be.
+//! Global registers. Cranelift's atomics are all sequentially consistent, as these must be.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;

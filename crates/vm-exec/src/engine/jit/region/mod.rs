@@ -31,7 +31,7 @@ const MOST_LIKELY_RETURNS: usize = 4;
 pub(super) struct Region {
     pub(super) nodes: BTreeMap<Address, Node>,
     /// Whether its checks may refuse numbers that only come close to overflowing. If the root has
-    /// been compiled before and still got hot in the interpreter, the program may have such numbers.
+    /// been compiled before and still got hot in the interpreter, the program may have some.
     pub(super) expects_room: bool,
 }
 
