@@ -1,8 +1,8 @@
 //! Each way in which a file can be wrong has its own message.
 
 use vm_bytecode::{
-    DebugInfo, Explanation, FileError, Flaw, Instr, Label, NativeId, Position, Program, Reg,
-    SourceFile, TextId, VerifyError, decode, encode,
+    DebugInfo, Explanation, FORMAT_VERSION, FileError, Flaw, Instr, Label, NativeId, Position,
+    Program, Reg, SourceFile, TextId, VerifyError, decode, encode,
 };
 
 const SIGNATURE: &[u8] = b"\x89VMB\r\n\x1a\n";
@@ -32,7 +32,8 @@ fn file() -> Vec<u8> {
 /// A file with these bytes for its program, and a header that agrees with them.
 fn file_around(program: &[u8]) -> Vec<u8> {
     let payload = [&(program.len() as u32 + 4).to_le_bytes(), program].concat();
-    [SIGNATURE, &1_u32.to_le_bytes(), &crc32fast::hash(&payload).to_le_bytes(), &payload].concat()
+    let [version, checksum] = [FORMAT_VERSION, crc32fast::hash(&payload)].map(u32::to_le_bytes);
+    [SIGNATURE, &version, &checksum, &payload].concat()
 }
 
 #[test]
@@ -92,7 +93,7 @@ fn converted_line_ends_are_named() {
 #[test]
 fn a_newer_version_names_both_and_the_remedy() {
     let message = decode(&[SIGNATURE, &[7, 0, 0, 0]].concat()).unwrap_err().to_string();
-    for words in ["version 7", "up to 1", "upgrade"] {
+    for words in ["version 7", &format!("up to {FORMAT_VERSION}"), "upgrade"] {
         assert!(message.contains(words), "{message}");
     }
 }
