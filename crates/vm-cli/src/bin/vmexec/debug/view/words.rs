@@ -103,7 +103,7 @@ pub(crate) fn ending(ending: &Ending, debug: Option<&DebugInfo>) -> (&'static st
                 Cause::Limit(_) => ("limit", format!("Limit in thread {thread}: {cause}.")),
                 _ => {
                     let explained = debug.and_then(|debug| debug.explain(fault.address));
-                    let cause = explained.map_or(cause, |meaning| clipped(&meaning));
+                    let cause = explained.map_or(cause, clipped);
                     ("fault", format!("Fault in thread {thread}: {cause}."))
                 }
             }
