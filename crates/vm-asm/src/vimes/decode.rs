@@ -78,7 +78,7 @@ struct Decoder<'a> {
     text: &'a str,
     image: &'a Image<'a>,
     reports: &'a mut Reports,
-    has_slip: bool,
+    all: &'a [Written<'a>],
     /// Whether the end only seems cut off because of a slip, which then gets the error.
     is_out_of_step: bool,
 }
@@ -97,8 +97,7 @@ pub(super) fn decode(
     let is_number = |cell: &Cell| allows_data && matches!(cell.content, Content::Number(_));
     let numbers_start =
         image.cells.iter().rposition(|cell| !is_number(cell)).map_or(0, |last| last + 1);
-    let has_slip = all.iter().any(|&written| Slip::in_cells_of(written).is_some());
-    let mut decoder = Decoder { text, image, reports, has_slip, is_out_of_step: false };
+    let mut decoder = Decoder { text, image, reports, all: &all, is_out_of_step: false };
     let mut steps = Vec::<Step>::new();
     let mut furthest_target = -1;
     for &written in &all {
@@ -146,7 +145,8 @@ impl Decoder<'_> {
             });
         }
         if written.cells.len() <= opcode.operand_count() {
-            self.is_out_of_step = self.has_slip && !first.is_mnemonic();
+            self.is_out_of_step = !first.is_mnemonic()
+                && self.all.iter().any(|&written| Slip::in_cells_of(written).is_some());
             if !self.is_out_of_step {
                 self.reports.error(first.span, || explain::cut_off(text, written, opcode));
             }

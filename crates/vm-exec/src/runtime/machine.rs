@@ -8,7 +8,7 @@ use crossbeam_utils::CachePadded;
 use vm_bytecode::VerifiedProgram;
 
 use super::timers::Timers;
-use super::{Clock, Idle, Tracer, World};
+use super::{Clock, Idle, Outlook, Tracer, World};
 use crate::api::host::Host;
 use crate::api::interrupt::Interrupt;
 use crate::api::native::NativeFn;
@@ -90,10 +90,12 @@ impl<'p> Machine<'p> {
         Some(self.timeout?.saturating_sub(self.started.elapsed()))
     }
 
-    /// How long it may be until the host calls the run off without ringing the bell.
-    pub(crate) fn longest_sleep(&self) -> Option<Duration> {
+    /// When to wake from waiting for a `timer` or a port. The host may call the run off before
+    /// either, without ringing the bell.
+    pub(crate) fn outlook(&self, timer: Option<Duration>) -> Outlook {
         let poll_interval = self.interrupt.as_ref().and_then(Interrupt::poll_interval);
-        self.time_left().into_iter().chain(poll_interval).min()
+        let soonest = [timer, self.time_left(), poll_interval].into_iter().flatten().min();
+        soonest.map_or(Outlook::Bell, Outlook::Alarm)
     }
 
     /// Whether the host wants the run to end now.

@@ -275,8 +275,7 @@ impl Driver {
                 let (now, started) = (machine.clock.now(), Instant::now());
                 let delay =
                     deadline.map(|deadline| Duration::from_micros(deadline.saturating_sub(now)));
-                let delay = delay.into_iter().chain(machine.longest_sleep()).min();
-                _ = machine.idle.sleep(|| false, || delay.map_or(Outlook::Bell, Outlook::Alarm));
+                _ = machine.idle.sleep(|| false, || machine.outlook(delay));
                 machine.clock.skip_to(now + started.elapsed().as_micros() as u64);
             }
         }

@@ -195,11 +195,7 @@ impl<'s, E: Execute> Worker<'s, E> {
             if timer.is_none() && !machine.ports.has_waiters() {
                 return Outlook::Nothing;
             }
-            timer
-                .into_iter()
-                .chain(machine.longest_sleep())
-                .min()
-                .map_or(Outlook::Bell, Outlook::Alarm)
+            machine.outlook(timer)
         };
         if machine.idle.sleep(has_work, outlook).is_err() {
             machine.end(Ending::Deadlock);
