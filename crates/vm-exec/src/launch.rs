@@ -2,15 +2,15 @@
 
 use vm_bytecode::VerifiedProgram;
 
-use crate::api::host::Host;
-use crate::api::options::{Engine, Options, Scheduler};
-use crate::api::outcome::{Outcome, StartError};
 use crate::engine::Execute;
 use crate::engine::observed::{Profiled, Tally, Traced};
 use crate::engine::switch::Switch;
 use crate::engine::threaded::{self, Code};
-use crate::runtime::Machine;
+use crate::host::Host;
+use crate::machine::Machine;
 use crate::sched::{Session, run_on_workers};
+use crate::types::options::{Engine, Options, Scheduler};
+use crate::types::outcome::{Outcome, StartError};
 
 pub(crate) fn run(
     program: &VerifiedProgram,

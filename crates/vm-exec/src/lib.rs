@@ -24,31 +24,31 @@
 //! ```
 #![warn(missing_debug_implementations)]
 
-mod api;
+mod base;
 mod engine;
 mod heap;
+mod host;
 mod launch;
+mod machine;
 mod ops;
 mod port;
-mod runtime;
 mod sched;
 mod sync;
 mod thread;
+mod types;
 
 pub use vm_bytecode;
 use vm_bytecode::VerifiedProgram;
 
-pub use crate::api::fault::{Call, Cause, Fault, Limit, ObjectKind, Quantity};
-pub use crate::api::host::{Capture, Host};
-pub use crate::api::interrupt::Interrupt;
-pub use crate::api::native::{NativeCall, NativeResult};
-pub use crate::api::options::{Engine, Options, Scheduler};
-pub use crate::api::outcome::{
+pub use crate::host::{Host, Interrupt, NativeCall, NativeResult};
+pub use crate::port::{Capture, Recording};
+pub use crate::sched::{Moment, ObjectView, Pause, Session, ThreadView};
+pub use crate::types::fault::{Call, Cause, Fault, Limit, ObjectKind, Quantity};
+pub use crate::types::options::{Engine, Options, Scheduler};
+pub use crate::types::outcome::{
     Ending, Outcome, StartError, Stats, ThreadGroup, ThreadSummary, Waiting,
 };
-pub use crate::api::recording::Recording;
-pub use crate::api::trace::{Event, EventKind, Trace};
-pub use crate::sched::{Moment, ObjectView, Pause, Session, ThreadView};
+pub use crate::types::trace::{Event, EventKind, Trace};
 
 /// Runs `program` to its end, with `arguments` in `g0`, `g1` and so on.
 ///

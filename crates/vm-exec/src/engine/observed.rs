@@ -6,8 +6,8 @@ use std::time::Instant;
 use vm_bytecode::Address;
 
 use super::{Execute, switch};
-use crate::api::trace::EventKind;
 use crate::ops::{Core, Exit};
+use crate::types::trace::EventKind;
 
 /// So many instructions are counted exactly on each worker, before sampling begins.
 const EXACT_INSTRUCTIONS: i64 = 1 << 20;

@@ -6,9 +6,9 @@
 use vm_bytecode::{Address, AnyReg, BinaryOp, Bytes, Global, Instr, Target, UnaryOp, Value};
 
 use super::Execute;
-use crate::api::fault::Cause;
 use crate::ops::{Core, Exit, Flow};
 use crate::sync::{AtomicI64, Ordering::SeqCst};
+use crate::types::fault::Cause;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Switch;

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use vm_bytecode::Reg;
 
-use crate::runtime::{Footprint, WaitQueue};
+use crate::base::{Footprint, WaitQueue};
 use crate::sync::{SpinGuard, SpinLock};
 
 pub(crate) struct Channel(SpinLock<ChannelState>);

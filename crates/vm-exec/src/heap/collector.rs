@@ -2,8 +2,8 @@
 
 use super::entry::Shape;
 use super::{Heap, ObjectIndex, handle};
-use crate::api::fault::ObjectKind;
-use crate::runtime::Footprint;
+use crate::base::Footprint;
+use crate::types::fault::ObjectKind;
 
 /// Finds every object that the values shown to it lead to.
 pub(crate) struct Marker<'h> {

@@ -5,8 +5,8 @@ use std::cell::UnsafeCell;
 use std::sync::atomic::{AtomicI64, AtomicU8, Ordering};
 
 use super::{Channel, handle};
-use crate::api::fault::ObjectKind;
-use crate::runtime::{Budget, Footprint, Shortage, prefer_large_pages};
+use crate::base::{Budget, Footprint, Shortage, prefer_large_pages};
+use crate::types::fault::ObjectKind;
 
 /// Contents up to this size lie in the entry itself, so most tuples need no allocation.
 pub(super) const INLINE_BYTES: usize = 32;

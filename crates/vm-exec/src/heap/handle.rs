@@ -6,7 +6,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::api::fault::ObjectKind;
+use crate::types::fault::ObjectKind;
 
 /// An object's place in the heap's table.
 pub(crate) type ObjectIndex = u32;

@@ -5,7 +5,7 @@ use std::mem::offset_of;
 use super::Heap;
 use super::entry::{self, Entry};
 use super::handle;
-use crate::ops::layout::RawTable;
+use crate::base::RawTable;
 
 pub(crate) const ENTRY_BYTES: usize = size_of::<Entry>();
 pub(crate) const LENGTH: i32 = offset_of!(Entry, length) as i32;

@@ -5,8 +5,8 @@ use std::sync::atomic::{AtomicI64, AtomicU8};
 
 use super::entry::{Entry, Shape};
 use super::{Channel, Heap, ObjectIndex, handle};
-use crate::api::fault::ObjectKind;
-use crate::runtime::{Budget, Shortage};
+use crate::base::{Budget, Shortage};
+use crate::types::fault::ObjectKind;
 
 /// A run of entries that only one worker fills. Dropping it gives back what is left.
 pub(crate) struct Nursery<'w> {

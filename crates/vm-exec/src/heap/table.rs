@@ -4,10 +4,10 @@ use std::ops::{Range, RangeInclusive};
 
 use super::entry::Entry;
 use super::{Bytes, Cells, Census, Channel, ObjectIndex, handle};
-use crate::api::fault::Limit;
-use crate::api::fault::ObjectKind::{self, Array, Buffer, Closure, String, Tuple};
-use crate::runtime::{Footprint, prefer_large_pages};
+use crate::base::{Footprint, prefer_large_pages};
 use crate::sync::Mutex;
+use crate::types::fault::Limit;
+use crate::types::fault::ObjectKind::{self, Array, Buffer, Closure, String, Tuple};
 
 /// Workers take entries in runs of this many.
 const RUN: usize = 256;

@@ -3,9 +3,9 @@
 use vm_bytecode::{Address, NativeId, Reg};
 
 use super::{Core, Exit, Flow};
-use crate::api::fault::{Cause, Limit, ObjectKind, Quantity};
-use crate::api::native::NativeCall;
+use crate::host::NativeCall;
 use crate::thread::{MAX_STACK_DEPTH, Stack, Stacks};
+use crate::types::fault::{Cause, Limit, ObjectKind, Quantity};
 
 /// What a host function is charged, as there is no telling how long it takes.
 const NATIVE_FUEL: i64 = 16;

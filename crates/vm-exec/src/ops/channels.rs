@@ -7,10 +7,10 @@
 use vm_bytecode::Reg;
 
 use super::{Core, Exit, Flow};
-use crate::api::fault::{Cause, ObjectKind, Quantity};
 use crate::heap::{Channel, ChannelState, ObjectIndex, Receiver};
 use crate::sync::SpinGuard;
 use crate::thread::Wait;
+use crate::types::fault::{Cause, ObjectKind, Quantity};
 
 impl<'w> Core<'w> {
     /// `chan`.

@@ -1,8 +1,9 @@
 //! A worker's view of the run, and of the thread that it is running.
 
+use crate::base::{Budget, Shortage, Slot, ThreadId};
 use crate::heap::{Heap, Nursery};
-use crate::runtime::{Budget, Machine, Shortage, World};
-use crate::thread::{FreeSlots, Slot, Stacks, Status, Thread, ThreadId, Threads, Wait};
+use crate::machine::{Machine, World};
+use crate::thread::{FreeSlots, Stacks, Status, Thread, Threads, Wait};
 
 /// Why an engine gave a thread up.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -5,9 +5,9 @@ use std::ops::RangeInclusive;
 use vm_bytecode::{Address, BinaryOp};
 
 use super::{Core, Exit, Flow};
-use crate::api::fault::{Call, Cause, Fault, ObjectKind, Quantity};
-use crate::api::outcome::Ending;
-use crate::thread::ThreadId;
+use crate::base::ThreadId;
+use crate::types::fault::{Call, Cause, Fault, ObjectKind, Quantity};
+use crate::types::outcome::Ending;
 
 /// How many different calls a fault lists.
 const LISTED_CALLS: usize = 32;

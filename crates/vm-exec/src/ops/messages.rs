@@ -6,7 +6,8 @@
 use vm_bytecode::Reg;
 
 use super::{Attempt, Core, Flow};
-use crate::thread::{Locked, Thread, ThreadId, Wait};
+use crate::base::ThreadId;
+use crate::thread::{Locked, Thread, Wait};
 
 impl Core<'_> {
     #[inline(always)]

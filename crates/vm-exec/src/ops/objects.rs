@@ -3,7 +3,7 @@
 use vm_bytecode::{Address, TextId};
 
 use super::{Core, Exit, Flow};
-use crate::api::fault::{Cause, ObjectKind, Quantity};
+use crate::types::fault::{Cause, ObjectKind, Quantity};
 
 impl Core<'_> {
     #[inline(always)]

@@ -1,10 +1,10 @@
 //! Reading and writing ports.
 
 use super::{Core, Exit, Flow};
-use crate::api::fault::{Cause, ObjectKind, Quantity};
-use crate::api::outcome::Ending;
 use crate::port::{self, InputState, Port, Scan};
 use crate::thread::Wait;
+use crate::types::fault::{Cause, ObjectKind, Quantity};
+use crate::types::outcome::Ending;
 
 const STANDARD_OUTPUT: i64 = 1;
 

@@ -9,11 +9,11 @@
 use vm_bytecode::Reg;
 
 use super::{Core, Exit, Flow};
-use crate::api::fault::ObjectKind;
+use crate::base::{Shortage, Slot};
 use crate::heap::{Cells, Channel, ChannelState, ObjectIndex, Receiver};
-use crate::runtime::Shortage;
 use crate::sync::SpinGuard;
-use crate::thread::{Selection, Slot, Thread, Wait};
+use crate::thread::{Selection, Thread, Wait};
+use crate::types::fault::ObjectKind;
 
 /// One channel of a `cselect`, with its place in the list.
 struct Choice<C> {

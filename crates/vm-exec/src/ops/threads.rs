@@ -3,10 +3,10 @@
 use vm_bytecode::{Address, Reg};
 
 use super::{Attempt, Core, Exit, Flow};
-use crate::api::fault::{Cause, Quantity};
-use crate::api::outcome::Ending;
-use crate::runtime::Shortage;
-use crate::thread::{Locked, Priority, Slot, Status, Thread, ThreadId, Wait};
+use crate::base::{Shortage, Slot, ThreadId};
+use crate::thread::{Locked, Priority, Status, Thread, Wait};
+use crate::types::fault::{Cause, Quantity};
+use crate::types::outcome::Ending;
 
 impl<'w> Core<'w> {
     #[inline(always)]

@@ -4,7 +4,7 @@ use std::io::{self, Read};
 use std::sync::Arc;
 
 use super::{guard, start_thread};
-use crate::runtime::{Idle, WaitQueue};
+use crate::base::{Idle, WaitQueue};
 use crate::sync::{Condvar, Mutex, MutexGuard};
 
 const CHUNK_BYTES: usize = 64 << 10;

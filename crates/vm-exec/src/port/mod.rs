@@ -4,18 +4,23 @@
 //! started on first need, and rings the idle workers' bell when it has news. That thread never
 //! touches a green thread: whichever worker answers the bell wakes those that waited.
 
+mod endpoint;
 mod input;
 mod output;
+mod recording;
 mod table;
 
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
+pub use endpoint::Capture;
+pub(crate) use endpoint::{Endpoint, Readiness, Tap};
 pub(crate) use input::{InputState, Scan};
+pub use recording::Recording;
 pub(crate) use table::{Port, Ports};
 
-use crate::api::fault::Limit;
 use crate::sync::ThreadBuilder;
+use crate::types::fault::Limit;
 
 /// Calls the host's reader or writer, so that even a panic in it is reported and hangs nobody.
 pub(crate) fn guard<T>(call: impl FnOnce() -> io::Result<T>) -> io::Result<T> {

@@ -4,12 +4,10 @@ use std::io::{self, Write};
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{guard, reserve, start_thread};
-use crate::api::fault::Limit;
-use crate::api::host::Readiness;
-use crate::runtime::{Idle, Ticket, WaitQueue};
+use super::{Readiness, guard, reserve, start_thread};
+use crate::base::{Idle, Slot, Ticket, WaitQueue};
 use crate::sync::{Condvar, Mutex, MutexGuard};
-use crate::thread::Slot;
+use crate::types::fault::Limit;
 
 /// Output waits this long for more, so that small writes share a system call.
 const LINGER: Duration = Duration::from_millis(10);

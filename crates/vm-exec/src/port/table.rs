@@ -7,10 +7,9 @@ use std::time::Duration;
 
 use super::input::Input;
 use super::output::Output;
-use crate::api::host::{Capture, Endpoint, Tap};
-use crate::api::outcome::Ending;
-use crate::runtime::{Idle, WaitQueue};
-use crate::thread::Slot;
+use super::{Capture, Endpoint, Tap};
+use crate::base::{Idle, Slot, WaitQueue};
+use crate::types::outcome::Ending;
 
 pub(crate) enum Port {
     Input(Arc<Input>),

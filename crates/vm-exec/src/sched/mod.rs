@@ -9,11 +9,11 @@ use std::time::Instant;
 pub use repeatable::{Moment, ObjectView, Pause, Session, ThreadView};
 pub(crate) use steal::run_on_workers;
 
-use crate::api::fault::Cause;
-use crate::api::trace::EventKind;
+use crate::base::{Shortage, ThreadId};
+use crate::machine::{Machine, World};
 use crate::ops::Core;
-use crate::runtime::{Machine, Shortage, World};
-use crate::thread::ThreadId;
+use crate::types::fault::Cause;
+use crate::types::trace::EventKind;
 
 /// Provides what the thread `id` stalled for, or ends the run with a fault in its name.
 fn make_room(

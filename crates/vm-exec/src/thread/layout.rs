@@ -3,7 +3,7 @@
 use std::mem::offset_of;
 
 use super::{Stack, Stacks, Thread, Threads, life};
-use crate::ops::layout::RawTable;
+use crate::base::RawTable;
 
 pub(crate) const REGISTERS: i32 = offset_of!(Thread, registers) as i32;
 pub(crate) const PC: i32 = offset_of!(Thread, pc) as i32;

@@ -14,9 +14,9 @@
 use vm_bytecode::{Address, Reg};
 
 use super::record::Extras;
-use super::{Priority, Selection, Slot, Thread, ThreadId, Wait};
+use super::{Priority, Selection, Thread, Wait};
+use crate::base::{Budget, Shortage, Slot, ThreadId, Ticket};
 use crate::heap::ObjectIndex;
-use crate::runtime::{Budget, Shortage, Ticket};
 use crate::sync::{Backoff, Ordering, fence};
 
 const ALIVE: u64 = 1;

@@ -1,6 +1,5 @@
-//! Green threads: their ids, their state, and the table that holds them.
+//! Green threads: their state, and the table that holds them.
 
-mod id;
 #[cfg(feature = "jit")]
 pub(crate) mod layout;
 mod life;
@@ -10,7 +9,6 @@ mod stack;
 mod table;
 mod wait;
 
-pub(crate) use id::{Slot, ThreadId};
 pub(crate) use life::{Locked, Status};
 pub(crate) use record::{Priority, Selection, Thread};
 pub(crate) use stack::{MAX_STACK_DEPTH, Stack, Stacks};

@@ -16,8 +16,8 @@ use std::collections::VecDeque;
 use vm_bytecode::{Address, Reg};
 
 use super::{Stacks, Wait};
+use crate::base::{Footprint, Ticket, WaitQueue};
 use crate::heap::{Marker, ObjectIndex};
-use crate::runtime::{Footprint, Ticket, WaitQueue};
 use crate::sync::Ordering::{AcqRel, Relaxed};
 use crate::sync::{AtomicI64, AtomicU32, AtomicU64, Guarded};
 

@@ -8,7 +8,7 @@ use std::ops::{Deref, DerefMut};
 use std::ptr::{self, NonNull};
 
 use super::Thread;
-use crate::runtime::prefer_large_pages;
+use crate::base::prefer_large_pages;
 
 /// The block is up to this many slots longer than needed. They cost no memory until they are used,
 /// and a block that grows in large steps gets large pages throughout.

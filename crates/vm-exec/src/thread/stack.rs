@@ -5,7 +5,7 @@ use std::ptr::NonNull;
 
 use vm_bytecode::Address;
 
-use crate::runtime::{Budget, Footprint, Shortage};
+use crate::base::{Budget, Footprint, Shortage};
 
 /// How many values, and how many calls, a thread may have.
 pub(crate) const MAX_STACK_DEPTH: usize = 1 << 24;

@@ -4,10 +4,10 @@ use std::collections::VecDeque;
 use std::ops::Index;
 
 use super::slab::Slab;
-use super::{Slot, Stacks, Thread, ThreadId};
-use crate::api::fault::Limit;
-use crate::runtime::Footprint;
+use super::{Stacks, Thread};
+use crate::base::{Footprint, Slot, ThreadId};
 use crate::sync::{AtomicUsize, FIRST_SLOTS, Mutex, Ordering};
+use crate::types::fault::Limit;
 
 /// A slot, and its share of the free lists, run queues and timers.
 const BYTES_PER_SLOT: usize = size_of::<Thread>() + 32;

@@ -2,9 +2,8 @@
 
 use vm_bytecode::Reg;
 
-use super::Slot;
+use crate::base::{Micros, Slot, Ticket};
 use crate::heap::ObjectIndex;
-use crate::runtime::{Micros, Ticket};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Wait {

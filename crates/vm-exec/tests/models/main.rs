@@ -7,19 +7,23 @@
 
 #![allow(dead_code, unused_imports, unreachable_pub, reason = "only part of the executor is used")]
 
-#[allow(unfulfilled_lint_expectations, reason = "its types are not public here")]
-#[path = "../../src/api/mod.rs"]
-mod api;
+#[path = "../../src/base/mod.rs"]
+mod base;
 #[path = "../../src/heap/mod.rs"]
 mod heap;
+#[path = "../../src/host/mod.rs"]
+mod host;
+#[path = "../../src/machine/mod.rs"]
+mod machine;
 #[path = "../../src/ops/mod.rs"]
 mod ops;
 #[path = "../../src/port/mod.rs"]
 mod port;
-#[path = "../../src/runtime/mod.rs"]
-mod runtime;
 #[path = "../../src/thread/mod.rs"]
 mod thread;
+#[allow(unfulfilled_lint_expectations, reason = "its types are not public here")]
+#[path = "../../src/types/mod.rs"]
+mod types;
 
 mod engine;
 mod race;

@@ -12,14 +12,15 @@ use std::sync::{self, Arc};
 
 use vm_bytecode::VerifiedProgram;
 
-use crate::api::host::{Capture, Host};
-use crate::api::options::Options;
-use crate::api::outcome::{Ending, Stats};
+use crate::base::{Outlook, ThreadId};
 use crate::engine::{STEPS, Step};
+use crate::host::Host;
+use crate::machine::{Machine, World};
 use crate::ops::{Core, Exit, Need};
-use crate::runtime::{Machine, Outlook, World};
+use crate::port::Capture;
 use crate::sync::{AtomicI64, Ordering::Relaxed, ThreadBuilder};
-use crate::thread::ThreadId;
+use crate::types::options::Options;
+use crate::types::outcome::{Ending, Stats};
 
 /// Runs `model` in every way that takes at most this many preemptions.
 pub(crate) fn explore(preemptions: usize, model: impl Fn() + Send + Sync + 'static) {

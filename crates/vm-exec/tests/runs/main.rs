@@ -8,6 +8,7 @@ mod endings;
 mod generator;
 mod golden;
 mod harness;
+mod layers;
 mod limits;
 mod natives;
 mod operators;

@@ -12,9 +12,9 @@ use super::emit::Linkage;
 use super::heat::Heat;
 use super::region::{Region, Survey};
 use super::store::{CodeStore, Lookup};
-use crate::api::outcome::Stats;
-use crate::api::trace::EventKind;
-use crate::runtime::{Machine, Tracer};
+use crate::machine::{Machine, Tracer};
+use crate::types::outcome::Stats;
+use crate::types::trace::EventKind;
 
 /// After this many instructions a run compiles no more, which bounds its time and memory.
 const MOST_INSTRUCTIONS: usize = 200_000;

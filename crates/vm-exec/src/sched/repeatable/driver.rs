@@ -5,15 +5,16 @@ use std::time::{Duration, Instant};
 use super::inspect::Moment;
 use super::policy::{self, Policy, Running, Verdict};
 use super::session::Pause;
-use crate::api::options::Options;
-use crate::api::outcome::Ending;
-use crate::api::trace::EventKind;
+use crate::base::{Outlook, ThreadId};
 use crate::engine::observed::Tally;
 use crate::engine::switch;
+use crate::machine::{Machine, World};
 use crate::ops::{Core, Exit, Need};
-use crate::runtime::{Machine, Outlook, World};
 use crate::sched::make_room;
-use crate::thread::{Priority, Status, ThreadId, Wait};
+use crate::thread::{Priority, Status, Wait};
+use crate::types::options::Options;
+use crate::types::outcome::Ending;
+use crate::types::trace::EventKind;
 
 /// The host's wishes and the ports' failures are looked at after this much fuel.
 const POLL_INTERVAL: i64 = 4096;

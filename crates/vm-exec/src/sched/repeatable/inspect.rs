@@ -5,13 +5,14 @@ use std::ops::Range;
 
 use vm_bytecode::{Address, Global};
 
-use crate::api::fault::ObjectKind;
-use crate::api::outcome::Waiting;
+use crate::base::ThreadId;
 use crate::heap::{self, Heap};
+use crate::machine::{Machine, World};
 use crate::ops::Core;
-use crate::runtime::{Machine, World};
 use crate::sync::Ordering;
-use crate::thread::{Status, ThreadId, Threads};
+use crate::thread::{Status, Threads};
+use crate::types::fault::ObjectKind;
+use crate::types::outcome::Waiting;
 
 /// The state between two instructions, as far as it is cheap to tell.
 #[derive(Clone, Copy)]

@@ -8,13 +8,13 @@ use vm_bytecode::VerifiedProgram;
 
 use super::driver::Driver;
 use super::inspect::{Moment, ObjectView, ThreadView};
-use crate::api::host::Host;
-use crate::api::options::{Options, Scheduler};
-use crate::api::outcome::{Outcome, StartError, Stats};
 use crate::engine::observed::Tally;
+use crate::host::Host;
+use crate::machine::{Machine, World};
 use crate::ops::Core;
-use crate::runtime::{Machine, World};
 use crate::sync::Ordering;
+use crate::types::options::{Options, Scheduler};
+use crate::types::outcome::{Outcome, StartError, Stats};
 
 /// For how long [`crate::run`] holds all threads up for one port, before it gives up repeating.
 const PORT_PATIENCE: Duration = Duration::from_secs(2);

@@ -27,12 +27,13 @@ use parking_lot::RwLock;
 use self::strand::Strand;
 use self::worker::Worker;
 use super::fuel::FuelTank;
-use crate::api::options::Options;
-use crate::api::outcome::{Outcome, Stats};
+use crate::base::ThreadId;
 use crate::engine::{Execute, MOST_FUEL};
-use crate::runtime::{Machine, World};
+use crate::machine::{Machine, World};
 use crate::sync::{AtomicUsize, Mutex};
-use crate::thread::{Priority, ThreadId};
+use crate::thread::Priority;
+use crate::types::options::Options;
+use crate::types::outcome::{Outcome, Stats};
 
 /// The instructions in a turn at the default priority: some tens of microseconds, which is long
 /// beside the cost of a turn, and short for whoever waits for the world to stop.

@@ -8,8 +8,8 @@
 //! their own strand double with each round. Where they all are, their number, and so the memory,
 //! grows only with the square root of the running time.
 
+use crate::base::ThreadId;
 use crate::sync::{AtomicUsize, Ordering};
-use crate::thread::ThreadId;
 
 /// A longer strand, as after a mass wake-up, is cut into pieces that workers can share.
 const LONGEST: usize = 4096;

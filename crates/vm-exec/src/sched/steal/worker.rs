@@ -8,14 +8,15 @@ use parking_lot::RwLockWriteGuard;
 use super::Shared;
 use super::strand::{Review, Strand};
 use super::turn::Turn;
-use crate::api::outcome::Ending;
-use crate::api::trace::EventKind;
+use crate::base::Outlook;
 use crate::engine::Execute;
 use crate::engine::switch::OneStep;
+use crate::machine::{Machine, World};
 use crate::ops::{Core, Exit, Need};
-use crate::runtime::{Machine, Outlook, World};
 use crate::sched::make_room;
 use crate::sync::Ordering;
+use crate::types::outcome::Ending;
+use crate::types::trace::EventKind;
 
 pub(super) struct Worker<'s, E> {
     shared: &'s Shared<'s>,

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::api::interrupt::Interrupt;
+use crate::base::{Idle, Outlook};
+use crate::host::Interrupt;
 use crate::race::{explore, start};
-use crate::runtime::{Idle, Outlook};
 use crate::sync::{AtomicUsize, Ordering::Relaxed};
 
 const PREEMPTIONS: usize = 3;

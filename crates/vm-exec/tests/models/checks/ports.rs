@@ -2,7 +2,7 @@
 
 use std::io::{self, Read};
 
-use crate::api::host::Host;
+use crate::host::Host;
 use crate::race::check_with;
 
 /// Stands for a terminal at which nothing more is typed.

@@ -12,10 +12,10 @@ use vm_bytecode::Reg;
 
 use super::bounds::Bounds;
 use super::{Emitter, TRUSTED, block_with};
-use crate::api::fault::ObjectKind;
 use crate::engine::jit::region::{Shape, Var};
 use crate::heap::layout;
 use crate::ops::layout::OBJECTS;
+use crate::types::fault::ObjectKind;
 
 /// No address space has room for a longer object.
 const INDICES: Bounds = Bounds::between(0, 1 << 60);

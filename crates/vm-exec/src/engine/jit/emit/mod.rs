@@ -30,8 +30,8 @@ use vm_bytecode::{Address, Global};
 use self::state::State;
 use super::helpers::Status;
 use super::region::Region;
-use crate::ops::layout::RawTable;
-use crate::runtime::Machine;
+use crate::base::RawTable;
+use crate::machine::Machine;
 
 /// Every address that native code uses has been checked, and is aligned.
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();

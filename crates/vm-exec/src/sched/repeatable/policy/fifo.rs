@@ -2,7 +2,8 @@
 
 use super::ranked::Ranked;
 use super::{Policy, Running, Verdict};
-use crate::thread::{Priority, ThreadId};
+use crate::base::ThreadId;
+use crate::thread::Priority;
 
 #[derive(Default)]
 pub(super) struct Fifo {

@@ -7,8 +7,9 @@ mod turns;
 
 use vm_bytecode::Address;
 
-use crate::api::options::Scheduler;
-use crate::thread::{Priority, Stacks, Thread, ThreadId};
+use crate::base::ThreadId;
+use crate::thread::{Priority, Stacks, Thread};
+use crate::types::options::Scheduler;
 
 /// Holds the threads that can run, apart from the one that does.
 pub(super) trait Policy: Send {

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::ops::Bound::{Excluded, Unbounded};
 
-use crate::thread::ThreadId;
+use crate::base::ThreadId;
 
 /// A value for each thread, kept until its slot has another thread.
 pub(super) struct PerThread<T>(Vec<Option<(ThreadId, T)>>);

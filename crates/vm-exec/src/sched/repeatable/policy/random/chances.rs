@@ -8,8 +8,8 @@
 use foldhash::HashMap;
 use vm_bytecode::Address;
 
+use crate::base::ThreadId;
 use crate::sched::repeatable::policy::{Running, Verdict};
-use crate::thread::ThreadId;
 
 /// The instructions in a turn, which cost no patience.
 const TURN: u32 = 64;

@@ -1,9 +1,10 @@
 //! Running the first thread of a random order, which changes now and then.
 
 use super::chances::{Chance, Chances};
+use crate::base::ThreadId;
 use crate::sched::repeatable::policy::ranked::Ranked;
 use crate::sched::repeatable::policy::{Policy, Running, Verdict};
-use crate::thread::{Priority, ThreadId};
+use crate::thread::Priority;
 
 pub(super) struct PriorityChanges {
     chances: Chances,

@@ -1,9 +1,10 @@
 //! Drawing any thread at every chance.
 
 use super::chances::{Chance, Chances};
+use crate::base::ThreadId;
 use crate::sched::repeatable::policy::ranked::PerThread;
 use crate::sched::repeatable::policy::{Policy, Running, Verdict};
-use crate::thread::{Priority, ThreadId};
+use crate::thread::Priority;
 
 pub(super) struct Uniform {
     chances: Chances,

@@ -7,16 +7,13 @@ use std::time::{Duration, Instant};
 use crossbeam_utils::CachePadded;
 use vm_bytecode::VerifiedProgram;
 
-use super::timers::Timers;
-use super::{Clock, Idle, Outlook, Tracer, World};
-use crate::api::host::Host;
-use crate::api::interrupt::Interrupt;
-use crate::api::native::NativeFn;
-use crate::api::options::{Options, Scheduler};
-use crate::api::outcome::{Ending, Outcome, StartError, Stats};
+use super::{Tracer, World};
+use crate::base::{Clock, Idle, Outlook, Slot, Timers};
+use crate::host::{Host, Interrupt, NativeFn};
 use crate::port::Ports;
 use crate::sync::{AtomicI64, Mutex, Ordering};
-use crate::thread::Slot;
+use crate::types::options::{Options, Scheduler};
+use crate::types::outcome::{Ending, Outcome, StartError, Stats};
 
 /// How long output may take to drain after a timeout or an interrupt, before it is given up.
 const DRAIN_GRACE: Duration = Duration::from_millis(500);

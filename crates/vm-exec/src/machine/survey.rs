@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::World;
-use crate::api::outcome::{ThreadGroup, ThreadSummary, Waiting};
 use crate::thread::{Thread, Wait};
+use crate::types::outcome::{ThreadGroup, ThreadSummary, Waiting};
 
 /// How many threads of a group are named.
 const NAMED_MEMBERS: usize = 8;

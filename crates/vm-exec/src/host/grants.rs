@@ -7,11 +7,9 @@ use std::sync::Arc;
 
 use vm_bytecode::{Instr, VerifiedProgram};
 
-use crate::api::interrupt::Interrupt;
-use crate::api::native::{NativeCall, NativeFn, NativeResult};
-use crate::api::outcome::StartError;
-use crate::api::recording::Recording;
-use crate::sync::Mutex;
+use super::{Interrupt, NativeCall, NativeFn, NativeResult};
+use crate::port::{Capture, Endpoint, Recording};
+use crate::types::outcome::StartError;
 
 /// The ports and functions that a program may use.
 ///
@@ -22,23 +20,6 @@ pub struct Host {
     pub(crate) ports: BTreeMap<u32, Endpoint>,
     pub(crate) natives: HashMap<String, NativeFn>,
     pub(crate) interrupt: Option<Interrupt>,
-}
-
-pub(crate) type Tap = Box<dyn Fn(&[u8]) + Send + Sync>;
-
-pub(crate) type Readiness = Box<dyn Fn() -> bool + Send>;
-
-pub(crate) enum Endpoint {
-    /// The input is `start`, and then what `rest` reads.
-    Reader {
-        start: Vec<u8>,
-        rest: Option<Box<dyn Read + Send>>,
-    },
-    Writer(Box<dyn Write + Send>, Option<Readiness>),
-    Capture(Capture),
-    Tap(Tap),
-    Discard,
-    SameAs(u32),
 }
 
 impl Host {
@@ -152,33 +133,11 @@ impl Default for Host {
     }
 }
 
-/// Output that is kept in memory. Clones share the bytes.
-#[derive(Clone, Default)]
-pub struct Capture(pub(crate) Arc<Mutex<Vec<u8>>>);
-
-impl Capture {
-    /// An empty capture.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Removes and returns what has been written so far.
-    pub fn take(&self) -> Vec<u8> {
-        std::mem::take(&mut self.0.lock())
-    }
-}
-
 impl fmt::Debug for Host {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Host")
             .field("ports", &self.ports.keys())
             .field("natives", &self.natives.keys())
             .finish_non_exhaustive()
-    }
-}
-
-impl fmt::Debug for Capture {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Capture").field("bytes", &self.0.lock().len()).finish_non_exhaustive()
     }
 }

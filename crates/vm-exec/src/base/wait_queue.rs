@@ -1,8 +1,7 @@
 //! Blocked threads in order of arrival, any of which can leave in constant time.
 
 use super::memory::LEAST_CAPACITY;
-use super::{Budget, Footprint, Shortage};
-use crate::thread::Slot;
+use super::{Budget, Footprint, Shortage, Slot};
 
 /// A waiter's place in its queue. Another waiter may get the same one after it has left.
 pub(crate) type Ticket = u32;

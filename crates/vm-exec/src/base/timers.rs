@@ -2,9 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use super::Micros;
+use super::{Micros, Slot};
 use crate::sync::{AtomicU64, Mutex, Ordering};
-use crate::thread::Slot;
 
 const NEVER: Micros = Micros::MAX;
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use parking_lot::Mutex;
 
-use crate::api::host::Endpoint;
+use super::Endpoint;
 
 /// An endless source must not fill the memory.
 const MOST_BYTES: usize = 1 << 30;

@@ -1,22 +1,21 @@
-//! The state of one run, which every engine and scheduler shares.
+//! The primitives that threads, the heap and ports are built from. None knows of those three.
 
 mod clock;
-mod collect;
 mod idle;
-mod machine;
 mod memory;
 mod pages;
-mod survey;
+#[cfg(feature = "jit")]
+mod raw_table;
+mod thread_id;
 mod timers;
-mod tracer;
 mod wait_queue;
-mod world;
 
 pub(crate) use clock::{Clock, Micros};
 pub(crate) use idle::{Idle, Outlook};
-pub(crate) use machine::Machine;
 pub(crate) use memory::{Budget, Footprint, Memory, Shortage};
 pub(crate) use pages::prefer_large_pages;
-pub(crate) use tracer::Tracer;
+#[cfg(feature = "jit")]
+pub(crate) use raw_table::RawTable;
+pub(crate) use thread_id::{Slot, ThreadId};
+pub(crate) use timers::Timers;
 pub(crate) use wait_queue::{Ticket, WaitQueue};
-pub(crate) use world::World;

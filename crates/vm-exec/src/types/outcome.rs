@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use vm_bytecode::Address;
 
-use crate::api::fault::Fault;
-use crate::api::trace::Trace;
+use crate::types::fault::Fault;
+use crate::types::trace::Trace;
 
 /// The result of a run that started.
 #[derive(Debug)]

@@ -5,8 +5,8 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
+use crate::base::Clock;
 use crate::heap::Heap;
-use crate::runtime::Clock;
 
 /// What a host function returns. An error faults the calling thread with its message.
 pub type NativeResult = Result<(), Box<dyn Error + Send + Sync>>;

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use parking_lot::Mutex;
 
-use crate::runtime::Idle;
+use crate::base::Idle;
 
 /// How often a run that has nothing to do looks at a flag that cannot wake it.
 const POLL_INTERVAL: Duration = Duration::from_millis(50);

@@ -4,8 +4,9 @@ use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
 
-use crate::api::trace::{Event, EventKind, Trace};
-use crate::thread::{ThreadId, Threads};
+use crate::base::ThreadId;
+use crate::thread::Threads;
+use crate::types::trace::{Event, EventKind, Trace};
 
 /// Slices, spawns and wakes: a file of this many still opens quickly.
 const MOST_FREQUENT_EVENTS: usize = 400_000;

@@ -2,14 +2,14 @@
 
 /// A place in the thread table, which one thread after another occupies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Slot(pub(super) u32);
+pub(crate) struct Slot(pub(crate) u32);
 
 impl Slot {
     /// Never occupied, so that no thread has the id 0.
     pub(crate) const NONE: Self = Self(0);
     pub(crate) const MAIN: Self = Self(1);
     /// A slot's number fits in this many bits.
-    pub(super) const BITS: u32 = 28;
+    pub(crate) const BITS: u32 = 28;
 
     pub(crate) fn index(self) -> usize {
         self.0 as usize
@@ -28,7 +28,7 @@ impl ThreadId {
     const GENERATIONS: u32 = 1 << 30;
 
     #[inline(always)]
-    pub(super) fn new(slot: Slot, generation: u32) -> Self {
+    pub(crate) fn new(slot: Slot, generation: u32) -> Self {
         Self(i64::from(generation) << 32 | i64::from(slot.0))
     }
 
@@ -38,12 +38,12 @@ impl ThreadId {
     }
 
     #[inline(always)]
-    pub(super) fn is_last_of_slot(self) -> bool {
+    pub(crate) fn is_last_of_slot(self) -> bool {
         self.generation() >= Self::GENERATIONS - 1
     }
 
     #[inline(always)]
-    pub(super) fn generation(self) -> u32 {
+    pub(crate) fn generation(self) -> u32 {
         (self.0 >> 32) as u32
     }
 }

@@ -3,11 +3,12 @@
 //! Running a thread takes `&World`. Collecting and growing a table take `&mut World`, so the
 //! borrow checker sees to it that no engine holds a pointer into what they change.
 
-use super::{Machine, Memory, Shortage};
-use crate::api::fault::Limit;
-use crate::api::options::Options;
+use super::Machine;
+use crate::base::{Memory, Shortage};
 use crate::heap::Heap;
 use crate::thread::ThreadTable;
+use crate::types::fault::Limit;
+use crate::types::options::Options;
 
 pub(crate) struct World {
     pub(crate) threads: ThreadTable,

@@ -1,0 +1,11 @@
+//! The state of one run, which owns its threads, heap and ports. Every engine and scheduler shares it.
+
+mod collect;
+mod run;
+mod survey;
+mod tracer;
+mod world;
+
+pub(crate) use run::Machine;
+pub(crate) use tracer::Tracer;
+pub(crate) use world::World;

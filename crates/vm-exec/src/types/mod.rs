@@ -1,0 +1,6 @@
+//! The plain data that an embedder passes in and gets back.
+
+pub(crate) mod fault;
+pub(crate) mod options;
+pub(crate) mod outcome;
+pub(crate) mod trace;
