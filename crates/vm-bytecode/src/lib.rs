@@ -27,6 +27,8 @@ mod verify;
 
 pub use debug_info::{DebugInfo, Explanation, Label, Position, SourceFile};
 pub use file::{FORMAT_VERSION, FileError, MAX_FILE_BYTES, decode, encode, starts_like_bytecode};
+#[doc(hidden)]
+pub use isa::effects;
 pub use isa::{
     Address, AnyReg, ArithmeticError, BinaryOp, Bytes, Global, Instr, NativeId, Opcode, Operand,
     OperandKind, OperandSpec, Reg, Target, TextId, UnaryOp, Value,

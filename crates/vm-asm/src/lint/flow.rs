@@ -1,6 +1,7 @@
 //! Warnings that follow from the paths through a program.
 
-use vm_bytecode::{AnyReg, Instr, Operand, Reg, Target, Value, VerifiedProgram};
+use vm_bytecode::effects::Flow;
+use vm_bytecode::{Instr, Reg, Target, Value, VerifiedProgram};
 
 use crate::diagnostic::{Code, Report, Reports};
 use crate::source::Span;
@@ -29,12 +30,10 @@ fn reachable(code: &[Instr]) -> Option<Vec<bool>> {
             continue;
         }
         reached[address] = true;
-        for operand in code[address].operands() {
-            match operand {
-                Operand::Target(Target::Fixed(target)) => pending.push(target as usize),
-                Operand::Target(Target::Computed(_)) => return None,
-                _ => {}
-            }
+        match code[address].target() {
+            Some(Target::Fixed(target)) => pending.push(target as usize),
+            Some(Target::Computed(_)) => return None,
+            None => {}
         }
         if code[address].opcode().falls_through() {
             pending.push(address + 1);
@@ -71,20 +70,8 @@ fn check_waits(code: &[Instr], spans: &[Span], reports: &mut Reports) {
                 spawned_at[dest.index()] = spawned_at[source.index()];
             }
             Instr::Swap { first, second } => spawned_at.swap(first.index(), second.index()),
-            Instr::Gcopy { dest: AnyReg::Local(dest), .. } => {
-                spawned_at[dest.index()] = None;
-            }
-            Instr::Jz { .. }
-            | Instr::Jnz { .. }
-            | Instr::Call { .. }
-            | Instr::Apply { .. }
-            | Instr::Native { .. } => spawned_at.fill(None),
-            _ if !instr.opcode().falls_through() => spawned_at.fill(None),
-            _ => instr.operands().for_each(|operand| {
-                if let Operand::Dest(dest) = operand {
-                    spawned_at[dest.index()] = None;
-                }
-            }),
+            _ if instr.effects().flow != Flow::Next => spawned_at.fill(None),
+            _ => instr.writes().iter().for_each(|dest| spawned_at[dest.index()] = None),
         }
     }
 }

@@ -4,6 +4,7 @@ macro_rules! instructions {
     ($(
         #[doc = $summary:literal]
         $mnemonic:literal $name:ident $({ $($field:ident: $kind:ident),* })?
+        => $flow:ident [$($touches:ident)*]
     )*) => {
         /// An instruction with its operands.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
@@ -33,6 +34,18 @@ macro_rules! instructions {
             /// What it does, in one sentence that names the operands.
             pub const fn summary(self) -> &'static str {
                 match self { $(Self::$name => $summary.trim_ascii()),* }
+            }
+
+            /// What any instruction of this kind may do besides writing its results.
+            #[doc(hidden)]
+            #[inline]
+            pub const fn effects(self) -> Effects {
+                match self {$(
+                    Self::$name => Effects {
+                        flow: Flow::$flow,
+                        touches: Touches::NOTHING$(.and(Touches::$touches))*,
+                    }
+                ),*}
             }
 
             /// Its operands, in the order of the source text and of the file.

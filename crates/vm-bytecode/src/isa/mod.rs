@@ -1,6 +1,7 @@
 //! What an instruction is: its name, its operands and the operators that it may apply.
 
 mod declare;
+pub mod effects;
 mod instructions;
 mod operand;
 mod operator;

@@ -3,6 +3,7 @@
 //! This is the one place that says what each instruction does. The other engines speed up the
 //! cases that go well, and come here for everything else, every fault included.
 
+use vm_bytecode::effects::{self, Effects, Touches};
 use vm_bytecode::{Address, AnyReg, BinaryOp, Bytes, Global, Instr, Target, UnaryOp, Value};
 
 use super::Execute;
@@ -46,39 +47,12 @@ pub(crate) fn step(core: &mut Core<'_>) -> Flow {
 /// having its registers read by `tget`, are left aside: any instruction can.
 #[inline]
 pub(crate) fn interacts_next(core: &mut Core<'_>) -> bool {
-    use vm_bytecode::Opcode::*;
-    match core.machine.program.code.get(core.thread.pc() as usize).unwrap_or(&Instr::Tstop) {
-        Instr::Gcopy { dest: AnyReg::Local(_), source: AnyReg::Local(_) } => false,
-        Instr::Ret => core.stacks().calls.len() == 0,
-        instr => !matches!(
-            instr.opcode(),
-            Set | Copy
-                | Swap
-                | Eval
-                | Neg
-                | Inv
-                | Not
-                | Jump
-                | Jz
-                | Jnz
-                | Addr
-                | Assert
-                | Tself
-                | Call
-                | Push
-                | Pop
-                | Drop
-                | Sget
-                | Sset
-                | Closure
-                | Apply
-                | Array
-                | Buffer
-                | Tuple
-                | String
-                | Len
-                | Chan
-        ),
+    let instr = core.machine.program.code.get(core.thread.pc() as usize).unwrap_or(&Instr::Tstop);
+    let Effects { flow, touches } = instr.effects();
+    match flow {
+        effects::Flow::End => true,
+        effects::Flow::Return => core.stacks().calls.len() == 0,
+        _ => touches.any(Touches::SHARED),
     }
 }
 

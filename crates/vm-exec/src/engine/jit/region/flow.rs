@@ -2,7 +2,8 @@
 
 use std::ops::{BitAnd, BitOr, BitOrAssign, Sub};
 
-use vm_bytecode::{Address, AnyReg, Instr, Operand, Reg, Target, Value};
+use vm_bytecode::effects::{Effects, Flow, Registers, Touches};
+use vm_bytecode::{Address, AnyReg, Instr, Reg, Target, Value};
 
 pub(super) struct Control {
     pub(super) falls_through: bool,
@@ -16,74 +17,35 @@ pub(super) struct Control {
 
 impl Control {
     pub(super) fn of(instr: &Instr) -> Self {
-        let (leads_to, starts) = match *instr {
-            Instr::Jump { target } | Instr::Call { target } => (Some(target), None),
-            Instr::Jz { target, .. } | Instr::Jnz { target, .. } => (Some(target), None),
-            Instr::Apply { closure } => (Some(Target::Computed(closure)), None),
-            Instr::Spawn { target, .. } | Instr::Spawna { target, .. } => (None, Some(target)),
-            Instr::Closure { target, .. } => (None, Some(target)),
-            _ => (None, None),
-        };
-        let fixed = |target: Option<Target>| match target? {
-            Target::Fixed(address) => Some(address),
-            Target::Computed(_) => None,
+        let flow = instr.effects().flow;
+        let leads_away = matches!(flow, Flow::Jump | Flow::Branch | Flow::Call);
+        let fixed = match instr.target() {
+            Some(Target::Fixed(address)) => Some(address),
+            _ => None,
         };
         Self {
             falls_through: instr.opcode().falls_through(),
-            target: fixed(leads_to),
-            is_computed: matches!(leads_to, Some(Target::Computed(_))),
-            calls: matches!(instr, Instr::Call { .. } | Instr::Apply { .. }),
-            starts: fixed(starts),
+            target: fixed.filter(|_| leads_away),
+            is_computed: leads_away && fixed.is_none(),
+            calls: flow == Flow::Call,
+            starts: fixed.filter(|_| !leads_away),
         }
     }
 }
 
 /// Whether threads often leave native code at `instr`, and come back after it.
 pub(super) fn is_resumed_after(instr: &Instr) -> bool {
-    use vm_bytecode::Opcode::*;
-    matches!(instr.opcode(), Twait | Yield | Sleep | Recv | Csend | Crecv | Cselect | Native)
+    instr.effects().touches.any(Touches::WAITS.and(Touches::HOST))
 }
 
 /// Whether native code does the work itself. Anything else is a call that forgets all variables.
 pub(in crate::engine::jit) fn is_inline(instr: &Instr) -> bool {
-    use vm_bytecode::Opcode::*;
-    match instr {
-        Instr::Gcopy { dest: AnyReg::Global(_), source: AnyReg::Global(_) } => false,
-        _ => matches!(
-            instr.opcode(),
-            Set | Gset
-                | Copy
-                | Gcopy
-                | Swap
-                | Eval
-                | Neg
-                | Inv
-                | Not
-                | Jump
-                | Jz
-                | Jnz
-                | Addr
-                | Assert
-                | Gadd
-                | Gcas
-                | Tself
-                | Twait
-                | Tget
-                | Call
-                | Apply
-                | Ret
-                | Push
-                | Pop
-                | Drop
-                | Sget
-                | Sset
-                | Aget
-                | Aset
-                | Bget
-                | Bset
-                | Len
-        ),
-    }
+    let Effects { flow, touches } = instr.effects();
+    let stops_the_world =
+        matches!(instr, Instr::Gcopy { dest: AnyReg::Global(_), source: AnyReg::Global(_) });
+    !(flow == Flow::End
+        || touches.any(Touches::SERVICES.and(Touches::ALLOCATES))
+        || stops_the_world)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -198,48 +160,46 @@ impl Sub for VarSet {
 
 /// The variables that an instruction reads, and those that it writes.
 pub(super) fn effects(instr: &Instr) -> (VarSet, VarSet) {
-    let (mut reads, mut writes) = (vec![Var::Fuel], Vec::new());
-    let mut write =
-        |register: Reg| writes.extend(Var::views_of(register).chain([Var::Reg(register)]));
-    for (position, operand) in instr.operands().enumerate() {
-        match (operand, instr) {
-            (Operand::Dest(register), _) => write(register),
-            (Operand::AnyReg(AnyReg::Local(register)), _) if position == 0 => write(register),
-            (Operand::Reg(register), Instr::Swap { .. }) => {
-                write(register);
-                reads.push(Var::Reg(register));
-            }
-            (Operand::Handle(register), Instr::Aget { .. }) => {
-                reads.extend(Var::view(register, Shape::Cells))
-            }
-            (Operand::Handle(register), Instr::Bget { .. }) => {
-                reads.extend(Var::view(register, Shape::Bytes))
-            }
-            (
-                Operand::Thread(register)
-                | Operand::Handle(register)
-                | Operand::Channel(register)
-                | Operand::AnyReg(AnyReg::Local(register))
-                | Operand::Value(Value::Reg(register))
-                | Operand::Target(Target::Computed(register)),
-                _,
-            ) => reads.push(Var::Reg(register)),
-            _ => {}
-        }
-    }
-    let (values, calls) = (Var::Depth(StackKind::Values), Var::Depth(StackKind::Calls));
+    let Effects { flow, touches } = instr.effects();
+    // A call of the runtime finds in memory what the instruction does not name.
+    let named = if touches.any(Touches::READS_ALL) { Registers::default() } else { instr.reads() };
+    let mut reads = VarSet::from_iter(named.iter().map(Var::Reg).chain([Var::Fuel]));
+    let written = instr.writes().iter().flat_map(|own| Var::views_of(own).chain([Var::Reg(own)]));
+    let mut writes = VarSet::from_iter(written.chain([Var::Fuel]));
+
     match *instr {
-        Instr::Aset { array, .. } => reads.extend(Var::view(array, Shape::Cells)),
-        Instr::Bset { buffer, .. } => reads.extend(Var::view(buffer, Shape::Bytes)),
-        Instr::Apply { .. } => reads.extend([values, calls]),
-        Instr::Sget { .. } | Instr::Sset { .. } => reads.push(values),
-        Instr::Push { .. } | Instr::Pop { .. } | Instr::Drop { .. } => {
-            [&mut reads, &mut writes].into_iter().for_each(|set| set.push(values))
-        }
-        Instr::Call { .. } | Instr::Ret => {
-            [&mut reads, &mut writes].into_iter().for_each(|set| set.push(calls))
+        Instr::Aget { array: object, index, .. } | Instr::Bget { buffer: object, index, .. }
+            if index != Value::Reg(object) =>
+        {
+            // The view stands in for the handle.
+            reads = reads - Var::Reg(object).into();
         }
         _ => {}
     }
-    (reads.into_iter().collect(), writes.into_iter().chain([Var::Fuel]).collect())
+    reads |= VarSet::from_iter(
+        match *instr {
+            Instr::Aget { array, .. } | Instr::Aset { array, .. } => {
+                Some(Var::view(array, Shape::Cells))
+            }
+            Instr::Bget { buffer, .. } | Instr::Bset { buffer, .. } => {
+                Some(Var::view(buffer, Shape::Bytes))
+            }
+            _ => None,
+        }
+        .into_iter()
+        .flatten(),
+    );
+
+    let values = VarSet::from(Var::Depth(StackKind::Values));
+    if is_inline(instr) && touches.any(Touches::STACK) {
+        reads |= values;
+        if touches.any(Touches::STACK_DEPTH) {
+            writes |= values;
+        }
+    }
+    if matches!(flow, Flow::Call | Flow::Return) {
+        let calls = VarSet::from(Var::Depth(StackKind::Calls));
+        (reads, writes) = (reads | calls, writes | calls);
+    }
+    (reads, writes)
 }
