@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::file::capped;
+use crate::file::{capped, optional_text, text};
 use crate::{Address, MAX_INSTRUCTIONS};
 
 /// More labels than fit in the largest source text.
@@ -51,8 +51,10 @@ impl DebugInfo {
 #[non_exhaustive]
 pub struct SourceFile {
     /// Its name, for reports.
+    #[serde(deserialize_with = "text")]
     pub name: String,
     /// Its text, with `\n` for every line end, if it was kept.
+    #[serde(deserialize_with = "optional_text")]
     pub text: Option<String>,
 }
 
@@ -80,6 +82,7 @@ pub struct Position {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Label {
     /// The name, without its colon.
+    #[serde(deserialize_with = "text")]
     pub name: String,
     /// The address, which may be the one just past the last instruction.
     pub address: Address,
@@ -91,6 +94,7 @@ pub struct Label {
 #[non_exhaustive]
 pub struct Explanation {
     /// Such as "the list is empty" for a fault, or "waiting for the lock".
+    #[serde(deserialize_with = "text")]
     pub text: String,
     /// The instructions that it is about.
     #[serde(deserialize_with = "capped::<_, _, MAX_INSTRUCTIONS>")]

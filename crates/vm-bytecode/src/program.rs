@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::file::capped;
+use crate::file::{capped, capped_texts};
 use crate::{DebugInfo, Instr};
 
 /// The most instructions that a program may have.
@@ -16,10 +16,10 @@ pub struct Program {
     #[serde(deserialize_with = "capped::<_, _, MAX_INSTRUCTIONS>")]
     pub code: Vec<Instr>,
     /// The string literals, by [`TextId`](crate::TextId).
-    #[serde(deserialize_with = "capped::<_, _, MAX_INSTRUCTIONS>")]
+    #[serde(deserialize_with = "capped_texts::<_, _, MAX_INSTRUCTIONS>")]
     pub texts: Vec<Vec<u8>>,
     /// The names of the host functions that the code calls, by [`NativeId`](crate::NativeId).
-    #[serde(deserialize_with = "capped::<_, _, MAX_INSTRUCTIONS>")]
+    #[serde(deserialize_with = "capped_texts::<_, _, MAX_INSTRUCTIONS>")]
     pub natives: Vec<String>,
     /// Where the code came from, unless that was stripped.
     pub debug: Option<DebugInfo>,

@@ -7,9 +7,9 @@ mod capped;
 
 use bincode::config::{self, Config};
 use bincode::error::DecodeError;
-use serde::de::DeserializeOwned;
+use serde::Deserialize;
 
-pub(crate) use self::capped::capped;
+pub(crate) use self::capped::{capped, capped_texts, optional_text, text};
 use crate::{Address, Flaw, Instr, MAX_INSTRUCTIONS, Program, VerifiedProgram, VerifyError};
 
 /// The version that [`encode`] writes, and the newest that [`decode`] reads.
@@ -61,6 +61,9 @@ pub enum FileError {
     /// The file is, or would be, larger than [`MAX_FILE_BYTES`].
     #[error("the file is larger than the limit of {} MiB for bytecode", MAX_FILE_BYTES >> 20)]
     TooLarge,
+    /// The system refused the memory for what the file holds.
+    #[error("there is not enough memory for the program")]
+    OutOfMemory,
     /// The checksum matches, but the bytes do not follow the format.
     #[error("the file is not valid bytecode: {0}")]
     Malformed(&'static str),
@@ -152,14 +155,17 @@ fn take_u32(bytes: &mut &[u8]) -> Result<u32, FileError> {
     Ok(u32::from_le_bytes(*number))
 }
 
-fn take<T: DeserializeOwned>(bytes: &mut &[u8]) -> Result<T, DecodeError> {
-    let (value, used) = bincode::serde::decode_from_slice(bytes, wire_format())?;
+fn take<'f, T: Deserialize<'f>>(bytes: &mut &'f [u8]) -> Result<T, DecodeError> {
+    let (value, used) = bincode::serde::borrow_decode_from_slice(bytes, wire_format())?;
     *bytes = &bytes[used..];
     Ok(value)
 }
 
 /// Names the place of a decoding error, which bincode does not.
 fn explain(mut body: &[u8], error: &DecodeError) -> FileError {
+    if matches!(error, DecodeError::OtherString(message) if message == capped::OUT_OF_MEMORY) {
+        return FileError::OutOfMemory;
+    }
     let count = take::<u64>(&mut body).unwrap_or(0);
     if count > MAX_INSTRUCTIONS as u64 {
         return VerifyError::TooMany { what: "instructions", limit: MAX_INSTRUCTIONS }.into();
