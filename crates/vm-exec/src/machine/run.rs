@@ -12,11 +12,18 @@ use crate::base::{Clock, Idle, Outlook, Slot, Timers};
 use crate::host::{Host, Interrupt, NativeFn};
 use crate::port::Ports;
 use crate::sync::{AtomicI64, Mutex, Ordering};
+use crate::thread::Priorities;
 use crate::types::options::{Options, Scheduler};
 use crate::types::outcome::{Ending, Outcome, StartError, Stats};
 
-/// How long output may take to drain after a timeout or an interrupt, before it is given up.
-const DRAIN_GRACE: Duration = Duration::from_millis(500);
+/// How long output may take to drain once the time limit is reached.
+const TIMEOUT_GRACE: Duration = Duration::from_millis(500);
+
+/// After an interrupt, output is given up once the writers have taken none for this long.
+const INTERRUPT_PATIENCE: Duration = Duration::from_secs(2);
+
+/// While output drains, those two are looked at this often.
+const DRAIN_POLL: Duration = Duration::from_millis(100);
 
 pub(crate) struct Machine<'p> {
     pub(crate) program: &'p VerifiedProgram,
@@ -27,6 +34,7 @@ pub(crate) struct Machine<'p> {
     pub(crate) ports: Ports,
     pub(crate) timers: Timers,
     pub(crate) clock: Clock,
+    pub(crate) priorities: Priorities,
     pub(crate) idle: Arc<Idle>,
     pub(crate) tracer: Option<Arc<Tracer>>,
     started: Instant,
@@ -58,6 +66,7 @@ impl<'p> Machine<'p> {
             natives,
             ports: Ports::new(host.ports, options.max_memory, &idle),
             timers: Timers::new(),
+            priorities: Priorities::new(),
             clock: Clock::start(options.scheduler != Scheduler::Steal),
             tracer: options.trace.then(|| Arc::new(Tracer::start())),
             idle,
@@ -97,11 +106,19 @@ impl<'p> Machine<'p> {
 
     /// Whether the host wants the run to end now.
     pub(crate) fn called_off(&self) -> Option<Ending> {
-        if self.interrupt.as_ref().is_some_and(Interrupt::is_raised) {
+        if self.is_interrupted() {
             Some(Ending::Interrupted)
         } else {
-            self.time_left().filter(Duration::is_zero).map(|_| Ending::TimedOut)
+            self.is_out_of_time().then_some(Ending::TimedOut)
         }
+    }
+
+    fn is_interrupted(&self) -> bool {
+        self.interrupt.as_ref().is_some_and(Interrupt::is_raised)
+    }
+
+    fn is_out_of_time(&self) -> bool {
+        self.time_left().is_some_and(|left| left.is_zero())
     }
 
     /// Delivers the remaining output and sums the run up, once no worker is left.
@@ -111,11 +128,14 @@ impl<'p> Machine<'p> {
             Ending::Exited(_) | Ending::Fault(_) | Ending::PortFailed { .. } => Vec::new(),
             _ => world.survey(),
         };
-        if let Err(loss) = self.drain_output() {
+        let gave_up = self.drain_output().err();
+        let lost_output = gave_up.is_some();
+        if let Some(loss) = gave_up.or_else(|| self.ports.take_failure()) {
             amend(&mut ending, loss);
         }
         Outcome {
             ending,
+            lost_output,
             registers: world.threads[Slot::MAIN].registers(),
             globals: self.globals.each_ref().map(|global| global.load(Ordering::SeqCst)),
             threads,
@@ -130,13 +150,25 @@ impl<'p> Machine<'p> {
         }
     }
 
+    /// Waits for the writers, or tells why it gave up on them.
     fn drain_output(&self) -> Result<(), Ending> {
         self.ports.close();
-        let patience = (self.timeout.is_some() || self.interrupt.is_some()).then_some(DRAIN_GRACE);
-        while !self.ports.await_drained(patience) {
-            self.called_off().map_or(Ok(()), Err)?;
+        let poll = (self.timeout.is_some() || self.interrupt.is_some()).then_some(DRAIN_POLL);
+        let started = Instant::now();
+        let (mut progress, mut stuck_since) = (self.ports.progress(), started);
+        while !self.ports.await_drained(poll) {
+            let before = std::mem::replace(&mut progress, self.ports.progress());
+            if progress != before || !self.is_interrupted() {
+                stuck_since = Instant::now();
+            }
+            if stuck_since.elapsed() >= INTERRUPT_PATIENCE {
+                return Err(Ending::Interrupted);
+            }
+            if self.is_out_of_time() && started.elapsed() >= TIMEOUT_GRACE {
+                return Err(Ending::TimedOut);
+            }
         }
-        self.ports.take_failure().map_or(Ok(()), Err)
+        Ok(())
     }
 }
 

@@ -54,7 +54,20 @@ impl Core<'_> {
     #[inline(always)]
     pub(crate) fn address(&mut self, value: i64) -> Flow<Address> {
         let end = self.machine.program.end();
-        Ok(self.within(Quantity::Address, value, 0..=end.into())? as Address)
+        Address::try_from(value)
+            .ok()
+            .filter(|&address| address <= end)
+            .ok_or_else(|| self.bad_address(value))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn bad_address(&mut self, value: i64) -> Exit {
+        let max = self.machine.program.end().into();
+        self.fault(match self.heap.kind_of(value) {
+            Some(found) => Cause::NotAnAddress { found },
+            None => Cause::OutOfRange { what: Quantity::Address, value, min: 0, max },
+        })
     }
 
     #[inline(always)]

@@ -1,12 +1,10 @@
 //! Reading and writing ports.
 
 use super::{Core, Exit, Flow};
-use crate::port::{self, InputState, Port, Scan};
+use crate::port::{self, NoInteger, Port, STANDARD_OUTPUT, Scan, Unread};
 use crate::thread::Wait;
 use crate::types::fault::{Cause, ObjectKind, Quantity};
 use crate::types::outcome::Ending;
-
-const STANDARD_OUTPUT: i64 = 1;
 
 impl Core<'_> {
     pub(crate) fn print(&mut self, value: i64) -> Flow {
@@ -72,25 +70,26 @@ impl Core<'_> {
 
     /// `getb`.
     pub(crate) fn get_port_byte(&mut self, port: i64) -> Flow<i64> {
-        Ok(self.read(port, InputState::byte)?.map_or(-1, i64::from))
+        Ok(self.read(port, Unread::byte)?.map_or(-1, i64::from))
     }
 
     /// `geti`; nothing at the end.
     pub(crate) fn get_integer(&mut self, port: i64) -> Flow<Option<i64>> {
-        let number = self.read(port, InputState::integer)?.transpose();
-        number.map_err(|text| self.fault(Cause::NotAnInteger { port, text }))
+        let number = self.read(port, Unread::integer)?.transpose();
+        number.map_err(|obstacle| {
+            self.fault(match obstacle {
+                NoInteger::Text(text) => Cause::NotAnInteger { port, text },
+                NoInteger::Utf16 => Cause::Utf16Input { port },
+            })
+        })
     }
 
-    fn read<T>(
-        &mut self,
-        port: i64,
-        scan: impl FnOnce(&mut InputState) -> Scan<T>,
-    ) -> Flow<Option<T>> {
+    fn read<T>(&mut self, port: i64, scan: impl FnOnce(&mut Unread) -> Scan<T>) -> Flow<Option<T>> {
         let Some(Port::Input(input)) = self.machine.ports.get(port) else {
             return Err(self.fault(Cause::NotReadable { port }));
         };
         let mut state = input.state.lock();
-        match scan(&mut state) {
+        match scan(&mut state.unread) {
             Scan::Found(found) => Ok(Some(found)),
             Scan::End => Ok(None),
             Scan::NeedsMore => {

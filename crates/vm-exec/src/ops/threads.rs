@@ -182,6 +182,7 @@ impl<'w> Core<'w> {
         let priority = Priority(self.within(Quantity::Priority, priority, range)? as u8);
         if let Some((_, mut target)) = self.lock_unless_gone(id)? {
             target.set_priority(priority);
+            self.machine.priorities.note(priority);
             self.disturbed = Some(id);
         }
         Ok(())

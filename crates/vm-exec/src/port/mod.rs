@@ -3,21 +3,23 @@
 //! A worker never calls a reader or writer that may block. Each port has an OS thread that does,
 //! started on first need, and rings the idle workers' bell when it has news. That thread never
 //! touches a green thread: whichever worker answers the bell wakes those that waited.
+//! Only if the system refuses that thread does a worker make the call, and wait.
 
 mod endpoint;
 mod input;
 mod output;
 mod recording;
 mod table;
+mod unread;
 
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 pub use endpoint::Capture;
 pub(crate) use endpoint::{Endpoint, Readiness, Tap};
-pub(crate) use input::{InputState, Scan};
 pub use recording::Recording;
-pub(crate) use table::{Port, Ports};
+pub(crate) use table::{Port, Ports, STANDARD_OUTPUT};
+pub(crate) use unread::{NoInteger, Scan, Unread};
 
 use crate::sync::ThreadBuilder;
 use crate::types::fault::Limit;
@@ -37,6 +39,7 @@ pub(crate) fn reserve(pending: &mut Vec<u8>, more: usize, max_bytes: usize) -> R
     pending.try_reserve(more).map_err(|_| Limit::SystemMemory)
 }
 
-fn start_thread(port: u32, work: impl FnOnce() + Send + 'static) -> io::Result<()> {
-    ThreadBuilder::new().name(format!("vm-port-{port}")).spawn(work).map(drop)
+/// Tells whether the system allowed another thread.
+fn start_thread(port: u32, work: impl FnOnce() + Send + 'static) -> bool {
+    ThreadBuilder::new().name(format!("vm-port-{port}")).spawn(work).is_ok()
 }

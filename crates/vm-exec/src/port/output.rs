@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
 use super::{Readiness, guard, reserve, start_thread};
@@ -19,6 +20,9 @@ const CHUNK_BYTES: usize = 32 << 10;
 /// so that one eager thread cannot keep the others from ever writing.
 const BACKLOG_BYTES: usize = 128 << 10;
 
+/// No more is given to a writer at once, so that a slow one is seen to get on.
+const LONGEST_WRITE: usize = 64 << 10;
+
 /// So many system calls take about as long as starting the port's thread.
 const MOST_DIRECT_WRITES: usize = 32;
 
@@ -30,6 +34,8 @@ pub(crate) struct Output {
     pub(crate) state: Mutex<OutputState>,
     changed: Condvar,
     idle: Arc<Idle>,
+    /// How many calls of the writer have returned. Only a sign of life, so `Relaxed`.
+    progress: AtomicUsize,
 }
 
 #[derive(Default)]
@@ -37,8 +43,9 @@ pub(crate) struct OutputState {
     pending: Vec<u8>,
     pub(crate) waiters: WaitQueue<()>,
     pub(super) failure: Option<io::Error>,
-    /// Here until the port's thread starts.
+    /// Here until the port's thread takes it.
     writer: Option<Box<dyn Write + Send>>,
+    has_thread: bool,
     readiness: Option<Readiness>,
     direct_writes: usize,
     hurry: bool,
@@ -53,21 +60,20 @@ impl OutputState {
         released.then(|| self.waiters.pop()).flatten().map(|(thread, ())| thread)
     }
 
-    /// Writes what is pending here and now, if no thread has the writer and it will not block.
-    fn write_directly(&mut self) -> Option<io::Result<()>> {
-        let (writer, is_ready) = (self.writer.as_mut()?, self.readiness.as_ref()?);
-        if self.direct_writes == MOST_DIRECT_WRITES || self.pending.len() > LONGEST_DIRECT_WRITE {
-            return None;
-        }
-        let written = guard(|| {
-            is_ready()
-                .then(|| writer.write_all(&self.pending).and_then(|()| writer.flush()))
-                .transpose()
-        });
-        let result = written.transpose()?;
+    /// Whether a worker should write what is pending, since that will not block.
+    fn is_ready(&mut self) -> bool {
+        let is_early = !self.has_thread && self.direct_writes < MOST_DIRECT_WRITES;
+        let Some(is_ready) = self.readiness.as_ref().filter(|_| is_early) else { return false };
+        self.pending.len() <= LONGEST_DIRECT_WRITE && guard(|| Ok(is_ready())).unwrap_or(false)
+    }
+
+    /// Writes what is pending here and now. A writer that fails is dropped.
+    fn write_directly(&mut self) -> io::Result<()> {
+        let Some(mut writer) = self.writer.take() else { return Ok(()) };
+        guard(|| writer.write_all(&self.pending).and_then(|()| writer.flush()))?;
         self.pending.clear();
-        self.direct_writes += 1;
-        Some(result)
+        (self.writer, self.direct_writes) = (Some(writer), self.direct_writes + 1);
+        Ok(())
     }
 }
 
@@ -84,6 +90,7 @@ impl Output {
             state: Mutex::new(state),
             changed: Condvar::new(),
             idle: idle.clone(),
+            progress: AtomicUsize::new(0),
         })
     }
 
@@ -99,36 +106,39 @@ impl Output {
         let mut state = self.state.lock();
         let (before, after) = (state.pending.len(), state.pending.len() + bytes.len());
         reserve(&mut state.pending, bytes.len(), max_bytes.max(2 * BACKLOG_BYTES))?;
+        state.pending.extend(bytes);
+        if state.is_ready() || !self.ensure_thread(&mut state) {
+            if let Err(error) = state.write_directly() {
+                self.finish(state, Err(error));
+            }
+            return Ok(false);
+        }
         let must_wait = after > BACKLOG_BYTES;
         if must_wait {
             enqueued(state.waiters.push_uncharged(thread, ()));
         }
-        state.pending.extend(bytes);
-        match state.write_directly() {
-            Some(Ok(())) => return Ok(false),
-            Some(Err(error)) => {
-                state.writer = None;
-                self.finish(state, Err(error));
-                return Ok(false);
-            }
-            None => {}
-        }
-        let writer = state.writer.take();
         drop(state);
         if before == 0 || (before < CHUNK_BYTES && after >= CHUNK_BYTES) {
             self.changed.notify_all();
         }
-        if let Some(writer) = writer {
-            let port = self.clone();
-            let work = move || {
-                let result = guard(|| port.serve(writer));
-                port.finish(port.state.lock(), result);
-            };
-            if let Err(error) = start_thread(self.number, work) {
-                self.finish(self.state.lock(), Err(error));
-            }
-        }
         Ok(must_wait)
+    }
+
+    /// Starts the port's thread if need be, and tells whether it has one.
+    pub(super) fn ensure_thread(self: &Arc<Self>, state: &mut OutputState) -> bool {
+        if !state.has_thread && !state.finished {
+            let port = self.clone();
+            state.has_thread = start_thread(self.number, move || {
+                let result = guard(|| port.serve());
+                port.finish(port.state.lock(), result);
+            });
+        }
+        state.has_thread
+    }
+
+    /// A number that changes for as long as the writer takes output.
+    pub(super) fn progress(&self) -> usize {
+        self.progress.load(Relaxed)
     }
 
     /// Has what is pending written at once.
@@ -141,7 +151,9 @@ impl Output {
     pub(super) fn close(&self) {
         let mut state = self.state.lock();
         state.closed = true;
-        state.finished |= state.writer.take().is_some();
+        if !state.has_thread {
+            (state.writer, state.finished) = (None, true);
+        }
         self.changed.notify_all();
     }
 
@@ -158,7 +170,9 @@ impl Output {
         state.finished
     }
 
-    fn serve(&self, mut writer: Box<dyn Write + Send>) -> io::Result<()> {
+    fn serve(&self) -> io::Result<()> {
+        let Some(writer) = self.state.lock().writer.take() else { return Ok(()) };
+        let mut writer = Watched { writer, progress: &self.progress };
         let mut chunk = Vec::new();
         while self.next_chunk(&mut chunk) {
             writer.write_all(&chunk)?;
@@ -193,5 +207,23 @@ impl Output {
         drop(state);
         self.changed.notify_all();
         self.idle.ring();
+    }
+}
+
+/// A writer whose calls are kept short, and counted.
+struct Watched<'p> {
+    writer: Box<dyn Write + Send>,
+    progress: &'p AtomicUsize,
+}
+
+impl Write for Watched<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let count = self.writer.write(&bytes[..bytes.len().min(LONGEST_WRITE)])?;
+        self.progress.fetch_add(1, Relaxed);
+        Ok(count)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.writer.flush()
     }
 }

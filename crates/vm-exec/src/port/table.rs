@@ -5,11 +5,17 @@ use std::io;
 use std::sync::Arc;
 use std::time::Duration;
 
+use vm_bytecode::effects::Touches;
+use vm_bytecode::{Instr, Operand, Value};
+
 use super::input::Input;
 use super::output::Output;
 use super::{Capture, Endpoint, Tap};
 use crate::base::{Idle, Slot, WaitQueue};
 use crate::types::outcome::Ending;
+
+/// What `print` writes to.
+pub(crate) const STANDARD_OUTPUT: i64 = 1;
 
 pub(crate) enum Port {
     Input(Arc<Input>),
@@ -26,6 +32,14 @@ impl Port {
             Self::Input(input) => Some(look(&mut input.state.lock().waiters)),
             Self::Output(output) => Some(look(&mut output.state.lock().waiters)),
             Self::Capture(_) | Self::Tap(_) | Self::Discard => None,
+        }
+    }
+
+    fn start_thread(&self) {
+        match self {
+            Self::Input(input) => _ = input.ensure_thread(&mut input.state.lock()),
+            Self::Output(output) => _ = output.ensure_thread(&mut output.state.lock()),
+            Self::Capture(_) | Self::Tap(_) | Self::Discard => {}
         }
     }
 
@@ -77,6 +91,18 @@ impl Ports {
     pub(crate) fn get(&self, number: i64) -> Option<&Port> {
         let number = u32::try_from(number).ok()?;
         self.ports.get(&number).or_else(|| self.ports.get(self.aliases.get(&number)?))
+    }
+
+    /// Starts the thread of each port that `code` may use, before workers take all that there are.
+    pub(crate) fn start_threads(&self, code: &[Instr]) {
+        let uses_port =
+            |instr: &&Instr| instr.effects().touches.any(Touches::INPUT.and(Touches::OUTPUT));
+        for instr in code.iter().filter(uses_port) {
+            match port_of(instr) {
+                Value::Const(number) => self.get(number).into_iter().for_each(Port::start_thread),
+                Value::Reg(_) => return self.ports.values().for_each(Port::start_thread),
+            }
+        }
     }
 
     /// Whether a port could still wake a thread.
@@ -135,6 +161,11 @@ impl Ports {
         self.outputs().filter(|output| !output.await_drained(patience)).count() == 0
     }
 
+    /// A number that changes for as long as some writer takes output.
+    pub(crate) fn progress(&self) -> usize {
+        self.outputs().map(Output::progress).fold(0, usize::wrapping_add)
+    }
+
     fn outputs(&self) -> impl Iterator<Item = &Output> {
         self.ports.values().filter_map(|port| match port {
             Port::Output(output) => Some(&**output),
@@ -146,5 +177,13 @@ impl Ports {
 impl Drop for Ports {
     fn drop(&mut self) {
         self.close();
+    }
+}
+
+fn port_of(instr: &Instr) -> Value {
+    let mut operands = instr.opcode().operands().iter().zip(instr.operands());
+    match operands.find(|(spec, _)| spec.name == "port") {
+        Some((_, Operand::Value(port))) => port,
+        _ => Value::Const(STANDARD_OUTPUT),
     }
 }

@@ -1,6 +1,7 @@
 //! Schedulers: who runs next, and on which OS thread. A scheduler knows no opcodes.
 
 mod fuel;
+mod pool;
 mod repeatable;
 mod steal;
 

@@ -3,6 +3,7 @@
 #[cfg(feature = "jit")]
 pub(crate) mod layout;
 mod life;
+mod priority;
 mod record;
 mod slab;
 mod stack;
@@ -10,7 +11,8 @@ mod table;
 mod wait;
 
 pub(crate) use life::{Locked, Status};
-pub(crate) use record::{Priority, Selection, Thread};
+pub(crate) use priority::{Priorities, Priority};
+pub(crate) use record::{Selection, Thread};
 pub(crate) use stack::{MAX_STACK_DEPTH, Stack, Stacks};
 pub(crate) use table::{FreeSlots, ThreadTable, Threads};
 pub(crate) use wait::Wait;

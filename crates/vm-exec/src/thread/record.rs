@@ -15,7 +15,7 @@ use std::collections::VecDeque;
 
 use vm_bytecode::{Address, Reg};
 
-use super::{Stacks, Wait};
+use super::{Priority, Stacks, Wait};
 use crate::base::{Footprint, Ticket, WaitQueue};
 use crate::heap::{Marker, ObjectIndex};
 use crate::sync::Ordering::{AcqRel, Relaxed};
@@ -54,16 +54,6 @@ pub(super) struct Extras {
 pub(crate) struct Selection {
     pub(crate) channel: ObjectIndex,
     pub(crate) ticket: Ticket,
-}
-
-/// From 1 to 10.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Priority(pub(crate) u8);
-
-impl Priority {
-    pub(crate) const LOWEST: Self = Self(1);
-    pub(crate) const DEFAULT: Self = Self(5);
-    pub(crate) const HIGHEST: Self = Self(10);
 }
 
 impl Thread {

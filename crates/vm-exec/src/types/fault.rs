@@ -71,6 +71,9 @@ pub enum Cause {
     /// The handle names an object that this instruction does not work on.
     #[error("wrong kind of handle: expected {}, found {}", any_of(.expected), .found.described())]
     WrongKind { expected: &'static [ObjectKind], found: ObjectKind },
+    /// A computed address is the handle of an object.
+    #[error("expected an address, found {}", .found.described())]
+    NotAnAddress { found: ObjectKind },
     /// A `csend` on a channel that is closed, or was closed while it waited.
     #[error("send on a closed channel")]
     SendOnClosed,
@@ -86,6 +89,9 @@ pub enum Cause {
     /// `geti` met other text, or a number that does not fit.
     #[error("expected a 64-bit decimal integer on port {port}, found {text:?}")]
     NotAnInteger { port: i64, text: String },
+    /// `geti` met text in UTF-16.
+    #[error("the input on port {port} is UTF-16; `geti` reads UTF-8 or ASCII")]
+    Utf16Input { port: i64 },
     /// A host function returned an error.
     #[error("host function `{name}` failed: {message}")]
     Native { name: String, message: String },

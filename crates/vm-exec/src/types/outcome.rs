@@ -14,6 +14,8 @@ use crate::types::trace::Trace;
 pub struct Outcome {
     /// Why it ended.
     pub ending: Ending,
+    /// Whether a timeout or an interrupt gave up on output that a writer had not taken.
+    pub lost_output: bool,
     /// The main thread's registers at the end.
     pub registers: [i64; 8],
     /// The global registers at the end.

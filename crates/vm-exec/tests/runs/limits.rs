@@ -1,8 +1,8 @@
 //! The limits on fuel, threads and memory.
 
-use vm_exec::{Cause, Ending, Host, Limit};
+use vm_exec::{Cause, Ending, Engine, Host, Limit};
 
-use crate::harness::{Run, assemble, setups};
+use crate::harness::{Run, assemble, options, setups};
 
 #[test]
 fn fuel_stops_a_run_after_about_that_many_instructions() {
@@ -146,5 +146,19 @@ fn fuel_is_seen_while_unwinding_and_between_bulk_instructions() {
             assert!(matches!(outcome.ending, Ending::OutOfFuel), "{outcome:?}");
             assert!((1..=most_rounds).contains(&outcome.registers[7]), "{options:?} {outcome:?}");
         }
+    }
+}
+
+#[test]
+fn no_engine_needs_much_of_the_native_stack() {
+    let straight = "array r5 2;".repeat(300);
+    let program = assemble(&format!(
+        "set r0 20; :again {straight} eval r0 - r0 1; jnz :again r0
+         set r0 5000; :short array r5 2; eval r0 - r0 1; jnz :short r0"
+    ));
+    for engine in [Engine::Direct, Engine::Indirect, Engine::Call] {
+        let run = || _ = Run::of(&program, &options(engine, 1), Host::new()).success();
+        let small = std::thread::Builder::new().stack_size(512 << 10);
+        std::thread::scope(|scope| small.spawn_scoped(scope, run).unwrap().join().unwrap());
     }
 }

@@ -4,9 +4,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering};
 
-use vm_exec::{Cause, Host, Options, StartError};
+use vm_exec::{Cause, Engine, Host, Options, StartError};
 
-use crate::harness::{Run, assemble, setups};
+use crate::harness::{Run, assemble, options, setups};
 
 #[test]
 fn a_native_reads_and_writes_all_registers() {
@@ -104,5 +104,23 @@ fn many_threads_may_call_one_native() {
         Run::of(&program, &options, host).success();
         assert_eq!(total.load(Ordering::Relaxed), 500 * 501 / 2);
         assert_eq!(Arc::strong_count(&total), 1, "the run still holds the function");
+    }
+}
+
+#[test]
+fn a_native_may_wait_for_rayon_on_any_worker() {
+    let program = assemble(
+        "spawn r0 :call; spawn r0 :call; spawn r0 :call; :call native delegate; jz :call r0; halt 0",
+    );
+    for workers in [2, 3] {
+        let caller = std::thread::current().id();
+        let host = Host::new().native("delegate", move |call| {
+            let (sender, answer) = std::sync::mpsc::channel();
+            rayon::spawn(move || sender.send(rayon::join(|| 1, || 2)).unwrap());
+            assert_eq!(answer.recv()?, (1, 2));
+            call.registers[0] = (std::thread::current().id() != caller).into();
+            Ok(())
+        });
+        Run::of(&program, &options(Engine::Direct, workers), host).success();
     }
 }

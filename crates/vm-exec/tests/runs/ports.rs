@@ -1,11 +1,12 @@
 //! The host's readers and writers, also slow and failing ones.
 
 use std::io::{self, ErrorKind, Read, Write};
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::{self, ThreadId};
 use std::time::Duration;
 
-use vm_exec::{Capture, Cause, Ending, Host, Options, Waiting};
+use vm_exec::{Capture, Cause, Ending, Host, Interrupt, Options, Waiting};
 
 use crate::harness::{Run, assemble, setups};
 
@@ -87,6 +88,32 @@ fn integers_may_arrive_a_byte_at_a_time_between_interruptions() {
         let host = Host::new().input(0, Script::of(reads.into_iter().flatten()));
         assert_eq!(Run::of(&program, &options, host).success(), "12\n-345\n6\n");
     }
+}
+
+#[test]
+fn geti_skips_a_byte_order_mark_at_the_start_and_names_utf16() {
+    let program = assemble(":next geti r0 r1 0; jz :end r1; print r0; jump :next; :end");
+    let run = |input: &[u8], piece| {
+        let reads = input.chunks(piece).map(|bytes| Ok(bytes.to_vec()));
+        Run::of(&program, &Options::default(), Host::new().input(0, Script::of(reads)))
+    };
+    for piece in [1, 100] {
+        assert_eq!(run(b"\xEF\xBB\xBF12 3", piece).success(), "12\n3\n");
+        assert_eq!(run(b"\xEF\xBB\xBF", piece).success(), "");
+        for text in [&b"1 \xEF\xBB\xBF2"[..], b"\xEF\xBB"] {
+            assert!(matches!(run(text, piece).cause(), Cause::NotAnInteger { .. }));
+        }
+        for text in [b"\xFF\xFE1\0", b"\xFE\xFF\x001"] {
+            assert_eq!(*run(text, piece).cause(), Cause::Utf16Input { port: 0 });
+        }
+    }
+    assert_eq!(*run(b"\x001\x002", 100).cause(), Cause::Utf16Input { port: 0 });
+
+    let host = Host::new().input(0, &b"\xEF\xBB\xBF"[..]);
+    assert_eq!(
+        Run::of(&assemble("getb r0 0; print r0"), &Options::default(), host).success(),
+        "239\n"
+    );
 }
 
 #[test]
@@ -184,6 +211,29 @@ fn a_timeout_gives_up_on_ports_that_never_move() {
     let run = Run::of(&program, &options, Host::new().input(0, Script(typed)).output(3, writer));
     assert!(matches!(run.outcome.ending, Ending::TimedOut), "{run:?}");
     assert_eq!(run.outcome.threads[0].members[0].waiting, Waiting::Input(0));
+    assert!(run.outcome.lost_output);
+}
+
+#[test]
+fn an_interrupt_waits_for_a_writer_as_long_as_it_takes_output() {
+    static TAKEN: AtomicUsize = AtomicUsize::new(0);
+    let slow = Device(|| {
+        thread::sleep(Duration::from_millis(100));
+        TAKEN.fetch_add(1, Ordering::Relaxed);
+        Ok(1)
+    });
+    let interrupt = Interrupt::new();
+    let host = Host::new().output(3, slow).interrupt(&interrupt).native("raise", move |_| {
+        interrupt.raise();
+        Ok(())
+    });
+    let run = Run::of(
+        &assemble("buffer r0 25; puts 3 r0; native raise; :spin jump :spin"),
+        &Options::default(),
+        host,
+    );
+    assert!(matches!(run.outcome.ending, Ending::Interrupted) && !run.outcome.lost_output);
+    assert_eq!(TAKEN.load(Ordering::Relaxed), 25);
 }
 
 #[test]

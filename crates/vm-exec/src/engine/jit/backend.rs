@@ -19,6 +19,8 @@ pub(crate) enum Unavailable {
     Processor,
     #[error("the system does not allow executable memory")]
     Memory,
+    #[error("the system does not allow `membarrier`, which new code needs on this processor")]
+    Barrier,
     #[error("the code generator failed: {0}")]
     Generator(String),
 }
@@ -82,6 +84,9 @@ fn generate(
     build: impl FnOnce(&mut Function, TargetFrontendConfig) -> EntryTable,
 ) -> Result<NativeCode, Unavailable> {
     let isa = host_isa().ok_or(Unavailable::Processor)?;
+    if !can_flush_pipelines() {
+        return Err(Unavailable::Barrier);
+    }
     let module = JITModule::new(JITBuilder::with_isa(isa, default_libcall_names()));
     let mut context = module.make_context();
     let entries = build(&mut context.func, module.target_config());
@@ -92,6 +97,33 @@ fn generate(
     code.module.finalize_definitions()?;
     code.function = code.module.get_finalized_function(id);
     Ok(code)
+}
+
+/// Cranelift panics if it cannot have the other cores forget the instructions that they have
+/// fetched. This asks the kernel what it will ask.
+#[cfg(target_os = "linux")]
+fn can_flush_pipelines() -> bool {
+    const GLOBAL: i32 = 1;
+    const SYNC_CORE: i32 = 1 << 5;
+    const REGISTER_SYNC_CORE: i32 = 1 << 6;
+    let membarrier = |command: i32| {
+        // SAFETY: this call takes only numbers, and only orders memory accesses.
+        let result = unsafe { libc::syscall(libc::SYS_membarrier, command, 0, 0) };
+        if result == 0 { Ok(()) } else { Err(std::io::Error::last_os_error().raw_os_error()) }
+    };
+    !cfg!(target_arch = "aarch64")
+        || match membarrier(SYNC_CORE) {
+            Err(Some(libc::EPERM)) => {
+                membarrier(REGISTER_SYNC_CORE).and_then(|()| membarrier(SYNC_CORE)).is_ok()
+            }
+            Err(Some(libc::EINVAL)) => membarrier(GLOBAL).is_ok(),
+            result => result.is_ok(),
+        }
+}
+
+#[cfg(not(target_os = "linux"))]
+fn can_flush_pipelines() -> bool {
+    true
 }
 
 fn host_isa() -> Option<OwnedTargetIsa> {

@@ -112,11 +112,9 @@ impl Compiler {
         let (shared, linkage) = (self.shared.clone(), Linkage::of(machine));
         let tracer = machine.tracer.clone();
         let compile = move || shared.compile(survey, linkage, tracer.as_deref());
-        match self.policy {
-            Policy::OnSight | Policy::WhenWarm => compile(),
-            Policy::WhenHot => {
-                _ = std::thread::Builder::new().name("vm-compiler".into()).spawn(compile)
-            }
+        let thread = || std::thread::Builder::new().name("vm-compiler".into());
+        if self.policy != Policy::WhenHot || thread().spawn(compile.clone()).is_err() {
+            compile();
         }
         true
     }

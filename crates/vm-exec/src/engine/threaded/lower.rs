@@ -8,13 +8,11 @@ use super::steps::{self, B, C, Constant, Eval, Small, Step};
 use super::tails::{self, Next, Then};
 use crate::engine::light;
 
-/// After this many instructions without a jump, one is left to the reference engine, which ends
-/// the chain. So the fuel is looked at, and the stack stays shallow, in straight code too.
-const LONGEST_STRETCH: usize = if cfg!(debug_assertions) { 32 } else { 256 };
-
+/// Straight code is broken up after `longest_stretch` instructions, so that the fuel is looked at.
 pub(super) fn lower<D: Dispatch>(
     program: &VerifiedProgram,
     table: &mut HandlerTable<D>,
+    longest_stretch: usize,
 ) -> Box<[Op<D>]> {
     let mut stretch = 0;
     let lower_at = |address: Address| {
@@ -22,10 +20,10 @@ pub(super) fn lower<D: Dispatch>(
         let (a, b, c) = (Reg::R0, Reg::R0, Reg::R0);
         let mut operands = Operands { constant: 0, small: 0, jump: 0, address, a, b, c };
         stretch += 1;
-        let next = (stretch < LONGEST_STRETCH).then(|| at(address + 1));
+        let next = (stretch < longest_stretch).then(|| at(address + 1));
         let handler =
-            choose::<D>(&mut operands, at(address), next).filter(|_| stretch <= LONGEST_STRETCH);
-        if stretch > LONGEST_STRETCH || !at(address).opcode().falls_through() {
+            choose::<D>(&mut operands, at(address), next).filter(|_| stretch <= longest_stretch);
+        if stretch > longest_stretch || !at(address).opcode().falls_through() {
             stretch = 0;
         }
         Op { link: D::link(handler.unwrap_or(tails::interpret::<D>), table), operands }

@@ -5,10 +5,9 @@
 //! which decides where to go. Joining a step to the jump, call or return after it saves a dispatch;
 //! the second instruction keeps its own `Op`, as anything may jump to it. Handlers cover only the
 //! cases that go well, and otherwise leave the instruction, untouched, to [`switch::step`].
-//!
-//! Rust does not promise to turn a call of the next handler into a jump. So a chain ends after
-//! [`CHAIN`] instructions: a missed optimisation costs speed, but never overflows the stack.
+//! A [`chain`] of handlers is kept so short that it cannot overflow the stack.
 
+mod chain;
 mod cursor;
 mod dispatch;
 mod lower;
@@ -17,33 +16,32 @@ mod tails;
 
 use vm_bytecode::VerifiedProgram;
 
+use self::chain::ChainLength;
 use self::cursor::{Cursor, Leave, Op};
 pub(crate) use self::dispatch::{Call, Direct, Indirect};
 use self::dispatch::{Dispatch, HandlerTable};
 use super::{Execute, switch};
 use crate::ops::{Core, Exit, Flow};
 
-/// Unoptimised handlers really do nest, and their frames are large.
-const CHAIN: i64 = if cfg!(debug_assertions) { 32 } else { 2048 };
-
 /// A program, lowered.
 pub(crate) struct Code<D: Dispatch> {
     /// One for each address, the end included.
     ops: Box<[Op<D>]>,
     table: HandlerTable<D>,
+    chain: ChainLength,
 }
 
 impl<D: Dispatch> Code<D> {
     pub(crate) fn new(program: &VerifiedProgram) -> Self {
-        let mut table = HandlerTable::new();
-        Self { ops: lower::lower(program, &mut table), table }
+        let (mut table, chain) = (HandlerTable::new(), ChainLength::of_this_build());
+        Self { ops: lower::lower(program, &mut table, chain.stretch), table, chain }
     }
 
     /// Runs one chain of handlers, up to the first jump after `fuel` instructions, and then the
     /// instruction that ended it if that needs the reference engine.
     #[inline(always)]
     pub(super) fn run_chain(&self, core: &mut Core<'_>, fuel: i64) -> Flow {
-        let fuel = fuel.min(CHAIN);
+        let fuel = fuel.min(self.chain.fuel);
         core.fuel -= fuel;
         match Cursor::start(&self.ops, D::table(&self.table), core, fuel) {
             Leave::Paused => Ok(()),

@@ -8,7 +8,8 @@
 //! tree is walked depth first, and threads that pass messages stay on one core.
 //!
 //! Strands take turns first in, first out, and idle workers steal the oldest. Between turns a
-//! strand sheds the threads that it starves, which gives both fairness and parallelism.
+//! strand sheds the threads that it starves, which gives both fairness and parallelism. A woken
+//! thread that outranks others takes the [`express`] lane to its next turn.
 //!
 //! # Stopping the world
 //!
@@ -16,6 +17,7 @@
 //! each turn whether someone wants it back. The write lock is thus a point at which no thread is
 //! running. It is unlocked fairly, so every worker gets a turn between two stops.
 
+mod express;
 mod strand;
 mod turn;
 mod worker;
@@ -27,6 +29,7 @@ use parking_lot::RwLock;
 use self::strand::Strand;
 use self::worker::Worker;
 use super::fuel::FuelTank;
+use super::pool::Pool;
 use crate::base::ThreadId;
 use crate::engine::{Execute, MOST_FUEL};
 use crate::machine::{Machine, World};
@@ -99,26 +102,17 @@ fn work_together<'s, E: Execute + Clone + Send + Sync>(
     helper_count: usize,
     engine: &E,
 ) {
+    let machine = shared.machine;
     if helper_count > 0 {
-        let pool = rayon::ThreadPoolBuilder::new()
-            .num_threads(helper_count)
-            .thread_name(|index| format!("vm-worker-{}", index + 1));
-        let work_with = |pool: &rayon::ThreadPool| {
-            let helpers: Vec<_> = (1..=helper_count as u32)
-                .map(|number| Worker::new(shared, number, engine.clone()))
-                .collect();
-            let stealers = helpers.iter().chain([&*first]).map(Worker::stealer).collect();
-            shared.stealers.get_or_init(|| stealers);
-            shared.machine.idle.add_workers(helper_count);
-            pool.in_place_scope(|scope| {
-                for mut helper in helpers {
-                    scope.spawn(move |_| helper.work());
-                }
-                first.work();
-            });
-        };
-        // If the system refuses more threads, the first worker goes on alone.
-        _ = pool.build_scoped(rayon::ThreadBuilder::run, work_with);
+        machine.ports.start_threads(&machine.program.code);
     }
-    first.work();
+    let calls_host = !machine.program.natives.is_empty();
+    let Some(pool) = Pool::start(helper_count, calls_host) else { return first.work() };
+    let helpers = Vec::from_iter(
+        (1..=pool.size() as u32).map(|number| Worker::new(shared, number, engine.clone())),
+    );
+    let stealers = helpers.iter().chain([&*first]).map(Worker::stealer).collect();
+    shared.stealers.get_or_init(|| stealers);
+    machine.idle.add_workers(helpers.len());
+    pool.run(helpers, |mut helper| helper.work(), || first.work());
 }

@@ -3,9 +3,14 @@
 use super::strand::Strand;
 use crate::engine::Execute;
 use crate::ops::{Core, Exit};
+use crate::thread::Priority;
 
 pub(super) struct Turn {
     pub(super) strand: Strand,
+    /// That of the thread on top when the turn began.
+    pub(super) priority: Priority,
+    /// Whether it came through an express lane.
+    pub(super) lane: Option<Priority>,
     granted: i64,
     fuel: i64,
     /// The threads at the bottom that have not run.
@@ -16,9 +21,23 @@ pub(super) struct Turn {
 }
 
 impl Turn {
-    pub(super) fn new(strand: Strand, fuel: i64) -> Self {
+    pub(super) fn new(
+        strand: Strand,
+        priority: Priority,
+        lane: Option<Priority>,
+        fuel: i64,
+    ) -> Self {
         let untouched = strand.threads.len();
-        Self { strand, granted: fuel, fuel, untouched, monopolised: true, spawned: 0 }
+        Self {
+            strand,
+            priority,
+            lane,
+            granted: fuel,
+            fuel,
+            untouched,
+            monopolised: true,
+            spawned: 0,
+        }
     }
 
     pub(super) fn fuel_used(&self) -> i64 {

@@ -6,15 +6,18 @@ use crossbeam_deque::{Steal, Stealer};
 use parking_lot::RwLockWriteGuard;
 
 use super::Shared;
+use super::express::Express;
 use super::strand::{Review, Strand};
 use super::turn::Turn;
 use crate::base::Outlook;
+use crate::base::ThreadId;
 use crate::engine::Execute;
 use crate::engine::switch::OneStep;
 use crate::machine::{Machine, World};
 use crate::ops::{Core, Exit, Need};
 use crate::sched::make_room;
 use crate::sync::Ordering;
+use crate::thread::{Priority, Threads};
 use crate::types::outcome::Ending;
 use crate::types::trace::EventKind;
 
@@ -25,6 +28,7 @@ pub(super) struct Worker<'s, E> {
     queue: crossbeam_deque::Worker<Strand>,
     /// The strand that goes next. It is in no queue, so a worker with one strand never loses it.
     next: Option<Strand>,
+    express: Express,
     /// A turn that a stop of the world has interrupted.
     unfinished: Option<Turn>,
     random: fastrand::Rng,
@@ -49,6 +53,7 @@ impl<'s, E: Execute> Worker<'s, E> {
             engine,
             queue: crossbeam_deque::Worker::new_fifo(),
             next: None,
+            express: Express::new(shared.slice_for(Priority::HIGHEST)),
             unfinished: None,
             random: fastrand::Rng::new(),
             spawned: 0,
@@ -100,7 +105,7 @@ impl<'s, E: Execute> Worker<'s, E> {
                     tracer.readied(self.number, &core.ready, core.threads);
                 }
                 // Those that were woken first go on top.
-                self.enqueue(Strand::of(core.ready.drain(..).rev().collect()));
+                self.admit_woken(core.ready.drain(..).rev().collect(), core.threads);
             }
             if self.shared.machine.has_ended() || is_done(self) {
                 return Break::Return;
@@ -110,7 +115,7 @@ impl<'s, E: Execute> Worker<'s, E> {
             };
             match turn.run(core, &mut self.engine) {
                 Exit::Stalled => return Break::Stalled(turn, core.need),
-                exit => self.finish_turn(turn, exit),
+                exit => self.finish_turn(turn, exit, core.threads),
             }
             if self.shared.stop_requests.load(Ordering::Relaxed) > 0 {
                 return Break::Courtesy;
@@ -118,8 +123,28 @@ impl<'s, E: Execute> Worker<'s, E> {
         }
     }
 
+    /// Queues threads that have been woken: those that outrank others in their express lanes.
+    fn admit_woken(&mut self, mut woken: Vec<ThreadId>, threads: Threads<'_>) {
+        if let Some(lowest) = self.shared.machine.priorities.lowest_of_several() {
+            self.express.admit(&mut woken, lowest, threads);
+        }
+        if !woken.is_empty() {
+            self.enqueue(Strand::of(woken));
+        }
+    }
+
     fn begin_turn(&mut self, core: &Core<'_>) -> Option<Turn> {
-        let strand = self.next.take().or_else(|| self.queue.pop()).or_else(|| self.steal())?;
+        let urgent = self.express.pop();
+        if self.queue.is_empty() {
+            // There is nobody to overtake, and in a lane they could not be stolen.
+            while let Some((strand, _)) = self.express.pop_any() {
+                self.enqueue(strand);
+            }
+        }
+        let (strand, lane) = match urgent {
+            Some((strand, lane)) => (strand, Some(lane)),
+            None => (self.next.take().or_else(|| self.queue.pop()).or_else(|| self.steal())?, None),
+        };
         if !self.queue.is_empty() {
             self.shared.machine.idle.wake_one();
         }
@@ -128,25 +153,45 @@ impl<'s, E: Execute> Worker<'s, E> {
         if fuel.is_none() {
             self.shared.machine.end(Ending::OutOfFuel);
         }
-        Some(Turn::new(strand, fuel?))
+        Some(Turn::new(strand, priority, lane, fuel?))
     }
 
-    fn finish_turn(&mut self, turn: Turn, exit: Exit) {
+    fn finish_turn(&mut self, turn: Turn, exit: Exit, threads: Threads<'_>) {
         let shared = self.shared;
         shared.fuel.spend(turn.fuel_used());
+        self.express.charge(turn.lane, turn.fuel_used());
         self.spawned += turn.spawned;
         let mut strand = turn.strand;
         // A thread that yields, or that needs a whole turn for itself, goes behind the others.
         let steps_back = exit == Exit::Yielded || (exit == Exit::Preempted && turn.monopolised);
         let loner =
             (steps_back && strand.threads.len() > 1).then(|| strand.threads.pop()).flatten();
+        let was_woken = |id: ThreadId| !threads.at(id.slot()).has_never_waited();
+
+        let mut starved = turn.untouched;
+        if let Some(lowest) = shared.machine.priorities.lowest_of_several() {
+            // Equals that have spent the turn on waking each other have had their share.
+            let bar = if steps_back { lowest } else { turn.priority };
+            let has_run = usize::from(exit != Exit::Suspended && loner.is_none());
+            let waiting = strand.threads.len() - has_run;
+            let outranks = |bar: Priority| {
+                move |&mut id: &mut ThreadId| {
+                    was_woken(id) && threads.at(id.slot()).priority() > bar
+                }
+            };
+            let recent = Vec::from_iter(strand.threads.extract_if(starved..waiting, outranks(bar)));
+            let mut urgent = Vec::from_iter(strand.threads.extract_if(..starved, outranks(lowest)));
+            starved -= urgent.len();
+            urgent.extend(recent);
+            self.admit_woken(urgent, threads);
+        }
         let review = Review {
-            starved: turn.untouched,
+            starved,
             spawned: turn.spawned > 0,
             queued: self.queue.len(),
             wanted_elsewhere: self.queue.is_empty() && shared.machine.idle.has_sleepers(),
         };
-        strand.review(&review, &shared.forking_strands, |shed| self.queue.push(shed));
+        strand.review(&review, &shared.forking_strands, was_woken, |shed| self.queue.push(shed));
         self.requeue(strand);
         if let Some(loner) = loner {
             self.requeue(Strand::of(vec![loner]));
@@ -210,11 +255,11 @@ impl<'s, E: Execute> Worker<'s, E> {
         let mut world = shared.world.write();
         shared.stop_requests.fetch_sub(1, Ordering::Relaxed);
         let exit = self.run_alone(&mut turn, need, &mut world);
-        RwLockWriteGuard::unlock_fair(world);
         match exit {
-            Some(exit) => self.finish_turn(turn, exit),
+            Some(exit) => self.finish_turn(turn, exit, world.threads.all()),
             None => self.unfinished = Some(turn),
         }
+        RwLockWriteGuard::unlock_fair(world);
     }
 
     /// Runs the stalled instruction, and tells why the turn is over if it is.

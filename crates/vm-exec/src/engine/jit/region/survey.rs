@@ -12,6 +12,7 @@ const MOST_VISITS: usize = 2400;
 /// No more callers are noted for one `ret`.
 const MOST_RETURN_SITES: usize = 16;
 
+#[derive(Clone)]
 pub(in crate::engine::jit) struct Survey {
     pub(in crate::engine::jit) root: Address,
     /// Whether threads must be able to enter at the root itself.
