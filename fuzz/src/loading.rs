@@ -1,15 +1,14 @@
 //! Source text and bytecode: any bytes give a program or a report, and never a panic.
 
-use clap::ColorChoice;
 use vm_asm::{DebugLevel, Language, Options};
 use vm_bytecode::{VerifiedProgram, decode, disassemble, encode};
-use vm_cli::files::Input;
-use vm_cli::report::{Console, Mark, MessageFormat, Report, SourceText, Tone};
 use vm_exec::Engine;
+use vm_report::diagnostics::{self, MessageFormat};
+use vm_report::{Mark, Report, SourceText, Tone};
 
 use crate::engines::run;
 
-/// Assembles `files` and prints their diagnostics in each format.
+/// Assembles `files` and renders their diagnostics in each format.
 pub fn check_source(language: Language, files: &[&[u8]]) {
     let names = Vec::from_iter((0..files.len()).map(|index| format!("file{index}")));
     let files = Vec::from_iter(names.iter().map(String::as_str).zip(files.iter().copied()));
@@ -18,11 +17,7 @@ pub fn check_source(language: Language, files: &[&[u8]]) {
     let assembly = vm_asm::assemble_files(&files, &options);
     assert!(assembly.program.is_some() || !assembly.diagnostics.is_empty());
     for format in [MessageFormat::Human, MessageFormat::Short, MessageFormat::Json] {
-        Console::new(ColorChoice::Always).with_format(format).diagnostics(
-            &Input::Stdin,
-            &names,
-            &assembly,
-        );
+        diagnostics::render("program", &names, &assembly, format);
     }
     if let Some(program) = assembly.program {
         check_program(&program);
@@ -64,12 +59,6 @@ fn show_places(program: &VerifiedProgram) {
             &program.show(address).to_string(),
         );
         let marks = &[Mark { source, position, message }];
-        Console::new(ColorChoice::Always).report(&Report {
-            tone: Tone::Error,
-            heading: "fault",
-            message,
-            marks,
-            notes: &[],
-        });
+        Report { tone: Tone::Error, heading: "fault", message, marks, notes: &[] }.render();
     }
 }

@@ -6,10 +6,10 @@ use std::{env, process};
 
 use clap::{Args, ColorChoice, CommandFactory, Parser, ValueEnum};
 use clap_complete::Shell;
+use vm_report::{Failure, Status, terminal_safe};
 
+use crate::Console;
 use crate::files::Output;
-use crate::report::{Console, terminal_safe};
-use crate::{Failure, Status};
 
 /// `--color` and `--completions`, to be flattened into a command's arguments.
 ///

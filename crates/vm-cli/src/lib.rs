@@ -1,11 +1,10 @@
-//! What the commands share: arguments, files, reports and exit statuses.
+//! What the commands share: arguments, files and the console.
 //!
 //! This library serves the binaries of this crate, and is no API for others.
 #![forbid(unsafe_code)]
 
 pub mod arguments;
+mod console;
 pub mod files;
-pub mod report;
-mod status;
 
-pub use status::{Failure, Status};
+pub use console::Console;

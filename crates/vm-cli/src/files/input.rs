@@ -9,10 +9,9 @@ use std::{fmt, fs};
 use same_file::Handle;
 use vm_asm::MAX_SOURCE_BYTES;
 use vm_bytecode::{MAX_FILE_BYTES, starts_like_bytecode};
+use vm_report::{Failure, Status, reason};
 
-use super::reason;
 use super::source::members;
-use crate::{Failure, Status};
 
 /// Enough of a file's start to tell bytecode from source.
 const SIGNATURE_BYTES: u64 = 8;

@@ -2,10 +2,10 @@
 
 use vm_asm::{DebugLevel, Language, Options};
 use vm_bytecode::{FileError, VerifiedProgram, starts_like_bytecode};
+use vm_report::{Failure, Status};
 
 use super::{Input, Sources};
-use crate::report::Console;
-use crate::{Failure, Status};
+use crate::Console;
 
 /// The program in `input`, which is bytecode if it starts like it or, unless a `language` is
 /// chosen, is named `.vmb`.

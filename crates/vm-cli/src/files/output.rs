@@ -7,10 +7,10 @@ use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use same_file::Handle;
+use vm_report::{Failure, Status, reason};
 
+use super::Input;
 use super::input::identity;
-use super::{Input, reason};
-use crate::{Failure, Status};
 
 /// A path, or standard output for `-`. It displays as the user knows it.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use vm_asm::{Assembly, Language, MAX_SOURCE_BYTES, Options};
+use vm_report::{Failure, Status, reason};
 
-use super::{Input, reason};
-use crate::{Failure, Status};
+use super::Input;
 
 /// Parses the value of `--from`.
 pub fn language_parser() -> impl TypedValueParser<Value = Language> {

@@ -2,12 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use clap::builder::{OsStringValueParser, TypedValueParser};
-use clap::{Parser, ValueHint};
+use clap::builder::{EnumValueParser, OsStringValueParser, TypedValueParser};
+use clap::{Parser, ValueEnum, ValueHint};
 use vm_asm::{DebugLevel, Define, Language, Options};
 use vm_cli::arguments::Common;
 use vm_cli::files::{Input, Output, language_parser};
-use vm_cli::report::MessageFormat;
+use vm_report::diagnostics::MessageFormat;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -70,10 +70,31 @@ pub(crate) struct Arguments {
 
     /// How to print errors and warnings
     #[arg(long, value_name = "FORMAT", default_value = "human")]
+    #[arg(value_parser = EnumValueParser::<FormatName>::new().map(MessageFormat::from))]
     pub(crate) message_format: MessageFormat,
 
     #[command(flatten)]
     pub(crate) common: Common,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum FormatName {
+    /// With excerpts of the source
+    Human,
+    #[value(help = "One line each: file:line:column: error[CODE]: message")]
+    Short,
+    /// One JSON object a line
+    Json,
+}
+
+impl From<FormatName> for MessageFormat {
+    fn from(name: FormatName) -> Self {
+        match name {
+            FormatName::Human => Self::Human,
+            FormatName::Short => Self::Short,
+            FormatName::Json => Self::Json,
+        }
+    }
 }
 
 impl Arguments {

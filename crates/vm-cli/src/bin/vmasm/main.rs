@@ -6,9 +6,10 @@ mod arguments;
 use std::io::{self, IsTerminal};
 use std::process::ExitCode;
 
+use vm_cli::Console;
 use vm_cli::files::{Input, Output, Sources, load_bytecode};
-use vm_cli::report::{Console, MessageFormat};
-use vm_cli::{Failure, Status};
+use vm_report::diagnostics::MessageFormat;
+use vm_report::{Failure, Status};
 
 use crate::arguments::Arguments;
 

@@ -6,12 +6,14 @@ use std::time::Duration;
 use clap::builder::{OsStringValueParser, TypedValueParser};
 use clap::{Parser, ValueEnum, ValueHint};
 use vm_asm::Language;
+use vm_bytecode::VerifiedProgram;
 use vm_cli::arguments::Common;
 use vm_cli::files::{Input, Output, language_parser};
-use vm_cli::{Failure, Status};
+use vm_debug::{Setup, explore};
 use vm_exec::{Engine, Options, Scheduler};
+use vm_report::{Failure, Status};
 
-use crate::explore;
+use crate::host;
 use crate::values::{self, Grant};
 
 const EXAMPLES: &str = "\
@@ -192,6 +194,11 @@ impl Arguments {
             let help = "explore first, then look at one run with the seed that is listed for it";
             refuse(&format!("`{flag}` is about one run, and `--explore` makes many"), help)
         })
+    }
+
+    pub(crate) fn setup<'a>(&'a self, program: &'a VerifiedProgram) -> Result<Setup<'a>, Failure> {
+        let (integers, options) = (self.integers()?, self.options());
+        Ok(Setup { program, integers, options, natives: host::with_natives })
     }
 
     pub(crate) fn options(&self) -> Options {

@@ -5,9 +5,9 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::PathBuf;
 
 use same_file::Handle;
-use vm_cli::files::{Input, Output, reason};
-use vm_cli::{Failure, Status};
+use vm_cli::files::{Input, Output};
 use vm_exec::{Host, Recording};
+use vm_report::{Failure, Status, reason};
 
 use crate::values::{Access, Grant};
 

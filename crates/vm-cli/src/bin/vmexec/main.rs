@@ -3,10 +3,9 @@
 
 mod arguments;
 mod debug;
-mod ending;
 mod explore;
 mod host;
-mod profile;
+mod reporter;
 mod trace;
 mod values;
 
@@ -15,13 +14,13 @@ use std::sync::Arc;
 
 use signal_hook::consts::SIGINT;
 use signal_hook::flag;
+use vm_cli::Console;
 use vm_cli::files::load_program;
-use vm_cli::report::Console;
-use vm_cli::{Failure, Status};
 use vm_exec::Interrupt;
+use vm_report::{Failure, Status};
 
 use crate::arguments::Arguments;
-use crate::ending::Reporter;
+use crate::reporter::Reporter;
 
 fn main() -> ExitCode {
     vm_cli::files::survive_size_limit();
@@ -39,17 +38,16 @@ fn run(arguments: &Arguments, console: &Console) -> Result<ExitCode, Failure> {
     arguments.check()?;
     let integers = arguments.integers()?;
     let program = load_program(input, arguments.from, console)?;
-    let reporter = Reporter::new(&program, arguments, console);
+    let reporter = Reporter { program: &program, arguments, console };
 
     // Granting a port may empty a file, so everything that can be refused comes first.
     let host = host::with_natives();
     host.check(&program).map_err(|error| reporter.refusal(&error))?;
     if let Some(seeds) = arguments.explore {
-        let subject = explore::Subject::new(&program, arguments, input, interrupt_on_ctrl_c())?;
-        return explore::run(&subject, seeds, &reporter, console);
+        return explore::run(seeds, input, interrupt_on_ctrl_c(), &reporter);
     }
     if arguments.debug {
-        return debug::run(&program, input, arguments, &reporter, console);
+        return debug::run(input, &reporter);
     }
     arguments.trace.iter().try_for_each(|file| trace::check(file, input, &arguments.ports))?;
     let host = host::grant_ports(host::with_standard_ports(host), &arguments.ports, input)?;
@@ -59,11 +57,9 @@ fn run(arguments: &Arguments, console: &Console) -> Result<ExitCode, Failure> {
     let outcome = vm_exec::run(&program, integers, &options, host);
     let outcome = outcome.map_err(|error| reporter.refusal(&error))?;
     let status = reporter.conclude(&outcome);
-    if let Some(counts) = &outcome.profile {
-        console.print(&profile::render(&program, counts, options.scheduler));
-    }
     if let Some((file, events)) = arguments.trace.as_ref().zip(outcome.trace.as_ref()) {
-        trace::write(file, events, &program, &options, console)?;
+        trace::write(file, events, &program, &options)?;
+        console.print(&vm_report::trace::warning(events));
     }
     Ok(status)
 }

@@ -1,13 +1,14 @@
 //! `--debug`: a repeatable run on a screen, moved forward and back by keys.
 //!
-//! [`travel`] moves through the run, [`view`] holds what the user looks at and what keys mean, and
+//! [`vm_debug::travel`] moves through the run, [`view`] holds what the user looks at and what keys mean, and
 //! [`screen`] draws that. Only this module and [`terminal`] know of a real terminal.
 
+mod file_sink;
+mod ports;
 mod screen;
 mod terminal;
 #[cfg(test)]
 mod tests;
-mod travel;
 mod view;
 
 use std::io;
@@ -17,16 +18,13 @@ use std::sync::mpsc;
 use std::thread;
 use std::time::Duration;
 
-use vm_bytecode::VerifiedProgram;
-use vm_cli::files::{Input, reason};
-use vm_cli::report::Console;
-use vm_cli::{Failure, Status};
+use vm_cli::files::Input;
+use vm_debug::travel::Timeline;
+use vm_report::{Failure, Status, reason};
 
 use self::terminal::{News, Terminal};
-use self::travel::{Ports, Setup, Timeline};
 use self::view::{Debugger, Farewell};
-use crate::arguments::Arguments;
-use crate::ending::Reporter;
+use crate::reporter::Reporter;
 
 /// While the program runs, keys are answered and the screen is drawn this often.
 const SLICE: Duration = Duration::from_millis(40);
@@ -37,17 +35,12 @@ const IDLE_WAIT: Duration = Duration::from_millis(100);
 /// How long output may take to drain at the end before the user is told.
 const DRAIN_GRACE: Duration = Duration::from_millis(500);
 
-pub(crate) fn run(
-    program: &VerifiedProgram,
-    input: &Input,
-    arguments: &Arguments,
-    reporter: &Reporter<'_>,
-    console: &Console,
-) -> Result<ExitCode, Failure> {
-    let setup = Setup { program, integers: arguments.integers()?, options: arguments.options() };
+pub(crate) fn run(input: &Input, reporter: &Reporter<'_>) -> Result<ExitCode, Failure> {
+    let Reporter { program, arguments, console } = reporter;
+    let setup = arguments.setup(program)?;
     // Granting a port may empty a file, so the terminal is the first to have its say.
     let mut terminal = Terminal::open(arguments.common.color)?;
-    let ports = Ports::open(&arguments.ports, input)?;
+    let ports = ports::grant(ports::standard()?, &arguments.ports, input)?;
     let timeline = Timeline::new(setup, ports).map_err(|error| reporter.refusal(&error))?;
     let mut debugger = Debugger::new(input.base_name(), timeline);
     let farewell = converse(&mut debugger, &mut terminal);
@@ -65,12 +58,8 @@ pub(crate) fn run(
         Farewell::Interrupted => Status::Interrupted.into(),
         Farewell::Signal(number) => ExitCode::from(128 + number),
     };
-    Ok(match ports.failure() {
-        Some((port, error)) if error.kind() != io::ErrorKind::BrokenPipe => {
-            reporter.port_failure(port, error)
-        }
-        _ => status,
-    })
+    let loss = ports.failure().and_then(|(port, error)| reporter.port_failure(port, error));
+    Ok(loss.unwrap_or(status))
 }
 
 fn converse(debugger: &mut Debugger<'_>, terminal: &mut Terminal) -> io::Result<Farewell> {

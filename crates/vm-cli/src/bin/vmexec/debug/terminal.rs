@@ -17,8 +17,7 @@ use ratatui::crossterm::terminal::{EnterAlternateScreen, LeaveAlternateScreen};
 use ratatui::crossterm::{cursor, execute, style};
 use ratatui::style::{Color, Style};
 use signal_hook::{consts, flag};
-use vm_cli::files::reason;
-use vm_cli::{Failure, Status};
+use vm_report::{Failure, Status, reason};
 
 #[cfg(unix)]
 const SIGNALS: &[i32] = &[consts::SIGINT, consts::SIGTERM, consts::SIGHUP, consts::SIGQUIT];

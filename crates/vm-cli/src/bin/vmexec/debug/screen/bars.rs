@@ -4,8 +4,8 @@ use ratatui::layout::Size;
 use ratatui::style::{Style, Stylize};
 use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
-use vm_cli::files::reason;
 use vm_exec::Ending;
+use vm_report::reason;
 
 use super::text;
 use crate::debug::view::{Debugger, HINTS, Pane, words};

@@ -5,9 +5,11 @@ use std::collections::BTreeSet;
 use ratatui::style::{Style, Stylize};
 use ratatui::text::{Line, Span};
 use vm_bytecode::{Address, Position};
+use vm_debug::describe;
+use vm_debug::listing::{Listing, Sheet};
 
 use super::{Contents, Room, text};
-use crate::debug::view::{Debugger, Listing, Sheet, words};
+use crate::debug::view::Debugger;
 
 /// The places of this many threads are marked, besides that of the one looked at.
 const MARKED_THREADS: usize = 1000;
@@ -56,11 +58,11 @@ pub(super) fn contents(debugger: &mut Debugger<'_>, room: Room) -> Contents {
     });
     let title = match sheet {
         Sheet::Code => "Disassembly".to_owned(),
-        Sheet::Text(file) if listing.files.len() == 1 => words::clipped(listing.base_name(file)),
+        Sheet::Text(file) if listing.files.len() == 1 => describe::clipped(listing.base_name(file)),
         Sheet::Text(file) => {
             format!(
                 "{} ({} of {})",
-                words::clipped(listing.base_name(file)),
+                describe::clipped(listing.base_name(file)),
                 file + 1,
                 listing.files.len()
             )
@@ -112,7 +114,7 @@ fn instruction(
         row.push_span((label + " ").cyan());
     }
     let style = if is_here { highlight() } else { Style::new() };
-    row.push_span(Span::styled(words::clipped(listing.program.show(address)), style));
+    row.push_span(Span::styled(describe::clipped(listing.program.show(address)), style));
     if listing.position(address).is_some() {
         let place = Span::from(listing.place(address)).dim();
         let gap = width.min(64).saturating_sub(row.width() + place.width()).max(1);

@@ -4,7 +4,7 @@ use ratatui::Frame;
 use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
-use vm_cli::report::stand_in;
+use vm_report::stand_in;
 
 const TAB_WIDTH: usize = 4;
 

@@ -2,6 +2,7 @@
 
 use ratatui::style::{Style, Stylize};
 use ratatui::text::{Line, Span};
+use vm_debug::describe;
 use vm_exec::{Ending, ThreadView, Waiting};
 
 use super::{Contents, Room, text};
@@ -23,7 +24,7 @@ pub(super) fn contents(debugger: &mut Debugger<'_>, room: Room) -> Contents {
         Some(Waiting::Nothing) if next == Some(view.id) => {
             ("runs next".to_owned(), Style::new().green())
         }
-        Some(waiting) => (words::activity(waiting), Style::new()),
+        Some(waiting) => (describe::activity(waiting), Style::new()),
     };
     let views = Vec::from_iter(threads[shown].iter().filter_map(|&id| session.thread(id, 0..0)));
     let id_width = views.iter().map(|view| view.id.to_string().len()).max().unwrap_or(0);

@@ -3,6 +3,7 @@
 use ratatui::style::{Style, Stylize};
 use ratatui::text::{Line, Span};
 use vm_bytecode::{Address, Global, Reg};
+use vm_debug::describe;
 use vm_exec::ThreadView;
 
 use super::{Contents, Room, text};
@@ -39,12 +40,12 @@ pub(super) fn registers(debugger: &mut Debugger<'_>, room: Room) -> Contents {
     let session = &*debugger.timeline.session();
     let cell = |register: &Register, width: usize| {
         let style = if register.has_changed { Style::new().yellow().bold() } else { Style::new() };
-        let value = text::column(&words::value(session, register.value), width);
+        let value = text::column(&describe::value(session, register.value), width);
         [register.name.clone(), Span::styled(value, style), " ".into()]
     };
     let rows = if room.is_whole {
         Vec::from_iter(all[first..].iter().map(|register| {
-            let detail = words::detail(session, register.value).dim();
+            let detail = describe::detail(session, register.value).dim();
             Line::from_iter(cell(register, NUMBER_WIDTH).into_iter().chain([detail]))
         }))
     } else {
@@ -53,7 +54,7 @@ pub(super) fn registers(debugger: &mut Debugger<'_>, room: Room) -> Contents {
         let need = |column: &[Register]| {
             column
                 .iter()
-                .map(|register| words::value(session, register.value).len())
+                .map(|register| describe::value(session, register.value).len())
                 .max()
                 .unwrap_or(0)
         };
@@ -88,7 +89,7 @@ pub(super) fn calls(debugger: &mut Debugger<'_>, room: Room) -> Contents {
         let mut row = listing.place(address);
         row.extend(listing.label(address).map(|(label, _)| format!(" {label}")));
         if room.is_whole {
-            row += &format!("  {}", words::clipped(listing.program.show(address)));
+            row += &format!("  {}", describe::clipped(listing.program.show(address)));
         }
         row
     };
@@ -97,9 +98,9 @@ pub(super) fn calls(debugger: &mut Debugger<'_>, room: Room) -> Contents {
 
 fn value(debugger: &mut Debugger<'_>, room: Room, value: i64) -> String {
     let session = debugger.timeline.session();
-    match words::value(session, value) {
+    match describe::value(session, value) {
         brief if room.is_whole => {
-            format!("{brief:NUMBER_WIDTH$} {}", words::detail(session, value))
+            format!("{brief:NUMBER_WIDTH$} {}", describe::detail(session, value))
         }
         brief => brief,
     }

@@ -11,9 +11,10 @@ use std::sync::atomic::AtomicBool;
 use ratatui::crossterm::event::KeyCode;
 use vm_asm::DebugLevel;
 use vm_bytecode::VerifiedProgram;
+use vm_debug::Setup;
+use vm_debug::travel::{Ports, Timeline};
 use vm_exec::{Options, Scheduler, ThreadView};
 
-use super::travel::{Ports, Setup, Timeline};
 use super::view::Debugger;
 
 /// Two threads add to `g0` without a lock.
@@ -40,7 +41,8 @@ fn seeded(seed: u64) -> Options {
 }
 
 fn debug_with(program: &VerifiedProgram, options: Options, ports: Ports) -> Debugger<'_> {
-    let timeline = Timeline::new(Setup { program, integers: &[], options }, ports).unwrap();
+    let setup = Setup { program, integers: &[], options, natives: crate::host::with_natives };
+    let timeline = Timeline::new(setup, ports).unwrap();
     Debugger::new("main.vm".to_owned(), timeline)
 }
 

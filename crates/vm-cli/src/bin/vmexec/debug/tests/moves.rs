@@ -1,10 +1,10 @@
 //! Moving forward and back.
 
 use ratatui::crossterm::event::{KeyEvent, KeyModifiers};
+use vm_debug::travel::Progress;
 use vm_exec::{Capture, Ending, Waiting};
 
 use super::*;
-use crate::debug::travel::Progress;
 use crate::debug::view::Farewell;
 
 const CALLS: &str = "set r0 3; call :down; print r0; tstop; \

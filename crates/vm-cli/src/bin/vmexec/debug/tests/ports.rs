@@ -6,17 +6,18 @@ use std::path::Path;
 use std::time::Duration;
 
 use vm_cli::files::Input;
+use vm_debug::travel::Progress;
 use vm_exec::Waiting;
 
 use super::*;
-use crate::debug::travel::Progress;
 use crate::values::{Access, Grant};
 
 fn granting(grants: &[(u32, Access, &Path)]) -> Ports {
     let grant =
         |&(port, access, path): &(u32, Access, &Path)| Grant { port, access, path: path.into() };
     let grants = Vec::from_iter(grants.iter().map(grant));
-    Ports::new(io::empty()).grant(&grants, &Input::Path("main.vm".into())).unwrap()
+    crate::debug::ports::grant(Ports::new(io::empty()), &grants, &Input::Path("main.vm".into()))
+        .unwrap()
 }
 
 fn quit(debugger: Debugger<'_>) -> Ports {

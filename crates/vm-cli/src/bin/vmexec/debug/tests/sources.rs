@@ -1,9 +1,9 @@
 //! Programs with several files, several instructions on a line, or no text.
 
 use vm_bytecode::{Position, SourceFile};
+use vm_debug::listing::{Row, Sheet};
 
 use super::*;
-use crate::debug::view::{Row, Sheet};
 
 /// As a compiler of another language might make it.
 pub(super) fn compiled(has_text: bool) -> VerifiedProgram {

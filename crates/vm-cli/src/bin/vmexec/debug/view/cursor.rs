@@ -1,9 +1,10 @@
 //! The commands that move the cursor, or act where it is.
 
 use vm_bytecode::Address;
+use vm_debug::listing::{Row, Sheet};
+use vm_debug::travel::Timeline;
 
-use super::{Debugger, Pane, Row, Sheet};
-use crate::debug::travel::Timeline;
+use super::{Debugger, Pane};
 
 impl Debugger<'_> {
     pub(super) fn turn_to(&mut self, address: Address) {

@@ -4,13 +4,14 @@ use std::sync::atomic::AtomicBool;
 
 use ratatui::crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 use vm_bytecode::Global;
+use vm_debug::describe;
+use vm_debug::listing::{Listing, Row, Sheet};
+use vm_debug::travel::{Arrival, Direction, Stride, Timeline};
 use vm_exec::Ending;
 
 use super::keys::{self, Command};
-use super::listing::{Listing, Row, Sheet};
 use super::prompt::{Prompt, Question, Reply};
 use super::words;
-use crate::debug::travel::{Arrival, Direction, Stride, Timeline};
 
 const MAIN_THREAD: i64 = 1;
 
@@ -220,7 +221,7 @@ impl<'p> Debugger<'p> {
             }
             Arrival::Watch { global, old, new, thread, address } => {
                 let session = self.timeline.session();
-                let [old, new] = [old, new].map(|value| words::value(session, value));
+                let [old, new] = [old, new].map(|value| describe::value(session, value));
                 let upcoming = session.inspect(|moment| (moment.thread, moment.address));
                 let also = upcoming
                     .filter(|(_, address)| self.timeline.stops.breakpoints.contains(address))
@@ -237,7 +238,7 @@ impl<'p> Debugger<'p> {
     fn what_is_next(&mut self) -> String {
         let program = self.listing.program;
         let sentence = self.timeline.session().inspect(|moment| {
-            let instruction = words::clipped(program.show(moment.address));
+            let instruction = describe::clipped(program.show(moment.address));
             format!("Thread {} runs next: {instruction}", moment.thread)
         });
         sentence.unwrap_or_default()

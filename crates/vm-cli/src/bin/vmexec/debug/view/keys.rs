@@ -1,10 +1,10 @@
 //! The keys, and what the screen says of them.
 
 use ratatui::crossterm::event::KeyCode;
+use vm_debug::travel::{Direction, Stride};
 
 use super::Pane;
 use super::prompt::Question;
-use crate::debug::travel::{Direction, Stride};
 
 #[derive(Clone, Copy)]
 pub(super) enum Command {

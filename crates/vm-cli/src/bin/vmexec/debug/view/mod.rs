@@ -3,10 +3,8 @@
 mod cursor;
 mod debugger;
 mod keys;
-mod listing;
 mod prompt;
 pub(super) mod words;
 
 pub(super) use debugger::{Debugger, Farewell, Pane};
 pub(super) use keys::{HELP, HINTS};
-pub(super) use listing::{Listing, Row, Sheet};

@@ -1,0 +1,16 @@
+//! What all repetitions of a run have in common.
+
+use vm_bytecode::VerifiedProgram;
+use vm_exec::{Host, Options};
+
+/// All that starts a run, but for its ports.
+pub struct Setup<'p> {
+    /// What runs.
+    pub program: &'p VerifiedProgram,
+    /// For `g0`, `g1` and so on.
+    pub integers: &'p [i64],
+    /// The scheduler, the seed and the limits.
+    pub options: Options,
+    /// Makes a host with the functions that the program may call.
+    pub natives: fn() -> Host,
+}

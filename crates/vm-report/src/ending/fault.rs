@@ -1,0 +1,86 @@
+//! The report of a fault, or of a limit that an instruction met.
+
+use vm_bytecode::{ArithmeticError, BinaryOp};
+use vm_exec::{Cause, Fault, Limit, ObjectKind};
+
+use super::places::{Note, Places, thread_name};
+use crate::counted;
+
+pub(super) fn report(places: &Places<'_>, fault: &Fault) -> String {
+    let (heading, explanation) = match fault.cause {
+        Cause::Limit(_) => ("limit", None),
+        _ => ("fault", places.explanation(fault.address)),
+    };
+    let thread = thread_name(fault.thread);
+    let mut notes = places.identify(fault.address);
+    if !places.has_excerpt(fault.address) {
+        notes.insert(0, Note::new("in", &thread));
+    }
+    notes.extend(fault.calls.iter().map(|call| {
+        let times = if call.times > 1 { format!(" ({} times)", call.times) } else { String::new() };
+        Note::new("called from", places.describe(call.address) + &times)
+    }));
+    if fault.earlier_calls > 0 {
+        notes.push(Note::new("not shown", counted(fault.earlier_calls, "earlier call")));
+    }
+    notes.extend(fault.spawned_at.map(|address| Note::new("spawned at", places.describe(address))));
+    let cause = fault.cause.to_string();
+    notes.extend(match explanation {
+        Some(_) => Some(Note::new("in the compiled code", &cause)),
+        None => help(&fault.cause).map(|help| Note::new("help", help)),
+    });
+    let remark = (fault.address, format!("in {thread}"));
+    places.report(heading, &explanation.unwrap_or(cause), &[remark], &notes)
+}
+
+fn help(cause: &Cause) -> Option<String> {
+    use BinaryOp::{Add, Mul, Sub};
+    Some(match cause {
+        Cause::Arithmetic {
+            error: ArithmeticError::Overflow, op: op @ (Add | Sub | Mul), ..
+        } => {
+            format!("values have 64 bits; in `.vm` source, `{op}%` wraps around instead")
+        }
+        Cause::NoSuchThread { .. } => "thread ids come from `spawn`, `spawna` and `tself`".into(),
+        Cause::DeletedThread { .. } => {
+            "`tdel` deletes a thread, and one from `spawna` is deleted when it stops".into()
+        }
+        Cause::Index { length: length @ 1.., .. } => {
+            format!("indices start at 0, so the last is {}", length - 1)
+        }
+        Cause::StackDepth { held: held @ 1.., .. } => {
+            format!("the top is at depth 0, so the bottom is at {}", held - 1)
+        }
+        Cause::NoSuchObject { .. } => {
+            "handles come from `array`, `buffer`, `tuple`, `string`, `closure` and `chan`".into()
+        }
+        Cause::WrongKind { found: ObjectKind::Tuple, expected: [ObjectKind::Array] } => {
+            "to change cells, make the object with `array`".into()
+        }
+        Cause::WrongKind { found: ObjectKind::String, expected: [ObjectKind::Buffer] } => {
+            "to change bytes, make the object with `buffer`".into()
+        }
+        Cause::NotReadable { port: port @ 3..=0xFFFF_FFFF } => {
+            format!("grant a file with `--port {port}=r:PATH`")
+        }
+        Cause::NotWritable { port: port @ 3..=0xFFFF_FFFF } => {
+            format!("grant a file with `--port {port}=w:PATH`")
+        }
+        Cause::NotReadable { .. } | Cause::NotWritable { .. } => {
+            "port 0 is standard input, 1 is standard output and 2 is standard error".into()
+        }
+        Cause::Limit(Limit::Threads(_)) => {
+            "delete threads with `tdel`, start them with `spawna`, or raise `--max-threads`".into()
+        }
+        Cause::Limit(Limit::Memory(_)) => {
+            "let go of what is no longer needed, or raise `--max-memory`".into()
+        }
+        Cause::Limit(Limit::Calls(_)) => {
+            "look for a recursion without end, or a routine that is left without `ret`".into()
+        }
+        Cause::Limit(Limit::StackValues(_)) => {
+            "look for a `push` that no `pop` or `drop` undoes".into()
+        }
+        _ => return None,
+    })
+}

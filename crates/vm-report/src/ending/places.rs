@@ -1,0 +1,100 @@
+//! Reports that point to addresses, with as much of the source as the program carries.
+
+use vm_bytecode::{Address, Position, VerifiedProgram};
+
+use crate::wording::shortened;
+use crate::{Mark, Report, SourceText, Tone};
+
+pub(super) struct Places<'a> {
+    program: &'a VerifiedProgram,
+}
+
+/// A few words that an excerpt puts under an instruction.
+pub(super) type Remark = (Address, String);
+
+/// A closing line of a report, with its heading.
+pub(super) struct Note(String, String);
+
+impl Note {
+    pub(super) fn new(heading: impl Into<String>, text: impl Into<String>) -> Self {
+        Self(heading.into(), text.into())
+    }
+}
+
+impl<'a> Places<'a> {
+    pub(super) fn new(program: &'a VerifiedProgram) -> Self {
+        Self { program }
+    }
+
+    pub(super) fn instruction(&self, address: Address) -> String {
+        format!("`{}`", shortened(&self.program.show(address).to_string()))
+    }
+
+    /// What a fault or a wait at `address` means in the source language, if its compiler said.
+    pub(super) fn explanation(&self, address: Address) -> Option<String> {
+        self.program.debug.as_ref()?.explain(address).map(shortened)
+    }
+
+    /// `file:line:column, under :label`, or as much of that as is known.
+    pub(super) fn describe(&self, address: Address) -> String {
+        match self.line_of(address) {
+            Some(line) => line,
+            None if address == self.program.end() => "the end of the program".to_owned(),
+            None => format!("address {address}"),
+        }
+    }
+
+    fn line_of(&self, address: Address) -> Option<String> {
+        let debug = self.program.debug.as_ref()?;
+        let (file, Position { line, column, .. }) = debug.locate(address)?;
+        let label = debug.label_before(address).map(|label| shortened(&label.name));
+        let label = label.map(|label| format!(", under :{label}")).unwrap_or_default();
+        Some(format!("{}:{line}:{column}{label}", file.name))
+    }
+
+    /// The notes that identify the instruction at `address`, and its line if no excerpt does.
+    pub(super) fn identify(&self, address: Address) -> Vec<Note> {
+        let line = self.line_of(address).filter(|_| !self.has_excerpt(address));
+        let instruction = format!("{} at address {address}", self.instruction(address));
+        let line = line.map(|line| Note::new("at", line));
+        line.into_iter().chain([Note::new("instruction", instruction)]).collect()
+    }
+
+    /// Whether the source text of `address` is at hand.
+    pub(super) fn has_excerpt(&self, address: Address) -> bool {
+        self.position_in_text(address).is_some()
+    }
+
+    fn position_in_text(&self, address: Address) -> Option<Position> {
+        let (file, position) = self.program.debug.as_ref()?.locate(address)?;
+        file.text.as_ref().map(|_| position)
+    }
+
+    /// A remark that no excerpt can show is left out, so the notes must suffice.
+    pub(super) fn report(
+        &self,
+        heading: &str,
+        message: &str,
+        remarks: &[Remark],
+        notes: &[Note],
+    ) -> String {
+        let files = self.program.debug.iter().flat_map(|debug| &debug.files);
+        let sources =
+            Vec::from_iter(files.map(|file| SourceText::new(&file.name, file.text.as_deref())));
+        let marks = Vec::from_iter(remarks.iter().filter_map(|(address, message)| {
+            let position = self.position_in_text(*address)?;
+            Some(Mark { source: &sources[position.file as usize], position, message })
+        }));
+        let mut notes = Vec::from_iter(notes.iter().map(|note| (&*note.0, &*note.1)));
+        if self.program.debug.is_none() {
+            notes.push(("note", "this file is stripped; `vmasm -d` shows its code by address"));
+        }
+        let tone = Tone::Error;
+        Report { tone, heading, message, marks: &marks, notes: &notes }.render()
+    }
+}
+
+/// `thread 7`, with a word on the main one.
+pub(super) fn thread_name(id: i64) -> String {
+    if id == 1 { "thread 1 (main)".to_owned() } else { format!("thread {id}") }
+}

@@ -1,0 +1,93 @@
+//! The list of threads, by place, that a deadlock, a timeout and an interrupt show.
+
+use std::cmp::Reverse;
+
+use vm_exec::{ThreadGroup, ThreadSummary, Waiting};
+
+use super::places::{Note, Places, thread_name};
+use crate::counted;
+
+const SHOWN_PLACES: usize = 20;
+const SHOWN_CHANNELS: usize = 6;
+
+pub(super) fn report(
+    places: &Places<'_>,
+    heading: &str,
+    message: &str,
+    groups: &[ThreadGroup],
+) -> String {
+    let has_main = |group: &ThreadGroup| group.members.iter().any(|member| member.id == 1);
+    let mut groups = Vec::from_iter(groups);
+    groups.sort_by_key(|group| (!has_main(group), Reverse(group.count)));
+    let (shown, others) = groups.split_at(groups.len().min(SHOWN_PLACES));
+
+    let remarks = Vec::from_iter(shown.iter().map(|group| (group.address, who(group))));
+    let mut notes = Vec::new();
+    for group in shown {
+        let mut place = places.describe(group.address);
+        if !places.has_excerpt(group.address) {
+            place = format!("{place}, {}", places.instruction(group.address));
+        }
+        let explanation = places.explanation(group.address);
+        notes.extend(
+            sentences(group, explanation.as_deref()).map(|sentence| Note::new(&place, sentence)),
+        );
+    }
+    if !others.is_empty() {
+        let threads = counted(others.iter().map(|group| group.count).sum(), "thread");
+        let places = counted(others.len(), "other place");
+        notes.push(Note::new("not shown", format!("{threads} at {places}")));
+    }
+    places.report(heading, message, &remarks, &notes)
+}
+
+fn who(group: &ThreadGroup) -> String {
+    match &group.members[..] {
+        [only] => format!("{} is here", thread_name(only.id)),
+        _ => format!("{} threads are here", group.count),
+    }
+}
+
+/// One for each run of threads that wait for the same thing, and one for those not named.
+fn sentences(group: &ThreadGroup, explanation: Option<&str>) -> impl Iterator<Item = String> {
+    let unnamed = group.count - group.members.len();
+    let rest = (unnamed > 0).then(|| format!("and {}", counted(unnamed, "more thread")));
+    let runs = group.members.chunk_by(|one, next| one.waiting == next.waiting);
+    runs.map(move |alike| sentence(alike, explanation)).chain(rest)
+}
+
+fn sentence(alike: &[ThreadSummary], explanation: Option<&str>) -> String {
+    let (last, earlier) = alike.split_last().expect("chunks are never empty");
+    let activity = match last.waiting {
+        _ if let Some(meaning) = explanation
+            && last.waiting != Waiting::Nothing =>
+        {
+            meaning.into()
+        }
+        Waiting::Thread(id) if id == last.id && earlier.is_empty() => "waiting for itself".into(),
+        _ => activity(&last.waiting),
+    };
+    if earlier.is_empty() {
+        return format!("{} is {activity}", thread_name(last.id));
+    }
+    let earlier = Vec::from_iter(earlier.iter().map(|member| member.id.to_string()));
+    format!("threads {} and {} are {activity}", earlier.join(", "), last.id)
+}
+
+fn activity(waiting: &Waiting) -> String {
+    match waiting {
+        Waiting::Thread(id) => format!("waiting for {}", thread_name(*id)),
+        Waiting::Message => "waiting for a message in its mailbox".to_owned(),
+        Waiting::Send(channel) => format!("waiting to send on channel {channel}"),
+        Waiting::Receive(channel) => format!("waiting to receive from channel {channel}"),
+        Waiting::Select(channels) => {
+            let shown = Vec::from_iter(channels.iter().take(SHOWN_CHANNELS).map(u32::to_string));
+            let more = if channels.len() > SHOWN_CHANNELS { " or others" } else { "" };
+            format!("waiting to receive from channel {}{more}", shown.join(" or "))
+        }
+        Waiting::Timer => "sleeping".to_owned(),
+        Waiting::Input(port) => format!("waiting for input from port {port}"),
+        Waiting::Output(port) => format!("waiting for port {port} to take its output"),
+        _ => "running".to_owned(),
+    }
+}

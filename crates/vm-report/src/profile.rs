@@ -1,0 +1,116 @@
+//! Where the instructions of a run were spent.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use anstyle::Style;
+use vm_bytecode::{Address, VerifiedProgram};
+use vm_exec::Scheduler;
+
+use crate::wording::{counted, shortened};
+use crate::{SourceText, terminal_safe};
+
+const SHOWN_LINES: usize = 15;
+const SHOWN_LABELS: usize = 10;
+
+/// Enough of a line to fill a quote, after any sensible indentation.
+const READ_CHARACTERS: usize = 1000;
+
+const BOLD: Style = Style::new().bold();
+
+/// The instructions of one line or label.
+struct Spot {
+    /// The first that ran.
+    address: Address,
+    count: u64,
+}
+
+struct Profile<'a> {
+    program: &'a VerifiedProgram,
+    /// By address.
+    counts: &'a [u64],
+    total: u64,
+}
+
+/// The lines and labels that ran most, given the `counts` by address that `scheduler` made.
+pub fn render(program: &VerifiedProgram, counts: &[u64], scheduler: Scheduler) -> String {
+    let profile = Profile { program, counts, total: counts.iter().sum() };
+    let about = if scheduler == Scheduler::Steal { "about " } else { "" };
+    let total = counted(profile.total as usize, "instruction");
+    format!("{BOLD}profile: {about}{total}{BOLD:#}\n{}{}", profile.lines(), profile.labels())
+}
+
+impl Profile<'_> {
+    fn lines(&self) -> String {
+        let debug = self.program.debug.as_ref();
+        let locate = |address| debug?.locate(address);
+        let files = debug.iter().flat_map(|debug| &debug.files);
+        let sources =
+            Vec::from_iter(files.map(|file| SourceText::new(&file.name, file.text.as_deref())));
+        let spots =
+            self.spots(|address| locate(address).map(|(_, at)| (at.file, at.line)).ok_or(address));
+        let title = if debug.is_some() { "line" } else { "address" };
+        self.table(title, &spots, SHOWN_LINES, |address| {
+            let instruction = self.program.show(address).to_string();
+            let Some((file, at)) = locate(address) else {
+                let is_end = address == self.program.end();
+                return (if is_end { "the end".into() } else { address.to_string() }, instruction);
+            };
+            let line = sources[at.file as usize].line_from(at.line, 1);
+            let line = line.map(|line| String::from_iter(line.take(READ_CHARACTERS)));
+            let text = line.map_or(instruction, |line| line.trim().replace('\t', " "));
+            (format!("{}:{}", file.name, at.line), text)
+        })
+    }
+
+    fn labels(&self) -> String {
+        let Some(debug) = self.program.debug.as_ref().filter(|debug| !debug.labels.is_empty())
+        else {
+            return String::new();
+        };
+        let spots = self.spots(|address| debug.label_before(address).map(|label| label.address));
+        self.table("label", &spots, SHOWN_LABELS, |address| {
+            let name = debug.label_before(address).map(|label| format!(":{}", label.name));
+            (name.unwrap_or("(before any label)".to_owned()), String::new())
+        })
+    }
+
+    /// Sums the counts of the addresses that have the same key. The hottest come first.
+    fn spots<K: Ord>(&self, key: impl Fn(Address) -> K) -> Vec<Spot> {
+        let mut spots = BTreeMap::new();
+        for (address, &count) in (0..).zip(self.counts).filter(|(_, count)| **count > 0) {
+            spots.entry(key(address)).or_insert(Spot { address, count: 0 }).count += count;
+        }
+        let mut spots = Vec::from_iter(spots.into_values());
+        spots.sort_by_key(|spot| (Reverse(spot.count), spot.address));
+        spots
+    }
+
+    /// `describe` gives the name of a spot, and its text.
+    fn table(
+        &self,
+        title: &str,
+        spots: &[Spot],
+        most: usize,
+        describe: impl Fn(Address) -> (String, String),
+    ) -> String {
+        let safe = |text: &str| terminal_safe(&shortened(text)).into_owned();
+        let (shown, others) = spots.split_at(spots.len().min(most));
+        let mut rows = Vec::from_iter(shown.iter().map(|spot| {
+            let (name, text) = describe(spot.address);
+            (spot.count, safe(&name), safe(&text))
+        }));
+        let width = rows.iter().map(|(_, name, _)| name.chars().count()).max().unwrap_or(0);
+        if !others.is_empty() {
+            let count = others.iter().map(|spot| spot.count).sum();
+            rows.push((count, format!("({} more)", others.len()), String::new()));
+        }
+        let mut table = format!("\n{BOLD} share         count  {title}{BOLD:#}\n");
+        for (count, name, text) in rows {
+            let share = 100.0 * count as f64 / self.total as f64;
+            table += format!("{share:5.1}%  {count:12}  {name:width$}  {text}").trim_end();
+            table.push('\n');
+        }
+        table
+    }
+}

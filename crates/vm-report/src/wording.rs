@@ -1,0 +1,26 @@
+//! Turns of phrase that many reports have.
+
+use std::io;
+
+/// A longer instruction or name, such as one with a large string, is cut off.
+const LONGEST_QUOTE: usize = 100;
+
+pub(crate) fn shortened(text: &str) -> String {
+    match text.char_indices().nth(LONGEST_QUOTE) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
+    }
+}
+
+/// `1 call`, `2 calls`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The system's words for `error`, without its number.
+pub fn reason(error: &io::Error) -> String {
+    let text = error.to_string();
+    let words = text.split_once(" (os error").map_or(text.as_str(), |(words, _)| words);
+    let mut characters = words.chars();
+    characters.next().into_iter().flat_map(char::to_lowercase).chain(characters).collect()
+}
