@@ -1,14 +1,14 @@
 //! The options that every command has.
 
 use std::ffi::OsString;
-use std::io::{self, Write};
-use std::{env, process};
+use std::{env, io, process};
 
 use clap::{Args, ColorChoice, CommandFactory, Parser, ValueEnum};
 use clap_complete::Shell;
-use vm_report::{Failure, Status, terminal_safe};
+use vm_report::{Failure, terminal_safe};
 
 use crate::Console;
+use crate::console::styled_for;
 use crate::files::Output;
 
 /// `--color` and `--completions`, to be flattened into a command's arguments.
@@ -34,18 +34,23 @@ pub fn parse<Arguments: Parser>() -> Arguments {
         let error = try_parse::<Arguments>(&Vec::from_iter(words.iter().map(escaped)))
             .err()
             .unwrap_or(error);
-        match error.print().and_then(|()| io::stdout().flush()) {
-            Err(loss) if !error.use_stderr() && loss.kind() != io::ErrorKind::BrokenPipe => {
-                Console::new(color_among(&words)).fail(&Output::Stdout.failure(&loss));
-                process::exit(Status::File as i32)
+        let (color, text) = (color_among(&words), error.render().ansi().to_string());
+        let console = Console::new(color);
+        if error.use_stderr() {
+            console.print(&text);
+        } else {
+            let text = styled_for(&io::stdout(), color, &text);
+            if let Err(failure) = Output::Stdout.write(|sink| sink.write_all(text.as_bytes())) {
+                console.fail(&failure);
+                process::exit(failure.status() as i32);
             }
-            _ => process::exit(error.exit_code()),
         }
+        process::exit(error.exit_code())
     })
 }
 
 fn try_parse<Arguments: Parser>(words: &[OsString]) -> Result<Arguments, clap::Error> {
-    let mut command = Arguments::command().color(color_among(words));
+    let mut command = Arguments::command();
     let mut matches = command.try_get_matches_from_mut(words)?;
     Arguments::from_arg_matches_mut(&mut matches).map_err(|error| error.format(&mut command))
 }

@@ -12,6 +12,7 @@ use vm_bytecode::{MAX_FILE_BYTES, starts_like_bytecode};
 use vm_report::{Failure, Status, reason};
 
 use super::source::members;
+use crate::Stream;
 
 /// Enough of a file's start to tell bytecode from source.
 const SIGNATURE_BYTES: u64 = 8;
@@ -69,8 +70,8 @@ impl Input {
     /// starts like. The assembler and the decoder then refuse what is too large.
     pub fn read(&self) -> Result<Vec<u8>, Failure> {
         let contents = match self {
-            Self::Stdin => read_capped(io::stdin().lock()),
-            Self::Path(path) => File::open(path).and_then(read_capped),
+            Self::Stdin => read_capped(Stream::new(io::stdin())),
+            Self::Path(path) => File::open(path).map(Stream::new).and_then(read_capped),
         };
         contents.map_err(|error| {
             Failure::new(Status::File, format!("cannot read {self}: {}", reason(&error)))

@@ -1,9 +1,9 @@
-//! A file to write, whole or not at all.
+//! A file or a stream to write.
 
 use std::ffi::OsString;
 use std::fmt;
 use std::fs::{self, File};
-use std::io::{self, BufWriter, ErrorKind, Write};
+use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use same_file::Handle;
@@ -11,6 +11,8 @@ use vm_report::{Failure, Status, reason};
 
 use super::Input;
 use super::input::identity;
+use super::store::{Contents, fill, folder_of, open_writable, store};
+use crate::{Stream, signals};
 
 /// A path, or standard output for `-`. It displays as the user knows it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -46,22 +48,28 @@ impl Output {
         own.is_some_and(|own| input.includes(&own))
     }
 
-    /// Gives it what `contents` writes.
+    /// Gives it what `contents` writes, which may be asked for twice.
     ///
-    /// A regular file is replaced in one step, so a failure leaves it as it was. A symbolic link
-    /// stays one. A device or a pipe is written to, and a reader that has gone is no failure.
+    /// A failure leaves a regular file as it was, and a signal does not leave it half written. A
+    /// symbolic link stays one. A device or a pipe is written to, and a reader that has gone is
+    /// no failure.
     pub fn write(
         &self,
-        contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+        contents: impl Fn(&mut dyn Write) -> io::Result<()>,
     ) -> Result<(), Failure> {
         let written = match self {
-            Self::Stdout => fill(io::stdout().lock(), contents),
-            Self::Path(path) => write_path(path, contents),
+            Self::Stdout => fill(Stream::new(io::stdout()), &contents),
+            Self::Path(path) => write_path(path, &contents),
         };
         match written {
             Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(self.failure(&error)),
             _ => Ok(()),
         }
+    }
+
+    /// Whether it is or will be a regular file, which no reader can hold up.
+    pub fn is_on_disk(&self) -> bool {
+        matches!(self, Self::Path(path) if matches!(regular_name(path), Ok(Some(_))))
     }
 
     /// Finds out whether it can be written, as far as that is possible without changing it.
@@ -70,18 +78,9 @@ impl Output {
         probe_path(path).map_err(|error| self.failure(&error))
     }
 
-    pub(crate) fn failure(&self, error: &io::Error) -> Failure {
+    fn failure(&self, error: &io::Error) -> Failure {
         Failure::new(Status::File, format!("cannot write {self}: {}", reason(error)))
     }
-}
-
-fn fill(
-    sink: impl Write,
-    contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> io::Result<()> {
-    let mut buffered = BufWriter::new(sink);
-    contents(&mut buffered)?;
-    buffered.flush()
 }
 
 fn probe_path(path: &Path) -> io::Result<()> {
@@ -90,41 +89,29 @@ fn probe_path(path: &Path) -> io::Result<()> {
         // Only making it shows that the name will do.
         Err(_) => {
             let path = final_name(path).unwrap_or(path.to_owned());
-            File::create_new(&path).and_then(|_| fs::remove_file(&path))
+            signals::postponed(|| File::create_new(&path).and_then(|_| fs::remove_file(&path)))
         }
         // Opening a FIFO or a device has effects.
         Ok(metadata) if !metadata.is_file() && !metadata.is_dir() => Ok(()),
-        Ok(_) => {
-            File::options().append(true).open(path)?;
-            final_name(path)
-                .map_or(Ok(()), |path| tempfile::tempfile_in(folder_of(&path)).map(drop))
-        }
+        Ok(_) => open_writable(path).map(drop),
     }
 }
 
-fn write_path(
-    path: &Path,
-    contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> io::Result<()> {
-    // This also refuses a loop of links, so that `final_name` ends.
-    let existing = match fs::metadata(path) {
-        Err(error) if error.kind() == ErrorKind::NotFound => None,
-        other => Some(other?),
-    };
-    let replaceable = existing.as_ref().is_none_or(fs::Metadata::is_file);
-    let Some(path) = final_name(path).filter(|_| replaceable) else {
-        return fill(File::options().append(true).open(path)?, contents);
-    };
-    // Made by hand, it gets the permissions of any new file rather than a temporary one's.
-    let create = |name: &Path| File::create_new(name);
-    let temporary = tempfile::Builder::new().make_in(folder_of(&path), create)?;
-    if let Some(existing) = existing {
-        // Some file systems have no permissions to keep.
-        temporary.as_file().set_permissions(existing.permissions()).ok();
+fn write_path(path: &Path, contents: &Contents<'_>) -> io::Result<()> {
+    match regular_name(path)? {
+        Some(path) => signals::postponed(|| store(&path, contents)),
+        None => fill(Stream::new(File::options().append(true).open(path)?), contents),
     }
-    fill(temporary.as_file(), contents)?;
-    temporary.persist(path)?;
-    Ok(())
+}
+
+/// The name of the regular file that `path` leads to or would make, if there is one.
+fn regular_name(path: &Path) -> io::Result<Option<PathBuf>> {
+    // This also refuses a loop of links, so that `final_name` ends.
+    match fs::metadata(path) {
+        Err(error) if error.kind() != ErrorKind::NotFound => Err(error),
+        Ok(metadata) if !metadata.is_file() => Ok(None),
+        _ => Ok(final_name(path)),
+    }
 }
 
 /// Where symbolic links lead from `path`, unless to an open descriptor such as `/dev/fd/3`.
@@ -138,8 +125,4 @@ fn final_name(path: &Path) -> Option<PathBuf> {
         path = folder.join(target);
     }
     Some(path)
-}
-
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }

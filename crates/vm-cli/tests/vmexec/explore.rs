@@ -173,7 +173,7 @@ fn ctrl_c_lists_what_was_found() {
     child.stdin.as_mut().unwrap().write_all(&[0; 100_000]).unwrap();
     sandbox.run(&format!("kill -INT {}", child.id())).prints("");
     let ended = Ended::after(child);
-    ended.fails(130, "of 1000000 seeds: 1 outcome\n");
+    ended.dies_of(libc::SIGINT, "of 1000000 seeds: 1 outcome\n");
     assert!(outcomes(&ended.errors)[0].count > 0);
 }
 

@@ -7,9 +7,17 @@ mod finding_bugs;
 mod manual;
 mod options;
 #[cfg(target_os = "linux")]
+mod output_files;
+#[cfg(target_os = "linux")]
 mod ports;
 mod profile;
 mod reports;
 mod sandbox;
+#[cfg(target_os = "linux")]
+mod signals;
+#[cfg(target_os = "linux")]
+mod streams;
 mod surroundings;
+#[cfg(target_os = "linux")]
+mod system;
 mod trace;

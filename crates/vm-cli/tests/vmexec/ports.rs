@@ -143,6 +143,6 @@ fn ctrl_c_lists_the_threads() {
     let signal = sandbox.command("sh -c").arg(format!("kill -INT {}", child.id())).status();
     assert!(signal.unwrap().success());
     let ended = Ended::after(child);
-    assert_eq!(ended.status, Some(130));
+    assert_eq!(ended.signal, Some(libc::SIGINT));
     insta::assert_snapshot!(ended.errors);
 }

@@ -48,6 +48,7 @@ impl Sandbox {
             .args(words)
             .current_dir(&self.0)
             .env_remove("NO_COLOR")
+            .env_remove("CLICOLOR")
             .env_remove("CLICOLOR_FORCE");
         command
     }
@@ -57,6 +58,8 @@ impl Sandbox {
 #[derive(Debug)]
 pub(crate) struct Ended {
     pub(crate) status: Option<i32>,
+    /// What it died of.
+    pub(crate) signal: Option<i32>,
     pub(crate) output: String,
     pub(crate) errors: String,
 }
@@ -64,7 +67,11 @@ pub(crate) struct Ended {
 impl From<Output> for Ended {
     fn from(Output { status, stdout, stderr }: Output) -> Self {
         let [output, errors] = [stdout, stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        Self { status: status.code(), output, errors }
+        #[cfg(unix)]
+        let signal = std::os::unix::process::ExitStatusExt::signal(&status);
+        #[cfg(not(unix))]
+        let signal = None;
+        Self { status: status.code(), signal, output, errors }
     }
 }
 
@@ -84,6 +91,11 @@ impl Ended {
     #[track_caller]
     pub(crate) fn fails(&self, status: i32, words: &str) {
         assert!(self.status == Some(status) && self.errors.contains(words), "{words:?}: {self:?}");
+    }
+
+    #[track_caller]
+    pub(crate) fn dies_of(&self, signal: i32, words: &str) {
+        assert!(self.signal == Some(signal) && self.errors.contains(words), "{words:?}: {self:?}");
     }
 }
 

@@ -82,7 +82,7 @@ fn is_whole_after_ctrl_c() {
     let mut child = sandbox.start("vmexec main.vm --trace t.json");
     crate::sandbox::await_text(&mut child.stdout, "1\n");
     sandbox.run(&format!("kill -INT {}", child.id())).prints("");
-    crate::sandbox::Ended::after(child).fails(130, "interrupted");
+    crate::sandbox::Ended::after(child).dies_of(libc::SIGINT, "interrupted");
     assert!(!names(&read(&sandbox), "run").is_empty());
 }
 

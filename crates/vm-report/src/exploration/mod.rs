@@ -59,7 +59,7 @@ pub fn render(
         };
         text.push('\n');
     }
-    text + &summary(census, &groups, seeds)
+    text + &summary(census, &groups, seeds, interrupter)
 }
 
 fn name(end: End) -> &'static str {
@@ -102,9 +102,11 @@ fn row(row: &Row) -> String {
     }
 }
 
-fn summary(census: &Census, groups: &[&Group], seeds: usize) -> String {
+fn summary(census: &Census, groups: &[&Group], seeds: usize, interrupter: &str) -> String {
     let explored = match census.runs() {
-        runs if runs < seeds => format!("interrupted after {runs} of {}", counted(seeds, "seed")),
+        runs if runs < seeds => {
+            format!("interrupted by {interrupter} after {runs} of {}", counted(seeds, "seed"))
+        }
         _ => format!("explored {}", counted(seeds, "seed")),
     };
     let outcomes = match groups.iter().any(|group| group.is_mixed) {

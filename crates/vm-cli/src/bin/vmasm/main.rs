@@ -14,7 +14,7 @@ use vm_report::{Failure, Status};
 use crate::arguments::Arguments;
 
 fn main() -> ExitCode {
-    vm_cli::files::survive_size_limit();
+    vm_cli::signals::survive_size_limit();
     let arguments: Arguments = vm_cli::arguments::parse();
     let console = Console::new(arguments.common.color).with_format(arguments.message_format);
     run(&arguments, &console).map_or_else(|failure| console.fail(&failure), |()| ExitCode::SUCCESS)

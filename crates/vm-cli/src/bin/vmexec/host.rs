@@ -5,6 +5,7 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::PathBuf;
 
 use same_file::Handle;
+use vm_cli::Stream;
 use vm_cli::files::{Input, Output};
 use vm_exec::{Host, Recording};
 use vm_report::{Failure, Status, reason};
@@ -26,11 +27,12 @@ pub(crate) fn with_natives() -> Host {
 }
 
 pub(crate) fn with_standard_ports(host: Host) -> Host {
-    let host = host.input(0, io::stdin()).polled_output(1, io::stdout(), stdout_is_ready);
+    let host = host.input(0, Stream::new(io::stdin()));
+    let host = host.polled_output(1, Stream::new(io::stdout()), stdout_is_ready);
     // On a terminal, or after `2>&1`, what is written to the two must stay in order.
     match (Handle::stdout(), Handle::stderr()) {
         (Ok(output), Ok(errors)) if output == errors => host.alias(2, 1),
-        _ => host.output(2, io::stderr()),
+        _ => host.output(2, Stream::new(io::stderr())),
     }
 }
 
@@ -79,18 +81,19 @@ pub(crate) fn open_grants(
     check_conflicts(grants, program)?;
     let files =
         grants.iter().map(|grant| GrantedFile::open(grant).map_err(|error| failure(grant, &error)));
-    let ports = grants.iter().zip(files.collect::<Result<Vec<_>, _>>()?).map(|(grant, file)| {
-        let mut earlier = grants.iter().take_while(|other| other.port != grant.port);
-        let granted = match (grant.access, earlier.find(|other| overwrites(grant, other))) {
-            (Access::Read, _) => Granted::Reader(file),
-            (Access::Write, Some(twin)) => Granted::SameAs(twin.port),
-            (Access::Write, None) => {
-                file.empty().map_err(|error| failure(grant, &error))?;
-                Granted::Writer(file)
-            }
-        };
-        Ok((grant.port, granted))
-    });
+    let ports =
+        grants.iter().zip(files.collect::<Result<Vec<_>, _>>()?).map(|(grant, mut file)| {
+            let mut earlier = grants.iter().take_while(|other| other.port != grant.port);
+            let granted = match (grant.access, earlier.find(|other| overwrites(grant, other))) {
+                (Access::Read, _) => Granted::Reader(file),
+                (Access::Write, Some(twin)) => Granted::SameAs(twin.port),
+                (Access::Write, None) => {
+                    file.empty().map_err(|error| failure(grant, &error))?;
+                    Granted::Writer(file)
+                }
+            };
+            Ok((grant.port, granted))
+        });
     ports.collect()
 }
 
@@ -143,7 +146,7 @@ pub(crate) fn failure(grant: &Grant, error: &io::Error) -> Failure {
 pub(crate) struct GrantedFile {
     options: OpenOptions,
     path: PathBuf,
-    file: Option<File>,
+    file: Option<Stream<File>>,
 }
 
 impl GrantedFile {
@@ -160,13 +163,13 @@ impl GrantedFile {
         Ok(granted)
     }
 
-    fn empty(&self) -> io::Result<()> {
-        self.file.as_ref().map_or(Ok(()), |file| file.set_len(0))
+    fn empty(&mut self) -> io::Result<()> {
+        self.file.as_mut().map_or(Ok(()), |file| file.inner().set_len(0))
     }
 
     /// Removes the last `count` bytes that were written. Only a regular file gives any back.
     pub(crate) fn take_back(&mut self, count: u64) -> io::Result<()> {
-        let file = self.file()?;
+        let file = self.file()?.inner();
         let metadata = file.metadata()?;
         if metadata.is_file() {
             let length = file.seek(SeekFrom::Start(metadata.len().saturating_sub(count)))?;
@@ -175,10 +178,10 @@ impl GrantedFile {
         Ok(())
     }
 
-    fn file(&mut self) -> io::Result<&mut File> {
+    fn file(&mut self) -> io::Result<&mut Stream<File>> {
         Ok(match &mut self.file {
             Some(file) => file,
-            none => none.insert(self.options.open(&self.path)?),
+            none => none.insert(Stream::new(self.options.open(&self.path)?)),
         })
     }
 }
@@ -199,7 +202,7 @@ impl Drop for GrantedFile {
 
 impl From<File> for GrantedFile {
     fn from(file: File) -> Self {
-        Self { options: File::options(), path: PathBuf::new(), file: Some(file) }
+        Self { options: File::options(), path: PathBuf::new(), file: Some(Stream::new(file)) }
     }
 }
 

@@ -4,7 +4,7 @@ use std::io;
 use std::process::ExitCode;
 
 use vm_bytecode::VerifiedProgram;
-use vm_cli::Console;
+use vm_cli::{Console, signals};
 use vm_exec::{Ending, Outcome, StartError};
 use vm_report::{Failure, ending};
 
@@ -30,7 +30,12 @@ impl Reporter<'_> {
         let options = self.arguments.options();
         match &outcome.ending {
             Ending::PortFailed { port, error } => _ = self.port_failure(*port, error),
-            _ => self.console.print(&ending::render(self.program, &options, outcome, "Ctrl-C")),
+            _ => self.console.print(&ending::render(
+                self.program,
+                &options,
+                outcome,
+                signals::name(),
+            )),
         }
         if self.arguments.dump_registers {
             self.console.print(&ending::registers(outcome));

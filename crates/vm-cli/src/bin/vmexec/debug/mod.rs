@@ -19,6 +19,7 @@ use std::thread;
 use std::time::Duration;
 
 use vm_cli::files::Input;
+use vm_cli::signals;
 use vm_debug::travel::Timeline;
 use vm_report::{Failure, Status, reason};
 
@@ -47,16 +48,18 @@ pub(crate) fn run(input: &Input, reporter: &Reporter<'_>) -> Result<ExitCode, Fa
     drop(terminal);
 
     let (outcome, mut ports) = debugger.timeline.close();
-    if let Some(port) = ports.drain(DRAIN_GRACE)
+    if signals::is_received() {
+        // The process ends by itself if the output stops moving.
+        ports.drain(Duration::MAX);
+    } else if let Some(port) = ports.drain(DRAIN_GRACE)
         && matches!(farewell, Ok(Farewell::Quit))
     {
         console.print(&format!("waiting for port {port} to take its output; Ctrl-C gives up\n"));
-        ports.drain(Duration::MAX);
+        while ports.drain(IDLE_WAIT).is_some() && !signals::is_received() {}
     }
     let status = match farewell.map_err(|error| terminal::failure(&reason(&error)))? {
         Farewell::Quit => outcome.map_or(ExitCode::SUCCESS, |outcome| reporter.conclude(&outcome)),
         Farewell::Interrupted => Status::Interrupted.into(),
-        Farewell::Signal(number) => ExitCode::from(128 + number),
     };
     let loss = ports.failure().and_then(|(port, error)| reporter.port_failure(port, error));
     Ok(loss.unwrap_or(status))
@@ -72,7 +75,7 @@ fn converse(debugger: &mut Debugger<'_>, terminal: &mut Terminal) -> io::Result<
         let mut patience = (!was_moving).then_some(IDLE_WAIT);
         while let Some(news) = terminal.news(patience.take())? {
             match news {
-                News::Signal(number) => return Ok(Farewell::Signal(number)),
+                News::Signal => return Ok(Farewell::Interrupted),
                 News::Resize => {}
                 News::Key(key) => {
                     if let Some(farewell) = debugger.press(key) {

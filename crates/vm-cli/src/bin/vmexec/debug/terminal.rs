@@ -3,7 +3,7 @@
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::mem::ManuallyDrop;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 use std::{env, panic, thread};
@@ -16,30 +16,23 @@ use ratatui::crossterm::terminal::{self, Clear, ClearType};
 use ratatui::crossterm::terminal::{EnterAlternateScreen, LeaveAlternateScreen};
 use ratatui::crossterm::{cursor, execute, style};
 use ratatui::style::{Color, Style};
-use signal_hook::{consts, flag};
+use vm_cli::{Stream, is_colored, signals};
 use vm_report::{Failure, Status, reason};
 
-#[cfg(unix)]
-const SIGNALS: &[i32] = &[consts::SIGINT, consts::SIGTERM, consts::SIGHUP, consts::SIGQUIT];
-#[cfg(not(unix))]
-const SIGNALS: &[i32] = consts::TERM_SIGNALS;
-
-type Stream = Box<dyn Write>;
+type Screen = Box<dyn Write>;
 
 pub(super) struct Terminal {
     /// Dropping it would print, and so panic, if the terminal has hung up.
-    canvas: ManuallyDrop<ratatui::Terminal<CrosstermBackend<BufWriter<Stream>>>>,
+    canvas: ManuallyDrop<ratatui::Terminal<CrosstermBackend<BufWriter<Screen>>>>,
     has_color: bool,
     events: Receiver<io::Result<Event>>,
-    /// The number of the last signal, or 0.
-    signal: Arc<AtomicUsize>,
     is_restored: Arc<AtomicBool>,
 }
 
 pub(super) enum News {
     Key(KeyEvent),
     Resize,
-    Signal(u8),
+    Signal,
 }
 
 impl Terminal {
@@ -55,10 +48,10 @@ impl Terminal {
             .help("without one, `--seed N` repeats a run and `--dump-registers` shows its end"))
     }
 
-    fn take_over(stream: Stream, color: ColorChoice) -> io::Result<Self> {
-        let has_color = match color {
-            ColorChoice::Auto => env::var_os("NO_COLOR").is_none_or(|value| value.is_empty()),
-            choice => choice == ColorChoice::Always,
+    fn take_over(stream: Screen, color: ColorChoice) -> io::Result<Self> {
+        let has_color = match io::stderr() {
+            errors if errors.is_terminal() => is_colored(&errors, color),
+            _ => is_colored(&io::stdout(), color),
         };
         // The backend's own way of leaving colours out loses bold and reverse too.
         style::force_color_output(true);
@@ -68,10 +61,9 @@ impl Terminal {
             canvas: ManuallyDrop::new(canvas),
             has_color,
             events,
-            signal: Arc::default(),
             is_restored: Arc::default(),
         };
-        this.prepare_for_trouble()?;
+        this.prepare_for_trouble();
         terminal::enable_raw_mode()?;
         execute!(this.canvas.backend_mut(), EnterAlternateScreen, Clear(ClearType::All))?;
         // Reading from a terminal that has hung up may never return, so it gets a thread.
@@ -79,11 +71,9 @@ impl Terminal {
         Ok(this)
     }
 
-    fn prepare_for_trouble(&self) -> io::Result<()> {
-        for &number in SIGNALS {
-            flag::register_conditional_default(number, self.is_restored.clone())?;
-            flag::register_usize(number, self.signal.clone(), number as usize)?;
-        }
+    fn prepare_for_trouble(&self) {
+        signals::catch();
+        signals::catch_quit();
         // A panic's message must come after the screen has gone, or it goes with it.
         let (report, is_restored) = (panic::take_hook(), self.is_restored.clone());
         let owner = thread::current().id();
@@ -93,7 +83,6 @@ impl Terminal {
             }
             report(panic);
         }));
-        Ok(())
     }
 
     pub(super) fn draw(&mut self, draw: impl FnOnce(&mut Frame<'_>)) -> io::Result<()> {
@@ -111,8 +100,8 @@ impl Terminal {
     /// often.
     pub(super) fn news(&self, poll: Option<Duration>) -> io::Result<Option<News>> {
         loop {
-            if let number @ 1.. = self.signal.load(Ordering::SeqCst) {
-                return Ok(Some(News::Signal(number as u8)));
+            if signals::is_received() {
+                return Ok(Some(News::Signal));
             }
             match self.events.recv_timeout(poll.unwrap_or_default()) {
                 Ok(event) => match event? {
@@ -139,10 +128,10 @@ pub(super) fn failure(reason: &str) -> Failure {
 }
 
 /// Whichever of the two standard streams leads to a terminal.
-fn stream() -> Option<Stream> {
+fn stream() -> Option<Screen> {
     match (io::stderr(), io::stdout()) {
-        (errors, _) if errors.is_terminal() => Some(Box::new(errors)),
-        (_, output) if output.is_terminal() => Some(Box::new(output)),
+        (errors, _) if errors.is_terminal() => Some(Box::new(Stream::new(errors))),
+        (_, output) if output.is_terminal() => Some(Box::new(Stream::new(output))),
         _ => None,
     }
 }

@@ -8,6 +8,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
 use vm_cli::files::Input;
+use vm_cli::{Stream, signals};
 use vm_debug::explore::{Census, DEFAULT_FUEL, Subject};
 use vm_exec::{Ending, Interrupt, Recording};
 use vm_report::{Failure, Status, counted, exploration};
@@ -23,14 +24,14 @@ const BATCH_SEEDS_PER_WORKER: usize = 64;
 pub(crate) fn run(
     seeds: NonZero<usize>,
     input: &Input,
-    interrupt: Interrupt,
     reporter: &Reporter<'_>,
 ) -> Result<ExitCode, Failure> {
     let Reporter { program, arguments, console } = reporter;
     let mut inputs = host::record_grants(&arguments.ports, input)?;
-    inputs.push((0, Recording::new(io::stdin())));
+    inputs.push((0, Recording::new(Stream::new(io::stdin()))));
     let written = arguments.ports.iter().filter(|grant| grant.access == Access::Write);
     let outputs = [1, 2].into_iter().chain(written.map(|grant| grant.port)).collect();
+    let interrupt = Interrupt::on_flag(signals::catch());
     let subject = Subject { setup: arguments.setup(program)?, inputs, outputs, interrupt };
 
     let seeds = seeds.get();
@@ -65,7 +66,7 @@ pub(crate) fn run(
     progress.finish_and_clear();
 
     let implied_fuel = arguments.fuel.is_none().then_some(DEFAULT_FUEL);
-    console.print(&exploration::render(&census, seeds, &subject, implied_fuel, "Ctrl-C"));
+    console.print(&exploration::render(&census, seeds, &subject, implied_fuel, signals::name()));
     Ok(exploration::status(&census, seeds).into())
 }
 

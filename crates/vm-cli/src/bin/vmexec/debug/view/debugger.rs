@@ -74,7 +74,6 @@ impl Pane {
 pub(crate) enum Farewell {
     Quit,
     Interrupted,
-    Signal(u8),
 }
 
 impl<'p> Debugger<'p> {
