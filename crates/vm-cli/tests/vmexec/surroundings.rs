@@ -4,12 +4,14 @@
 use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::os::unix::ffi::OsStrExt;
+use std::process::Stdio;
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fs::{Mode, OFlags};
 use rustix::pty::{self, OpenptFlags};
 
 use crate::sandbox::{Ended, Sandbox};
+use crate::system;
 
 const COMMANDS: [&str; 2] = ["vmasm", "vmexec"];
 
@@ -89,4 +91,19 @@ fn a_terminal_that_is_nearly_full_does_not_defeat_the_timeout() {
     let mut command = sandbox.command("timeout 60");
     command.args([env!("CARGO_BIN_EXE_vmexec"), "main.vm", "--timeout", "0.1"]);
     Ended::from(command.stdout(open(OFlags::empty())).output().unwrap()).fails(5, "time limit");
+}
+
+#[test]
+fn exploring_makes_do_with_few_os_threads() {
+    let sandbox = Sandbox::with("geti r0 r1 0; print r0");
+    for most in [1, 2, 4, 6] {
+        let (mut screen, line) = system::terminal();
+        let words = format!("prlimit --nproc={most} ./vmexec main.vm --explore 300 -w 8");
+        let mut command = system::unprivileged(&sandbox, &words);
+        command.env("TERM", "xterm").env("NO_COLOR", "1");
+        let mut child = command.stdin(Stdio::null()).stderr(line).spawn().unwrap();
+        drop(command);
+        let shown = system::read_until(&mut screen, "explored 300 seeds: 1 outcome");
+        assert!(shown.contains(" 0/300 seeds") && child.wait().unwrap().success(), "{shown}");
+    }
 }
