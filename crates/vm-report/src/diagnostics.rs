@@ -103,6 +103,7 @@ fn human(diagnostic: &Diagnostic, file: &str, sources: &[SourceText<'_>]) -> Str
 fn short(diagnostic: &Diagnostic, file: &str) -> String {
     let Diagnostic { position, message, .. } = diagnostic;
     let (file, heading) = (terminal_safe(file), heading(diagnostic));
+    let message = terminal_safe(message);
     format!("{file}:{}:{}: {heading}: {message}\n", position.line, position.column)
 }
 

@@ -5,7 +5,9 @@ use std::borrow::Cow;
 /// Whether a terminal would obey `character` rather than show it.
 fn is_unsafe(character: char) -> bool {
     // Line and paragraph separators, and what changes the direction of text.
-    character.is_control() || matches!(character, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
+    character.is_control()
+        || matches!(character, '\u{2028}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
+        || matches!(character, '\u{61C}' | '\u{200E}' | '\u{200F}')
 }
 
 /// `text` on one line, with each control character written as an escape such as `\u{1b}`.
@@ -30,7 +32,7 @@ pub fn stand_in(character: char) -> char {
     match character {
         '\t' => character,
         '\0'..' ' => char::from_u32(CONTROL_PICTURES + u32::from(character)).unwrap_or('?'),
-        // Without width, these could not be underlined.
+        // These show as nothing at all, and would be searched for in vain.
         '\u{AD}' | '\u{200B}' | '\u{2060}' | '\u{FEFF}' => char::REPLACEMENT_CHARACTER,
         _ if is_unsafe(character) => char::REPLACEMENT_CHARACTER,
         _ => character,

@@ -73,7 +73,7 @@ enum Shape {
     },
     #[serde(rename = "i")]
     Instant {
-        /// `t` for a mark on one track, `g` for a line across all.
+        /// `t` for a mark on one track, `g` for one on a track of its own.
         #[serde(rename = "s")]
         scope: char,
     },
@@ -138,7 +138,7 @@ impl Timeline<'_> {
         Some(Entry { name, category, shape, start, process: PROCESS, track, args })
     }
 
-    /// A line across the timeline, where the slices end.
+    /// A mark on a track of its own, where the slices end.
     fn overflow(&self) -> Option<Entry> {
         let slices =
             self.trace.events.iter().filter(|event| matches!(event.kind, EventKind::Ran { .. }));

@@ -55,3 +55,20 @@ fn marks_are_grouped_by_file_and_named_where_they_cannot_be_shown() {
     ];
     insta::assert_snapshot!(strip_str(&colored(&marks)).to_string());
 }
+
+#[test]
+fn text_without_width_gets_its_underline_and_its_arrow() {
+    for (text, [column, length], shown, underline) in [
+        ("ab\u{200E}c", [3, 1], "ab\u{FFFD}c", "  ┬"),
+        ("\u{200F}\u{61C}", [1, 2], "\u{FFFD}\u{FFFD}", "─┬"),
+        ("ab\u{301}c", [3, 1], "ab◌\u{301}c", "  ┬"),
+        ("a \u{200D}\u{FE0F}", [3, 2], "a ◌\u{200D}\u{FE0F}", "  ┬"),
+        ("\tm\u{301} e\u{301}x", [5, 3], "    m\u{301} e\u{301}x", "      ─┬"),
+    ] {
+        let source = SourceText::new("main.vm", Some(text));
+        let report = strip_str(&colored(&[mark(&source, [1, column, length])])).to_string();
+        let rows = Vec::from_iter(report.lines().filter_map(|line| Some(line.split_once("│ ")?.1)));
+        assert_eq!(rows[..2], [shown, underline], "{report}");
+        assert!(rows[2].trim_start().starts_with('╰'), "{report}");
+    }
+}

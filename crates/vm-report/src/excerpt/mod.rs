@@ -3,6 +3,7 @@
 //! ariadne draws each line with its underlines and arrows, given that line alone. The frame is
 //! drawn here: to number a line ariadne needs all those before it, and it shows lines whole.
 
+mod cells;
 mod source_text;
 mod window;
 
@@ -12,6 +13,7 @@ use anstyle::{AnsiColor, Style};
 use ariadne::{Color, Label, ReportKind, Source};
 use vm_bytecode::Position;
 
+use self::cells::Cells;
 pub use self::source_text::SourceText;
 use self::window::Window;
 use crate::terminal_safe;
@@ -139,21 +141,25 @@ impl Report<'_> {
         const ROWS_ABOVE_THE_SOURCE: usize = 3;
         // What ariadne gives unmarked text, which is hard to read on a light background.
         const PALE_GREY: &str = "\x1b[38;5;249m";
-        let labels = row.marks.iter().filter_map(|&index| {
+        let range_of = |&index: &usize| row.window.range_of(self.marks[index].position);
+        let ranges = Vec::from_iter(row.marks.iter().filter_map(range_of));
+        let cells = Cells::new(&row.window.text, &ranges);
+        let labels = row.marks.iter().zip(&ranges).map(|(&index, range)| {
             let color = match (index, self.tone) {
                 (0, Tone::Error) => Color::Red,
                 (0, Tone::Warning) => Color::Yellow,
                 _ => Color::Blue,
             };
-            let Mark { position, message, .. } = self.marks[index];
-            let label = Label::new(row.window.range_of(position)?).with_color(color);
-            Some(label.with_message(terminal_safe(message)))
+            let label = Label::new(cells.range_of(range)).with_color(color);
+            label.with_message(terminal_safe(self.marks[index].message))
         });
         let report = ariadne::Report::build(ReportKind::Error, 0..0).with_labels(labels).finish();
         let mut drawn = Vec::new();
-        report.write(Source::from(&row.window.text), &mut drawn).expect("memory takes any write");
+        report.write(Source::from(cells.bases()), &mut drawn).expect("memory takes any write");
         (String::from_utf8_lossy(&drawn).lines().skip(ROWS_ABOVE_THE_SOURCE))
             .filter_map(|line| Some(line.split_once('│')?.1.trim_end().replace(PALE_GREY, "")))
+            .enumerate()
+            .map(|(index, line)| if index == 0 { cells.restore(&line) } else { line })
             .collect()
     }
 }
