@@ -1,6 +1,7 @@
 //! One repetition of the run.
 
-use vm_bytecode::{Address, Instr, VerifiedProgram};
+use vm_bytecode::effects::Touches;
+use vm_bytecode::{Address, VerifiedProgram};
 use vm_exec::{Moment, Outcome, Pause, Session, StartError};
 
 use super::ports::{Ports, Written};
@@ -104,7 +105,6 @@ impl<'p> Playthrough<'p> {
 }
 
 fn writes(program: &VerifiedProgram, address: Address) -> bool {
-    use Instr::{Print, Putb, Puti, Puts};
     let instr = program.code.get(address as usize);
-    matches!(instr, Some(Print { .. } | Putb { .. } | Puti { .. } | Puts { .. }))
+    instr.is_some_and(|instr| instr.effects().touches.any(Touches::OUTPUT))
 }
