@@ -109,6 +109,9 @@ fn causes() {
         "getb r0 3",
         "set r0 0; putb r0 1",
         "tself r0; twait r0",
+        "closure r0 :end 0; call r0; :end",
+        "array r0 1; jump r0",
+        "set r0 :end; apply r0; :end",
     ];
     let not_a_number = ("geti r0 r1 3", "--port 3=r:main.vm");
     let cases = &[&sources.map(|source| (source, ""))[..], &[not_a_number]].concat();

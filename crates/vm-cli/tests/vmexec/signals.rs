@@ -82,6 +82,16 @@ fn a_slow_reader_gets_all_that_was_printed() {
 }
 
 #[test]
+fn output_that_nobody_reads_is_given_up_with_a_note() {
+    let sandbox = Sandbox::with("buffer r0 100000; puts 1 r0; puti 2 0; sleep 1000000");
+    let mut child = sandbox.start("vmexec main.vm");
+    let _unread = child.stdout.take();
+    await_text(&mut child.stderr, "0");
+    send(&child, Signal::TERM);
+    Ended::after(child).dies_of(libc::SIGTERM, "note: some output is lost");
+}
+
+#[test]
 fn one_that_is_inherited_as_ignored_stays_ignored() {
     let sandbox = Sandbox::with("print 1; getb r0 0; sleep 200; print 2");
     let mut command = sandbox.command("sh -c");

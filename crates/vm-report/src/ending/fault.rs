@@ -51,6 +51,13 @@ fn help(cause: &Cause) -> Option<String> {
         Cause::StackDepth { held: held @ 1.., .. } => {
             format!("the top is at depth 0, so the bottom is at {}", held - 1)
         }
+        Cause::NotAnAddress { found: ObjectKind::Closure } => {
+            "to call a closure, use `apply`".into()
+        }
+        Cause::NotAnAddress { .. } => "an address comes from a label, as in `set r0 :name`".into(),
+        Cause::NoSuchObject { expected: [ObjectKind::Closure], .. } => {
+            "`apply` calls what `closure` makes; to call an address, use `call`".into()
+        }
         Cause::NoSuchObject { .. } => {
             "handles come from `array`, `buffer`, `tuple`, `string`, `closure` and `chan`".into()
         }

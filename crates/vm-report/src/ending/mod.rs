@@ -25,7 +25,7 @@ pub fn render(
     let places = Places::new(program);
     let with_threads =
         |heading: &str, message: &str| threads::report(&places, heading, message, &outcome.threads);
-    match &outcome.ending {
+    let report = match &outcome.ending {
         Ending::Exited(_) => String::new(),
         Ending::Fault(fault) => fault::report(&places, fault),
         Ending::PortFailed { error, .. } if is_closed_pipe(error) => String::new(),
@@ -50,6 +50,10 @@ pub fn render(
             )
         }
         _ => with_threads("interrupted", &format!("{interrupter} ended the run")),
+    };
+    match outcome.lost_output {
+        true => report + "note: some output is lost, since its reader did not take it in time\n",
+        false => report,
     }
 }
 
