@@ -31,7 +31,7 @@ impl OnTerminal {
         // `setsid` makes it the controlling terminal, in place of that of whoever runs the tests.
         let script =
             format!(r#"ulimit -c 0; exec env {variables} "$0" main.vm --debug {redirections}"#);
-        let mut command = sandbox.command("setsid --ctty sh -c");
+        let mut command = sandbox.signalable("setsid --ctty sh -c");
         command.args([&script, env!("CARGO_BIN_EXE_vmexec")]).env("TERM", "xterm");
         let child = command.stdin(stream()).stdout(stream()).stderr(stream()).spawn().unwrap();
         drop((command, line));

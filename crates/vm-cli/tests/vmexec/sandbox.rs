@@ -32,18 +32,24 @@ impl Sandbox {
 
     /// Starts a command line with pipes for all three streams.
     pub(crate) fn start(&self, line: &str) -> Child {
-        let mut command = self.command(line);
+        let mut command = self.signalable(line);
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command.spawn().unwrap()
     }
 
+    /// A command that heeds signals even if the tests ignore them, as in the background of a script.
+    pub(crate) fn signalable(&self, line: &str) -> Command {
+        let reset = if cfg!(target_os = "linux") { "env --default-signal" } else { "" };
+        self.command(&format!("{reset} {line}"))
+    }
+
     pub(crate) fn command(&self, line: &str) -> Command {
-        let mut words = line.split_whitespace();
-        let mut command = Command::new(match words.next().unwrap() {
+        let mut words = line.split_whitespace().map(|word| match word {
             "vmasm" => env!("CARGO_BIN_EXE_vmasm"),
             "vmexec" => env!("CARGO_BIN_EXE_vmexec"),
             other => other,
         });
+        let mut command = Command::new(words.next().unwrap());
         command
             .args(words)
             .current_dir(&self.0)

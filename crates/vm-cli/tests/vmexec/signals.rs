@@ -24,7 +24,7 @@ fn has_trace(sandbox: &Sandbox) -> bool {
 fn with_stuck_errors(sandbox: &Sandbox, options: &str) -> (Child, PipeReader) {
     let (reader, writer) = full_pipe();
     rustix::io::ioctl_fionbio(&writer, false).unwrap();
-    let mut command = sandbox.command(&format!("vmexec main.vm {options}"));
+    let mut command = sandbox.signalable(&format!("vmexec main.vm {options}"));
     let mut child = command.stdout(Stdio::piped()).stderr(writer).spawn().unwrap();
     await_text(&mut child.stdout, "1\n");
     (child, reader)
