@@ -3,12 +3,12 @@
 use serde::{Deserialize, Serialize};
 
 use crate::file::{capped, optional_text, text};
-use crate::{Address, MAX_INSTRUCTIONS};
+use crate::{Address, MAX_INSTRUCTIONS, Routine, Stretch};
 
 /// More labels than fit in the largest source text.
 pub(crate) const MAX_LABELS: usize = 16_000_000;
 
-/// File names, positions and labels. All of its text is as untrusted as the file that held it.
+/// File names, positions, labels and variables. All of its text is as untrusted as the file that held it.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct DebugInfo {
@@ -24,6 +24,12 @@ pub struct DebugInfo {
     /// What a compiler has to say about instructions that it generated.
     #[serde(deserialize_with = "capped::<_, _, MAX_INSTRUCTIONS>")]
     pub explanations: Vec<Explanation>,
+    /// The routines, in order of address.
+    #[serde(skip)]
+    pub routines: Vec<Routine>,
+    /// How the frame stack and the variables stand, in order of address.
+    #[serde(skip)]
+    pub stretches: Vec<Stretch>,
 }
 
 impl DebugInfo {

@@ -22,6 +22,7 @@ mod debug_info;
 mod file;
 mod isa;
 mod program;
+mod routine;
 mod text;
 mod verify;
 
@@ -31,9 +32,10 @@ pub use file::{FORMAT_VERSION, FileError, MAX_FILE_BYTES, decode, encode, starts
 pub use isa::effects;
 pub use isa::{
     Address, AnyReg, ArithmeticError, BinaryOp, Bytes, Global, Instr, NativeId, Opcode, Operand,
-    OperandKind, OperandSpec, Reg, Target, TextId, UnaryOp, Value,
+    OperandKind, OperandSpec, Reg, TableId, Target, TextId, UnaryOp, Value,
 };
 pub use program::{MAX_INSTRUCTIONS, Program};
+pub use routine::{Home, Routine, Stretch, TRACKED_VARIABLES, Variable};
 #[doc(hidden)]
 pub use text::is_name_char;
 pub use text::{disassemble, is_name};

@@ -23,10 +23,13 @@ pub struct Program {
     pub natives: Vec<String>,
     /// Where the code came from, unless that was stripped.
     pub debug: Option<DebugInfo>,
+    /// The tables of constants, by [`TableId`](crate::TableId).
+    #[serde(skip)]
+    pub tables: Vec<Vec<i64>>,
 }
 
 impl Program {
-    /// A program of this code, with no strings, host functions or debug information.
+    /// A program of this code, with no strings, tables, host functions or debug information.
     pub fn new(code: Vec<Instr>) -> Self {
         Self { code, ..Self::default() }
     }

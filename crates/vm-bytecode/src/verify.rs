@@ -7,7 +7,7 @@ use crate::{
     Address, Bytes, DebugInfo, Instr, MAX_INSTRUCTIONS, Operand, Program, Reg, Target, is_name,
 };
 
-/// A program in which every fixed address, string and host function that the code names exists.
+/// A program in which every fixed address, string, table and host function that the code names exists.
 /// Only [`Program::verify`] makes one.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct VerifiedProgram(Program);
@@ -82,6 +82,9 @@ pub enum Flaw {
     /// It names a host function that the program does not list.
     #[error("there is no host function {0}")]
     Native(u32),
+    /// It names a table that the program lacks.
+    #[error("there is no table {0}")]
+    Table(u32),
 }
 
 impl Program {
@@ -90,6 +93,7 @@ impl Program {
         at_most(MAX_INSTRUCTIONS, "instructions", &self.code)?;
         at_most(MAX_INSTRUCTIONS, "strings", &self.texts)?;
         at_most(MAX_INSTRUCTIONS, "host functions", &self.natives)?;
+        at_most(MAX_INSTRUCTIONS, "tables", &self.tables)?;
         for (address, instr) in (0..).zip(&self.code) {
             self.check_instr(instr).map_err(|flaw| VerifyError::Code { address, flaw })?;
         }
@@ -117,6 +121,7 @@ impl Program {
                 Err(Flaw::Text(id.0))
             }
             Operand::Native(id) if id.0 as usize >= self.natives.len() => Err(Flaw::Native(id.0)),
+            Operand::Table(id) if id.0 as usize >= self.tables.len() => Err(Flaw::Table(id.0)),
             _ => Ok(()),
         })
     }
@@ -130,6 +135,11 @@ fn check_debug_info(debug: &DebugInfo, instructions: usize) -> Result<(), Verify
     at_most(MAX_INSTRUCTIONS, "source files", &debug.files)?;
     at_most(MAX_LABELS, "labels", &debug.labels)?;
     at_most(MAX_INSTRUCTIONS, "explanations", &debug.explanations)?;
+    for routine in &debug.routines {
+        at_most(MAX_LABELS, "variables in a routine", &routine.variables)?;
+    }
+    let bounds = || debug.routines.iter().flat_map(|routine| [routine.start, routine.end]);
+    let starts = || debug.stretches.iter().map(|stretch| stretch.start);
     let explained = || debug.explanations.iter().flat_map(|explanation| &explanation.addresses);
     let problem = if debug.positions.len() != instructions {
         "there is not one position for each instruction"
@@ -143,6 +153,14 @@ fn check_debug_info(debug: &DebugInfo, instructions: usize) -> Result<(), Verify
         "an explanation is about no instruction"
     } else if explained().count() > instructions {
         "more instructions are explained than there are"
+    } else if !bounds().is_sorted() || debug.routines.iter().any(|it| it.start == it.end) {
+        "the routines are empty, overlap or are not in order of address"
+    } else if bounds().any(|address| address as usize > instructions) {
+        "a routine is outside the program"
+    } else if !starts().is_sorted_by(|before, after| before < after) {
+        "the stretches are not in order of address"
+    } else if starts().any(|address| address as usize >= instructions) {
+        "a stretch is outside the program"
     } else {
         return Ok(());
     };

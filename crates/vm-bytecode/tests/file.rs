@@ -32,7 +32,7 @@ fn file() -> Vec<u8> {
 /// A file with these bytes for its program, and a header that agrees with them.
 fn file_around(program: &[u8]) -> Vec<u8> {
     let payload = [&(program.len() as u32 + 4).to_le_bytes(), program].concat();
-    let [version, checksum] = [FORMAT_VERSION, crc32fast::hash(&payload)].map(u32::to_le_bytes);
+    let [version, checksum] = [1, crc32fast::hash(&payload)].map(u32::to_le_bytes);
     [SIGNATURE, &version, &checksum, &payload].concat()
 }
 

@@ -1,19 +1,22 @@
 //! The `.vmb` file: a 16-byte header, then the payload in bincode's standard configuration.
 //!
-//! The payload is its own length, as four little-endian bytes, and a [`Program`]. The length
-//! tells a file that was cut short from one that was changed.
+//! The payload is its own length, as four little-endian bytes, a [`Program`] and, from format 2 on,
+//! an [`Annex`]. The length tells a file that was cut short from one that was changed.
 
+mod annex;
 mod capped;
 
 use bincode::config::{self, Config};
 use bincode::error::DecodeError;
+use bincode::serde::encode_into_std_write;
 use serde::Deserialize;
 
+use self::annex::Annex;
 pub(crate) use self::capped::{capped, capped_texts, optional_text, text};
 use crate::{Address, Flaw, Instr, MAX_INSTRUCTIONS, Program, VerifiedProgram, VerifyError};
 
-/// The version that [`encode`] writes, and the newest that [`decode`] reads.
-pub const FORMAT_VERSION: u32 = 1;
+/// The newest version that [`encode`] writes and [`decode`] reads.
+pub const FORMAT_VERSION: u32 = 2;
 
 /// The size of the largest file.
 pub const MAX_FILE_BYTES: usize = 256 << 20;
@@ -77,12 +80,16 @@ pub fn starts_like_bytecode(bytes: &[u8]) -> bool {
     bytes.starts_with(&MAGIC[..4])
 }
 
-/// The bytes of a `.vmb` file. They depend on nothing but `program`.
+/// The bytes of a `.vmb` file, in the oldest format that holds `program`. They depend on nothing else.
 pub fn encode(program: &VerifiedProgram) -> Result<Vec<u8>, FileError> {
+    let annex = Annex::of(program);
     let mut file = Vec::from(MAGIC);
-    file.extend(FORMAT_VERSION.to_le_bytes());
+    file.extend(u32::to_le_bytes(if annex.is_some() { 2 } else { 1 }));
     file.resize(HEADER_BYTES + 4, 0);
-    let written = bincode::serde::encode_into_std_write(&**program, &mut file, wire_format());
+    let written = match annex {
+        Some(annex) => encode_into_std_write((&**program, annex), &mut file, wire_format()),
+        None => encode_into_std_write(&**program, &mut file, wire_format()),
+    };
     if written.is_err() || file.len() > MAX_FILE_BYTES {
         return Err(FileError::TooLarge);
     }
@@ -95,24 +102,30 @@ pub fn encode(program: &VerifiedProgram) -> Result<Vec<u8>, FileError> {
 
 /// Reads and verifies a `.vmb` file. Any bytes may be given.
 pub fn decode(file: &[u8]) -> Result<VerifiedProgram, FileError> {
-    let body = checked_body(file)?;
+    let (version, body) = checked_body(file)?;
     let mut rest = body;
-    let program: Program = take(&mut rest).map_err(|error| explain(body, &error))?;
+    let mut program: Program = take(&mut rest).map_err(|error| explain(body, &error))?;
+    if let Some(at) = program.code.iter().position(|instr| instr.opcode().format() > version) {
+        return Err(VerifyError::Code { address: at as Address, flaw: Flaw::Undecodable }.into());
+    }
+    if version >= 2 {
+        let annex: Annex = take(&mut rest).map_err(|error| explain(body, &error))?;
+        annex.add_to(&mut program).map_err(FileError::Malformed)?;
+    }
     if !rest.is_empty() {
         return Err(FileError::Malformed("there are bytes after the end of the program"));
     }
     Ok(program.verify()?)
 }
 
-/// The program's bytes, once the header, the length and the checksum agree with them.
-fn checked_body(file: &[u8]) -> Result<&[u8], FileError> {
+/// The version and the program's bytes, once the header, the length and the checksum agree with them.
+fn checked_body(file: &[u8]) -> Result<(u32, &[u8]), FileError> {
     let mut rest = file.strip_prefix(&MAGIC).ok_or_else(|| wrong_signature(file))?;
-    match take_u32(&mut rest)? {
+    let version = match take_u32(&mut rest)? {
         0 => return Err(FileError::Malformed("there is no format version 0")),
         found if found > FORMAT_VERSION => return Err(FileError::NewerVersion { found }),
-        // A version that only appends instructions reads the earlier ones as they are.
-        _ => {}
-    }
+        known => known,
+    };
     if file.len() > MAX_FILE_BYTES {
         return Err(FileError::TooLarge);
     }
@@ -133,7 +146,7 @@ fn checked_body(file: &[u8]) -> Result<&[u8], FileError> {
     if stated_length != actual_length {
         return Err(FileError::Malformed("the payload is not as long as it says"));
     }
-    Ok(rest)
+    Ok((version, rest))
 }
 
 fn wrong_signature(file: &[u8]) -> FileError {

@@ -66,10 +66,20 @@ impl Touches {
     pub const HOST: Self = Self(1 << 11);
     /// The scheduler: it may wait for other threads, or for time.
     pub const WAITS: Self = Self(1 << 12);
+    /// The slots on its thread's frame stack.
+    pub const FRAMES: Self = Self(1 << 13);
+    /// The number of those slots, which it changes.
+    pub const FRAMES_DEPTH: Self = Self(1 << 14);
+    /// The run's source of random choices.
+    pub const CHANCE: Self = Self(1 << 15);
 
     /// The parts by which a thread reaches beyond memory, and which only the runtime can work.
-    pub const SERVICES: Self =
-        Self::THREADS.and(Self::CHANNELS).and(Self::INPUT).and(Self::OUTPUT).and(Self::HOST);
+    pub const SERVICES: Self = Self::THREADS
+        .and(Self::CHANNELS)
+        .and(Self::INPUT)
+        .and(Self::OUTPUT)
+        .and(Self::HOST)
+        .and(Self::CHANCE);
     /// The parts by which threads can affect each other.
     pub const SHARED: Self = Self::SERVICES.and(Self::GLOBALS).and(Self::CELLS).and(Self::PEERS);
 

@@ -135,11 +135,56 @@ instructions! {
     "puti" Puti { port: Value, value: Value } => Next [OUTPUT]
     /// Writes `text`, a buffer or a literal, to `port` in one piece.
     "puts" Puts { port: Value, text: Bytes } => Next [OUTPUT CELLS]
+
+    // Format 2.
+
+    /// Loads the table `name`, as a tuple, into `dest`.
+    "table" Table { dest: Dest, name: Table } => Next [ALLOCATES]
+    /// Makes a string of word `index` of the command line, and puts its handle in `dest`, or else 0.
+    "arg" Arg { dest: Dest, index: Value } => Next [ALLOCATES]
+    /// Reads what `port` has into the start of `buffer`, and puts the count in `dest`: 0 at the end.
+    "read" Read { dest: Dest, port: Value, buffer: Handle } => Next [INPUT CELLS]
+    /// Writes `count` bytes of `buffer`, from `start` on, to `port` in one piece.
+    "write" Write { port: Value, buffer: Handle, start: Value, count: Value } => Next [OUTPUT CELLS]
+    /// Adds `value` to cell `index` of `array` and puts what it held in `dest`, in one atomic step.
+    "aadd" Aadd { dest: Dest, array: Handle, index: Value, value: Value } => Next [CELLS]
+    /// Stores `new` in cell `index` of `array` if it holds `expected`, atomically; `dest` tells if it did.
+    "acas" Acas { dest: Dest, array: Handle, index: Value, expected: Value, new: Value } => Next [CELLS]
+    /// Like `recv`, but gives up after `milliseconds`; `ok` tells whether `dest` got a value.
+    "recvfor" Recvfor { dest: Dest, ok: Dest, milliseconds: Value } => Next [THREADS WAITS]
+    /// Like `csend`, but gives up after `milliseconds`; `ok` tells whether `value` went to `channel`.
+    "csendfor" Csendfor { ok: Dest, channel: Channel, value: Value, milliseconds: Value } => Next [CHANNELS WAITS]
+    /// Like `cselect` of `channels` into `dest`, but gives up after `milliseconds`, with `index` -2.
+    "cselectfor" Cselectfor { dest: Dest, index: Dest, channels: Handle, milliseconds: Value } => Next [CHANNELS CELLS WAITS]
+    /// Loads any number from 0 to `count` - 1 into `dest`.
+    "choose" Choose { dest: Dest, count: Value } => Next [CHANCE]
+
+    /// Puts `count` slots that hold 0 on the frame stack.
+    "enter" Enter { count: Count } => Next [FRAMES FRAMES_DEPTH]
+    /// Discards `count` slots from the frame stack.
+    "leave" Leave { count: Count } => Next [FRAMES FRAMES_DEPTH]
+    /// Puts a slot that holds `value` on the frame stack.
+    "save" Save { value: Value } => Next [FRAMES FRAMES_DEPTH]
+    /// Moves the top slot of the frame stack into `dest`.
+    "restore" Restore { dest: Dest } => Next [FRAMES FRAMES_DEPTH]
+    /// Copies the slot at `depth` of the frame stack into `dest`; the top is at depth 0.
+    "fget" Fget { dest: Dest, depth: Count } => Next [FRAMES]
+    /// Overwrites the slot at `depth` of the frame stack with `value`.
+    "fset" Fset { depth: Count, value: Value } => Next [FRAMES]
+    /// Takes the top slot off the frame stack, and calls the address in it.
+    "fcall" Fcall => Call [FRAMES FRAMES_DEPTH]
+    /// Takes the top slot off the frame stack, and applies the closure in it.
+    "fapply" Fapply => Call [FRAMES FRAMES_DEPTH STACK STACK_DEPTH]
 }
 
 impl Opcode {
     /// No instruction has more operands than this. It may rise as instructions are added.
-    pub const MAX_OPERANDS: usize = 4;
+    pub const MAX_OPERANDS: usize = 5;
+
+    /// The first version of the file format that has it.
+    pub(crate) const fn format(self) -> u32 {
+        if self as usize <= Self::Puts as usize { 1 } else { 2 }
+    }
 
     /// Whether the next instruction can run after this one, at once or after a return.
     pub const fn falls_through(self) -> bool {

@@ -9,7 +9,7 @@ mod register;
 
 pub use instructions::{Instr, Opcode};
 pub use operand::{
-    Address, Bytes, NativeId, Operand, OperandKind, OperandSpec, Target, TextId, Value,
+    Address, Bytes, NativeId, Operand, OperandKind, OperandSpec, TableId, Target, TextId, Value,
 };
 pub use operator::{ArithmeticError, BinaryOp, UnaryOp};
 pub use register::{AnyReg, Global, Reg};

@@ -33,6 +33,10 @@ pub struct TextId(pub u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct NativeId(pub u32);
 
+/// An index into [`Program::tables`](crate::Program::tables).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct TableId(pub u32);
+
 /// What `puts` writes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Bytes {
@@ -89,7 +93,7 @@ operand_kinds! {
     Operator(BinaryOp),
     /// A constant expression, which takes the rest of its line.
     Expr(i64),
-    /// A constant number of stack values.
+    /// A constant number of stack values or of slots.
     Count(u32),
     /// A string literal.
     Text(TextId),
@@ -97,6 +101,8 @@ operand_kinds! {
     Bytes(Bytes),
     /// The name of a host function.
     Native(NativeId),
+    /// The name of a table of constants.
+    Table(TableId),
 }
 
 /// The Rust type of an instruction's field, by its [`OperandKind`].
@@ -111,6 +117,7 @@ macro_rules! field_type {
     (Count) => { u32 };
     (Text) => { $crate::TextId };
     (Native) => { $crate::NativeId };
+    (Table) => { $crate::TableId };
     ($same:ident) => { $crate::$same };
 }
 pub(super) use field_type;

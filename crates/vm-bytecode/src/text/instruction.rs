@@ -45,6 +45,7 @@ pub(super) fn write_instr<'a>(
         Operand::Text(id) | Operand::Bytes(Bytes::Text(id)) => {
             write_literal(f, &program.texts[id.0 as usize])
         }
+        Operand::Table(id) => write!(f, " T{}", id.0),
         Operand::Native(id) => write!(f, " {}", program.natives[id.0 as usize]),
     })
 }

@@ -10,6 +10,9 @@ use crate::{Address, Operand, Target, VerifiedProgram, is_name};
 /// Instructions are padded to this width, so that most addresses line up.
 const INSTRUCTION_WIDTH: usize = 31;
 
+/// The values in a row of a table.
+const TABLE_WIDTH: usize = 8;
+
 type Labels<'a> = BTreeMap<Address, Vec<Cow<'a, str>>>;
 
 /// Source text that assembles to the code of `program`, with each address in a comment.
@@ -30,8 +33,18 @@ pub fn disassemble(program: &VerifiedProgram) -> impl fmt::Display {
                 writeln!(f, "    {line:INSTRUCTION_WIDTH$} # {address}")?;
             }
         }
-        Ok(())
+        (0..).zip(&program.tables).try_for_each(|(id, values)| write_table(f, id, values))
     })
+}
+
+fn write_table(f: &mut fmt::Formatter<'_>, id: u32, values: &[i64]) -> fmt::Result {
+    writeln!(f, ".table T{id}")?;
+    for row in values.chunks(TABLE_WIDTH) {
+        f.write_str("   ")?;
+        row.iter().try_for_each(|value| write!(f, " {value}"))?;
+        writeln!(f)?;
+    }
+    writeln!(f, ".end")
 }
 
 /// A name for every fixed target. A file's labels are untrusted: they may repeat or be no names.
