@@ -51,7 +51,7 @@ pub(crate) fn interacts_next(core: &mut Core<'_>) -> bool {
     let Effects { flow, touches } = instr.effects();
     match flow {
         effects::Flow::End => true,
-        effects::Flow::Return => core.stacks().calls.len() == 0,
+        effects::Flow::Return => core.stacks().frames.returns().is_empty(),
         _ => touches.any(Touches::SHARED),
     }
 }
@@ -207,6 +207,15 @@ fn execute(core: &mut Core<'_>, instr: &Instr, pc: Address) -> Flow<Address> {
         Instr::Puts { port, text: Bytes::Text(text) } => {
             core.put_text(read(port), &machine.program.texts[text.0 as usize])?
         }
+
+        Instr::Enter { count } => core.push_slots(count, 0)?,
+        Instr::Leave { count } => core.discard_slots(count)?,
+        Instr::Save { value } => core.push_slots(1, read(value))?,
+        Instr::Restore { dest } => thread.set(dest, core.pop_slot()?),
+        Instr::Fget { dest, depth } => thread.set(dest, core.get_slot(depth)?),
+        Instr::Fset { depth, value } => core.set_slot(depth, read(value))?,
+        Instr::Fcall => return core.call_slot(),
+        Instr::Fapply => return core.apply_slot(),
 
         _ => return Err(core.fault(Cause::Unsupported)),
     }

@@ -3,8 +3,9 @@
 use vm_bytecode::{Address, NativeId, Reg};
 
 use super::{Core, Exit, Flow};
+use crate::base::{Budget, Shortage};
 use crate::host::NativeCall;
-use crate::thread::{MAX_STACK_DEPTH, Stack, Stacks};
+use crate::thread::{MAX_STACK_DEPTH, Stacks};
 use crate::types::fault::{Cause, Limit, ObjectKind, Quantity};
 
 /// What a host function is charged, as there is no telling how long it takes.
@@ -46,7 +47,7 @@ impl Core<'_> {
     pub(crate) fn call(&mut self) -> Flow {
         self.reserve_call()?;
         let return_address = self.thread.pc() + 1;
-        let pushed = self.stacks().calls.try_push(return_address);
+        let pushed = self.stacks().frames.try_call(return_address);
         debug_assert!(pushed.is_some());
         Ok(())
     }
@@ -54,7 +55,7 @@ impl Core<'_> {
     /// Where `ret` leads.
     #[inline(always)]
     pub(crate) fn ret(&mut self) -> Flow<Address> {
-        self.stacks().calls.pop().ok_or_else(|| self.stop())
+        self.stacks().frames.ret().ok_or_else(|| self.stop())
     }
 
     /// Pushes a closure's values and a call, and tells where that leads.
@@ -103,32 +104,37 @@ impl Core<'_> {
         if self.stacks().values.has_room(more) {
             return Ok(());
         }
-        self.grow(|stacks| &mut stacks.values, more, Limit::StackValues(MAX_STACK_DEPTH))
+        let total = self.stacks().values.len() + more;
+        self.grow(total, Limit::StackValues, |stacks, total, budget| {
+            stacks.values.grow(total, budget)
+        })
     }
 
     #[inline(always)]
     fn reserve_call(&mut self) -> Flow {
-        if self.stacks().calls.has_room(1) {
+        if self.stacks().frames.has_room_for_call() {
             return Ok(());
         }
-        self.grow(|stacks| &mut stacks.calls, 1, Limit::Calls(MAX_STACK_DEPTH))
+        let total = self.stacks().frames.returns().len() + 1;
+        self.grow(total, Limit::Calls, |stacks, total, budget| {
+            stacks.frames.grow_calls(total, budget)
+        })
     }
 
+    /// Has one of the stacks `enlarge` to hold `total` items, unless that passes its `limit`.
     #[cold]
     #[inline(never)]
-    fn grow<T: Copy>(
+    pub(super) fn grow(
         &mut self,
-        pick: fn(&mut Stacks) -> &mut Stack<T>,
-        more: usize,
-        limit: Limit,
+        total: usize,
+        limit: fn(usize) -> Limit,
+        enlarge: fn(&mut Stacks, usize, &mut Budget<'_>) -> Result<(), Shortage>,
     ) -> Flow {
-        let (stacks, _, budget) = self.allocation_tools();
-        let stack = pick(stacks);
-        let total = stack.len() + more;
         if total > MAX_STACK_DEPTH {
-            return Err(self.fault(Cause::Limit(limit)));
+            return Err(self.fault(Cause::Limit(limit(MAX_STACK_DEPTH))));
         }
-        let grown = stack.grow(total, budget);
+        let (stacks, _, budget) = self.allocation_tools();
+        let grown = enlarge(stacks, total, budget);
         self.or_stall(grown)
     }
 }

@@ -16,7 +16,7 @@ impl Core<'_> {
     #[cold]
     #[inline(never)]
     pub(crate) fn fault(&mut self, cause: Cause) -> Exit {
-        let returns = self.stacks().calls.items();
+        let returns = self.stacks().frames.returns();
         let runs = returns.chunk_by(|outer, inner| outer == inner).rev().take(LISTED_CALLS);
         let calls: Vec<_> =
             runs.map(|run| Call { address: run[0] - 1, times: run.len() }).collect();

@@ -16,6 +16,7 @@ mod messages;
 mod objects;
 mod ports;
 mod select;
+mod slots;
 mod threads;
 
 pub(crate) use self::core::{Attempt, Core, Exit, Flow, Need};

@@ -143,7 +143,7 @@ impl Thread {
         // SAFETY: nobody holds or can lock a vacant slot.
         let (stacks, extras) = unsafe { (&mut *self.stacks.get(), &mut *self.extras.get()) };
         stacks.values.clear();
-        stacks.calls.clear();
+        stacks.frames.clear();
         if let Some(extras) = extras {
             extras.mailbox.clear();
         }

@@ -154,7 +154,8 @@ impl Thread {
         }
         marker.visit_all(self.registers());
         marker.visit_all(stacks.values.items().iter().copied());
-        let mut footprint = stacks.values.trim() + stacks.calls.trim();
+        marker.visit_all(stacks.frames.slots().iter().copied());
+        let mut footprint = stacks.values.trim() + stacks.frames.trim();
         if let Some(extras) = extras {
             marker.visit_all(extras.mailbox.iter().copied());
             // The array that named these channels may have changed since.

@@ -27,7 +27,7 @@ pub struct Fault {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Call {
-    /// The `call` or `apply` instruction.
+    /// The instruction that made it.
     pub address: Address,
     /// How many times in a row it was made: more than once in a recursion.
     pub times: usize,
@@ -62,6 +62,9 @@ pub enum Cause {
     /// There is no stack value at this depth.
     #[error("stack depth {depth} is out of range: the stack {}", holds(*.held))]
     StackDepth { depth: i64, held: usize },
+    /// The frame stack holds fewer slots than the instruction takes or reaches down to.
+    #[error("frame stack underflow: {wanted} wanted, but the frame stack {}", holds(*.held))]
+    FrameUnderflow { wanted: i64, held: usize },
     /// An index is outside its object.
     #[error("index {index} is out of range: the {kind} has length {length}")]
     Index { index: i64, kind: ObjectKind, length: usize },
@@ -139,6 +142,9 @@ pub enum Limit {
     /// The calls that one thread has not returned from.
     #[error("call stack overflow: the limit of {0} nested calls is reached")]
     Calls(usize),
+    /// The slots on one thread's frame stack.
+    #[error("frame stack overflow: the limit of {0} slots for variables is reached")]
+    Slots(usize),
 }
 
 fn byte_size(bytes: usize) -> String {

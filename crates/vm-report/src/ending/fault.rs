@@ -85,6 +85,13 @@ fn help(cause: &Cause) -> Option<String> {
         Cause::Limit(Limit::Calls(_)) => {
             "look for a recursion without end, or a routine that is left without `ret`".into()
         }
+        Cause::Limit(Limit::Slots(_)) => {
+            "look for a recursion without end, or an `enter` or `save` that nothing undoes".into()
+        }
+        Cause::FrameUnderflow { .. } => {
+            "slots come from `enter` and `save`; a computed jump into a routine skips its own"
+                .into()
+        }
         Cause::Limit(Limit::StackValues(_)) => {
             "look for a `push` that no `pop` or `drop` undoes".into()
         }

@@ -164,7 +164,7 @@ impl<'c, 'r, 'w, D: Dispatch> Cursor<'c, 'r, 'w, D> {
     /// Returns to the caller, if there is one.
     #[inline(always)]
     pub(super) fn ret(mut self) -> D::Return<'c> {
-        match self.stacks().calls.pop() {
+        match self.stacks().frames.ret() {
             Some(address) => self.move_to(address),
             None => self.interpret(),
         }

@@ -162,6 +162,28 @@ fn choose<D: Dispatch>(
             place!(op, second depth => I, place!(op, first value => V, plain::<D, steps::StackSet<I, V>>()))
         }
 
+        Instr::Enter { count } => {
+            op.small = light(count.into())? as i32;
+            plain::<D, steps::Enter>()
+        }
+        Instr::Leave { count } => {
+            op.small = count.cast_signed();
+            otherwise.after::<D, steps::Leave>()
+        }
+        Instr::Save { value } => {
+            place!(op, first value => V, otherwise.after::<D, steps::Save<V>>())
+        }
+        Instr::Restore { dest } => writing(dest).after::<D, steps::Restore>(),
+        Instr::Fget { dest, depth } => {
+            let then = writing(dest);
+            op.small = depth.cast_signed();
+            then.after::<D, steps::SlotGet>()
+        }
+        Instr::Fset { depth, value } => {
+            op.small = depth.cast_signed();
+            place!(op, first value => V, otherwise.after::<D, steps::SlotSet<V>>())
+        }
+
         Instr::Aget { dest, array, index } => {
             let then = writing(dest);
             op.b = array;

@@ -158,6 +158,29 @@ steps! {
         *or_decline(at.stacks().values.at_depth(depth))? = value
     };
 
+    // A count or a depth of slots is in `small`, bit for bit.
+    Enter does |at| {
+        let count = at.op().small.cast_unsigned();
+        or_decline(at.stacks().frames.try_push_slots(count, 0))?
+    };
+    Leave does |at| {
+        let count = at.op().small.cast_unsigned();
+        or_decline(at.stacks().frames.discard_slots(count))?
+    };
+    Save<V> does |at| {
+        let value = V::read(at);
+        or_decline(at.stacks().frames.try_push_slots(1, value))?
+    };
+    Restore gives |at| or_decline(at.stacks().frames.pop_slot())?;
+    SlotGet gives |at| {
+        let depth = at.op().small.cast_unsigned();
+        *or_decline(at.stacks().frames.slot_mut(depth))?
+    };
+    SlotSet<V> does |at| {
+        let (depth, value) = (at.op().small.cast_unsigned(), V::read(at));
+        *or_decline(at.stacks().frames.slot_mut(depth))? = value
+    };
+
     CellGet<I> gives |at| {
         or_decline(or_decline(at.core.heap.readable_cells(B::read(at)))?.get(I::read(at)))?
     };

@@ -66,7 +66,7 @@ fn call<'c, 'r, 'w, D: Dispatch>(
     go: impl FnOnce(Cursor<'c, 'r, 'w, D>) -> D::Return<'c>,
 ) -> D::Return<'c> {
     let return_address = at.op().address + 1;
-    match at.stacks().calls.try_push(return_address) {
+    match at.stacks().frames.try_call(return_address) {
         Some(()) => go(at),
         None => at.interpret(),
     }

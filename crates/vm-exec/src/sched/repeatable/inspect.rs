@@ -33,7 +33,7 @@ pub struct Moment<'s> {
 impl<'s> Moment<'s> {
     #[inline(always)]
     pub(super) fn of(core: &mut Core<'s>, steps: u64) -> Self {
-        let call_depth = core.stacks().calls.len();
+        let call_depth = core.stacks().frames.returns().len();
         Self {
             steps,
             thread: core.id.into(),
@@ -78,6 +78,10 @@ pub struct ThreadView {
     pub calls: Vec<Address>,
     /// The whole length of that.
     pub call_depth: usize,
+    /// Its frame stack, the top first.
+    pub slots: Vec<i64>,
+    /// The whole length of that.
+    pub slot_count: usize,
     /// Its messages, the oldest first.
     pub mailbox: Vec<i64>,
     /// The whole length of that.
@@ -94,7 +98,8 @@ impl ThreadView {
         };
         let (address, priority, registers) = (thread.pc(), thread.priority().0, thread.registers());
         let (stacks, mailbox) = world.threads.contents(id.slot());
-        let (values, calls) = (stacks.values.items(), stacks.calls.items());
+        let (values, calls, slots) =
+            (stacks.values.items(), stacks.frames.returns(), stacks.frames.slots());
         Some(Self {
             id: id.into(),
             address,
@@ -105,6 +110,8 @@ impl ThreadView {
             stack_depth: values.len(),
             calls: cut(calls.iter().rev(), &part).map(|after| after - 1).collect(),
             call_depth: calls.len(),
+            slots: cut(slots.iter(), &part).copied().collect(),
+            slot_count: slots.len(),
             mailbox: cut(mailbox.into_iter().flatten(), &part).copied().collect(),
             messages: mailbox.map_or(0, |mailbox| mailbox.len()),
         })

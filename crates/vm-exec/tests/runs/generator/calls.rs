@@ -41,7 +41,10 @@ pub(super) fn call(writer: &mut Writer<'_>) {
         let spare = writer.free();
         let target =
             if writer.choose.one_in(2) { writer.operand(label, spare) } else { label.clone() };
-        emit!(writer, "call {target}");
+        match writer.choose.one_in(4) {
+            true => emit!(writer, "save {target}", "fcall"),
+            false => emit!(writer, "call {target}"),
+        }
     });
 }
 
@@ -53,7 +56,11 @@ pub(super) fn closure(writer: &mut Writer<'_>) {
         let (count, target) = (writer.choose.within(0..=*arguments), writer.operand(label, handle));
         emit!(writer, "closure {handle} {target} {count}", "apply {handle}");
         if writer.choose.one_in(2) {
-            emit!(writer, "drop {count}", "apply {handle}");
+            emit!(writer, "drop {count}");
+            match writer.choose.one_in(2) {
+                true => emit!(writer, "save {handle}", "fapply"),
+                false => emit!(writer, "apply {handle}"),
+            }
         }
         writer.overwrite(handle);
     });
@@ -90,7 +97,8 @@ pub(super) fn recursion(writer: &mut Writer<'_>) {
             writer.scope.stack = 0;
             emit!(writer, "jz {bottom} {level}", "eval {level} - {level} 1");
             for _ in 0..=u8::from(is_tree) {
-                emit!(writer, "push {level}", "call {routine}", "pop {level}");
+                let (store, load) = writer.choose.pick(&[("push", "pop"), ("save", "restore")]);
+                emit!(writer, "{store} {level}", "call {routine}", "{load} {level}");
                 writer.block();
             }
             emit!(writer, "{bottom}", "ret");

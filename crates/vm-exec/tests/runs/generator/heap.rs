@@ -96,13 +96,14 @@ pub(super) fn move_handle(writer: &mut Writer<'_>) {
         return;
     };
     let [holder, garbage] = writer.several_free();
-    let (store, load) = match writer.choose.within(0..=4) {
+    let (store, load) = match writer.choose.within(0..=5) {
         0 => (format!("swap {holder} {handle}"), format!("swap {handle} {holder}")),
         1 => (format!("push {handle}"), format!("pop {handle}")),
         2 if writer.scope.effects => {
             (format!("gcopy g4 {handle}"), format!("gcopy {handle} g4\ngset g4 0"))
         }
         3 => (format!("push {handle}\ntuple {holder} 1"), format!("aget {handle} {holder} 0")),
+        4 => (format!("save {handle}"), format!("restore {handle}")),
         _ => (format!("copy {holder} {handle}"), format!("eval {handle} + {holder} 0")),
     };
     emit!(writer, "{store}", "set {handle} 0", "array {garbage} 5", "{load}");

@@ -11,7 +11,7 @@ use super::writer::{Writer, emit};
 
 const MISTAKES: &[fn(&mut Writer<'_>)] = &[
     operator, operator, unguarded, index, index, handle, handle, stack, stack, address, operand,
-    stray_jump,
+    slots, stray_jump,
 ];
 
 pub(super) fn mistake(writer: &mut Writer<'_>) {
@@ -152,6 +152,23 @@ fn stack(writer: &mut Writer<'_>) {
     emit!(writer, "pop {dest}");
 }
 
+/// As with the stack, there may be more slots than this scope knows.
+fn slots(writer: &mut Writer<'_>) {
+    let (dest, held) = (writer.free(), writer.scope.slots + 1);
+    let depth = writer.choose.pick(&[held, held, 1 << 24, 1 << 29, 1 << 31, u32::MAX.into()]);
+    let line = writer.choose.pick(&[
+        format!("fget {dest} {depth}"),
+        format!("fset {depth} {dest}"),
+        format!("leave {depth}"),
+        format!("leave {held}\nfcall"),
+        format!("enter {}", depth.max(1 << 24)),
+        "fapply".to_owned(),
+    ]);
+    emit!(writer, "save {dest}");
+    eventually(writer, |writer| emit!(writer, "{line}"));
+    emit!(writer, "restore {dest}");
+}
+
 fn address(writer: &mut Writer<'_>) {
     let ([target, dest], next) = (writer.several_free(), writer.label());
     let routine = writer.elsewhere(|writer, _| emit!(writer, "ret"));
@@ -161,6 +178,7 @@ fn address(writer: &mut Writer<'_>) {
         (&next, format!("jnz {target} {dest}")),
         (&next, format!("jz {target} {dest}")),
         (&routine, format!("call {target}")),
+        (&routine, format!("save {target}\nfcall")),
         (&routine, format!("closure {dest} {target} 0\napply {dest}")),
         (&routine, format!("spawn {dest} {target}\ntwait {dest}\ntdel {dest}")),
     ]);

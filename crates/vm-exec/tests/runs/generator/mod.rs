@@ -13,6 +13,7 @@ mod choices;
 mod control;
 mod heap;
 mod mistakes;
+mod slots;
 mod stack;
 mod threads;
 mod writer;
@@ -125,6 +126,9 @@ const STATEMENTS: &[Statement] = &[
     statement(stack::frame, 10, 1, Needs::Nesting),
     statement(stack::access, 14, 1, Needs::Nothing),
     statement(stack::pile, 3, 2, Needs::Nothing),
+    statement(slots::frame, 10, 1, Needs::Nesting),
+    statement(slots::access, 14, 1, Needs::Nothing),
+    statement(slots::pile, 3, 2, Needs::Nothing),
     statement(heap::object, 14, 3, Needs::Nesting),
     statement(heap::access, 30, 2, Needs::Nothing),
     statement(heap::move_handle, 8, 2, Needs::Nothing),

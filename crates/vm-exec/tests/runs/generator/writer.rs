@@ -34,6 +34,8 @@ pub(super) struct Scope {
     pub(super) objects: Vec<Object>,
     /// How many values on top of the stack may be read and overwritten.
     pub(super) stack: i64,
+    /// The same for the frame stack.
+    pub(super) slots: i64,
     /// How often this block runs, at most.
     pub(super) repeats: i64,
     pub(super) nesting: usize,
@@ -65,6 +67,7 @@ impl<'a> Writer<'a> {
             counters: Vec::new(),
             objects: Vec::new(),
             stack: 0,
+            slots: 0,
             repeats: 1,
             nesting: 0,
             effects: true,
@@ -161,7 +164,10 @@ impl<'a> Writer<'a> {
     pub(super) fn elsewhere(&mut self, write: impl FnOnce(&mut Self, &str)) -> String {
         let label = self.label();
         let outer = std::mem::replace(&mut self.text, format!("{label}\n"));
-        self.scoped(|writer| write(writer, &label));
+        self.scoped(|writer| {
+            writer.scope.slots = 0;
+            write(writer, &label);
+        });
         self.appendix += &std::mem::replace(&mut self.text, outer);
         label
     }

@@ -11,7 +11,7 @@ use vm_bytecode::{AnyReg, BinaryOp, Instr, Reg, Target};
 use super::bounds::Bounds;
 use super::{Emitter, TRUSTED, Task};
 use crate::engine::jit::helpers::{self, Helper, Status};
-use crate::engine::jit::region::{Fork, Shape, StackKind, is_inline};
+use crate::engine::jit::region::{Fork, Shape, is_inline};
 use crate::ops::Core;
 
 impl Emitter<'_> {
@@ -101,9 +101,7 @@ impl Emitter<'_> {
                 })
             }
 
-            Instr::Push { value } => {
-                self.perform_with([value], |emit, [value]| emit.push(StackKind::Values, value))
-            }
+            Instr::Push { value } => self.perform_with([value], |emit, [value]| emit.push(value)),
             Instr::Pop { dest } => self.assign(dest, [], |emit, []| emit.pop()),
             Instr::Drop { count } => {
                 self.perform_with([count], |emit, [count]| emit.discard(count))
@@ -113,6 +111,22 @@ impl Emitter<'_> {
             }
             Instr::Sset { depth, value } => self
                 .perform_with([depth, value], |emit, [depth, value]| emit.stack_set(depth, value)),
+
+            Instr::Enter { count } => {
+                self.perform_with([Const(0)], |emit, [zero]| emit.push_slots(count, zero))
+            }
+            Instr::Leave { count } => self.discard_slots(count),
+            Instr::Save { value } => {
+                self.perform_with([value], |emit, [value]| emit.push_slots(1, value))
+            }
+            Instr::Restore { dest } => {
+                self.assign(dest, [], |emit, []| emit.get_slot(0));
+                self.discard_slots(1);
+            }
+            Instr::Fget { dest, depth } => self.assign(dest, [], |emit, []| emit.get_slot(depth)),
+            Instr::Fset { depth, value } => {
+                self.perform_with([value], |emit, [value]| emit.set_slot(depth, value))
+            }
 
             Instr::Aget { dest, array, index } => self
                 .assign(dest, [index], |emit, [index]| emit.get_item(array, Shape::Cells, index)),
@@ -157,6 +171,8 @@ impl Emitter<'_> {
         match instr {
             // It may panic, and nothing can unwind through native code.
             Instr::Native { .. } => return Task::Leave(self.address, Status::Interpret),
+            // A helper cannot jump.
+            Instr::Fcall | Instr::Fapply => return Task::Leave(self.address, Status::Interpret),
             Instr::Spawn { dest, target: Target::Fixed(at) } => {
                 call(helpers::SPAWN, &[number(dest), Const(at.into())])
             }

@@ -10,6 +10,7 @@ mod bounds;
 mod branch;
 mod control;
 mod counters;
+mod frames;
 mod globals;
 mod heap;
 mod instruction;

@@ -1,10 +1,9 @@
-//! The value stack and the call stack. One that must grow is left to the reference engine.
+//! The value stack. One that must grow is left to the reference engine.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{InstBuilder, Value};
 
-use super::state::stack_offset;
 use super::{Emitter, TRUSTED, block_with};
 use crate::engine::LIGHT_ITEMS;
 use crate::engine::jit::region::{StackKind, Var};
@@ -13,24 +12,15 @@ use crate::thread::{MAX_STACK_DEPTH, layout};
 const VALUES: Var = Var::Depth(StackKind::Values);
 
 impl Emitter<'_> {
-    pub(super) fn push(&mut self, stack: StackKind, value: Value) {
-        let depth = self.read(Var::Depth(stack));
-        let capacity = self.capacity(stack);
+    pub(super) fn push(&mut self, value: Value) {
+        let (depth, capacity) = (self.read(VALUES), self.value_capacity());
         let is_full = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, depth, capacity);
         self.bail_if(is_full);
-        let place = self.stack_item(stack, depth);
-        match stack {
-            StackKind::Values => self.builder.ins().store(TRUSTED, value, place, 0),
-            StackKind::Calls => self.builder.ins().istore32(TRUSTED, value, place, 0),
-        };
+        let place = self.stack_item(depth);
+        self.builder.ins().store(TRUSTED, value, place, 0);
         let depth = self.builder.ins().iadd_imm_s(depth, 1);
-        self.state.put(Var::Depth(stack), depth, true);
-        self.state.checked_depth += i64::from(stack == StackKind::Values);
-    }
-
-    pub(super) fn push_return_address(&mut self) {
-        let address = self.constant(self.address + 1);
-        self.push(StackKind::Calls, address);
+        self.state.put(VALUES, depth, true);
+        self.state.checked_depth += 1;
     }
 
     /// Pushes the values among the `length` `cells` of a closure, and a call. Gives its address.
@@ -39,13 +29,12 @@ impl Emitter<'_> {
             self.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, length, LIGHT_ITEMS);
         self.bail_if(is_large);
         let (held, count) = (self.read(VALUES), self.builder.ins().iadd_imm_s(length, -1));
-        let (total, capacity) =
-            (self.builder.ins().iadd(held, count), self.capacity(StackKind::Values));
+        let (total, capacity) = (self.builder.ins().iadd(held, count), self.value_capacity());
         let overflows = self.builder.ins().icmp(IntCC::UnsignedGreaterThan, total, capacity);
         self.bail_if(overflows);
         self.push_return_address();
 
-        let above = self.stack_item(StackKind::Values, held);
+        let above = self.stack_item(held);
         let (copy, done) = (block_with(&mut self.builder, 1), self.builder.create_block());
         self.builder.ins().brif(count, copy, &[count.into()], done, &[]);
         self.builder.switch_to_block(copy);
@@ -61,22 +50,8 @@ impl Emitter<'_> {
         self.builder.ins().load(I64, TRUSTED, cells, 0)
     }
 
-    fn capacity(&mut self, stack: StackKind) -> Value {
-        self.builder.ins().uload32(
-            TRUSTED,
-            self.thread,
-            stack_offset(stack) + layout::STACK_CAPACITY,
-        )
-    }
-
-    pub(super) fn pop_return_address(&mut self) -> Value {
-        let depth = self.read(Var::Depth(StackKind::Calls));
-        let is_empty = self.builder.ins().icmp_imm_u(IntCC::Equal, depth, 0);
-        self.bail_if(is_empty);
-        let depth = self.builder.ins().iadd_imm_s(depth, -1);
-        self.state.put(Var::Depth(StackKind::Calls), depth, true);
-        let place = self.stack_item(StackKind::Calls, depth);
-        self.builder.ins().uload32(TRUSTED, place, 0)
+    fn value_capacity(&mut self) -> Value {
+        self.builder.ins().uload32(TRUSTED, self.thread, layout::VALUE_CAPACITY)
     }
 
     pub(super) fn pop(&mut self) -> Value {
@@ -115,12 +90,12 @@ impl Emitter<'_> {
         let held = self.read(VALUES);
         if let Some(depth) = self.small(depth) {
             self.require_values(depth + 1);
-            return (self.stack_item(StackKind::Values, held), -8 * (depth as i32 + 1));
+            return (self.stack_item(held), -8 * (depth as i32 + 1));
         }
         let too_deep = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, depth, held);
         self.bail_if(too_deep);
         let above = self.builder.ins().isub(held, depth);
-        (self.stack_item(StackKind::Values, above), -8)
+        (self.stack_item(above), -8)
     }
 
     /// The number that `value` is, if it is known and a stack could be that deep.
@@ -139,20 +114,10 @@ impl Emitter<'_> {
         self.state.checked_depth
     }
 
-    fn stack_item(&mut self, stack: StackKind, index: Value) -> Value {
-        let items = *self.state.stack_items[stack as usize].get_or_insert_with(|| {
-            self.builder.ins().load(
-                I64,
-                TRUSTED,
-                self.thread,
-                stack_offset(stack) + layout::STACK_ITEMS,
-            )
-        });
-        let size = match stack {
-            StackKind::Values => size_of::<i64>(),
-            StackKind::Calls => size_of::<vm_bytecode::Address>(),
-        };
-        self.element(items, index, size)
+    fn stack_item(&mut self, index: Value) -> Value {
+        let load = || self.builder.ins().load(I64, TRUSTED, self.thread, layout::VALUE_ITEMS);
+        let items = *self.state.value_items.get_or_insert_with(load);
+        self.element(items, index, size_of::<i64>())
     }
 
     /// The address of item `index` in an array of items of `size` bytes.

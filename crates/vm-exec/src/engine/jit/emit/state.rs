@@ -17,10 +17,13 @@ pub(super) struct State {
     vars: [Option<Cached>; Var::COUNT],
     /// Instructions that have run and are not yet taken from the fuel.
     pub(super) unpaid: i64,
-    /// Where each stack's items are. It is cheap to load again, so joins do not keep it.
-    pub(super) stack_items: [Option<Value>; 2],
+    /// Where the stacks' items are. They are cheap to load again, so joins do not keep them.
+    pub(super) value_items: Option<Value>,
+    pub(super) frames_header: Option<Value>,
     /// The value stack is known to hold at least this many.
     pub(super) checked_depth: i64,
+    /// The same for the frame stack.
+    pub(super) checked_slots: i64,
     /// A value that a branch has shown to be a multiple of this power of two.
     pub(super) multiple: Option<(Value, i64)>,
     /// Registers that have been found far from overflowing, and only counted with since.
@@ -57,8 +60,10 @@ impl Default for State {
         Self {
             vars: [None; Var::COUNT],
             unpaid: 0,
-            stack_items: [None; 2],
+            value_items: None,
+            frames_header: None,
             checked_depth: 0,
+            checked_slots: 0,
             multiple: None,
             counters: VarSet::default(),
         }
@@ -83,14 +88,6 @@ impl State {
     }
 }
 
-/// Where `stack` lies in a thread.
-pub(super) fn stack_offset(stack: StackKind) -> i32 {
-    match stack {
-        StackKind::Values => layout::VALUES,
-        StackKind::Calls => layout::CALLS,
-    }
-}
-
 impl Emitter<'_> {
     pub(super) fn read(&mut self, var: Var) -> Value {
         if let Some(cached) = self.state.get(var) {
@@ -103,7 +100,7 @@ impl Emitter<'_> {
             }
             Var::Depth(_) => {
                 let (base, offset) = self.home(var);
-                self.builder.ins().uload32(TRUSTED, base, offset)
+                self.builder.ins().sload32(TRUSTED, base, offset)
             }
             Var::Items(register, shape) | Var::Length(register, shape) => {
                 self.look_up_in_advance(register, shape);
@@ -182,7 +179,9 @@ impl Emitter<'_> {
     fn home(&self, var: Var) -> (Value, i32) {
         match var {
             Var::Reg(register) => (self.thread, layout::REGISTERS + 8 * register as i32),
-            Var::Depth(stack) => (self.thread, stack_offset(stack) + layout::STACK_LEN),
+            Var::Depth(StackKind::Values) => (self.thread, layout::VALUE_COUNT),
+            Var::Depth(StackKind::Calls) => (self.thread, layout::CALL_COUNT),
+            Var::Depth(StackKind::Slots) => (self.thread, layout::TOP_SLOT),
             Var::Fuel => (self.core, offset_of!(Core, fuel) as i32),
             Var::Items(..) | Var::Length(..) => unreachable!("a view is never stored"),
         }

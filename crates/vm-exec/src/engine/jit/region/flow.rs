@@ -5,6 +5,8 @@ use std::ops::{BitAnd, BitOr, BitOrAssign, Sub};
 use vm_bytecode::effects::{Effects, Flow, Registers, Touches};
 use vm_bytecode::{Address, AnyReg, Instr, Reg, Target, Value};
 
+use crate::engine::light;
+
 pub(super) struct Control {
     pub(super) falls_through: bool,
     /// The fixed target of a jump or call.
@@ -41,17 +43,20 @@ pub(super) fn is_resumed_after(instr: &Instr) -> bool {
 /// Whether native code does the work itself. Anything else is a call that forgets all variables.
 pub(in crate::engine::jit) fn is_inline(instr: &Instr) -> bool {
     let Effects { flow, touches } = instr.effects();
-    let stops_the_world =
-        matches!(instr, Instr::Gcopy { dest: AnyReg::Global(_), source: AnyReg::Global(_) });
-    !(flow == Flow::End
-        || touches.any(Touches::SERVICES.and(Touches::ALLOCATES))
-        || stops_the_world)
+    match *instr {
+        // It stops the world.
+        Instr::Gcopy { dest: AnyReg::Global(_), source: AnyReg::Global(_) } => false,
+        Instr::Enter { count } => light(count.into()).is_some(),
+        Instr::Fcall | Instr::Fapply => false,
+        _ => flow != Flow::End && !touches.any(Touches::SERVICES.and(Touches::ALLOCATES)),
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::engine::jit) enum StackKind {
     Values,
     Calls,
+    Slots,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -64,7 +69,7 @@ pub(in crate::engine::jit) enum Shape {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::engine::jit) enum Var {
     Reg(Reg),
-    /// How many items a stack holds.
+    /// How many items a stack holds, or for slots the negative of that.
     Depth(StackKind),
     Fuel,
     /// Where the items are of the object whose handle is in a register.
@@ -74,22 +79,22 @@ pub(in crate::engine::jit) enum Var {
 }
 
 impl Var {
-    pub(in crate::engine::jit) const COUNT: usize = 43;
+    pub(in crate::engine::jit) const COUNT: usize = 44;
 
     pub(in crate::engine::jit) fn index(self) -> usize {
         match self {
             Self::Reg(register) => register.index(),
             Self::Depth(stack) => 8 + stack as usize,
-            Self::Fuel => 10,
-            Self::Items(register, shape) => 11 + 4 * register.index() + 2 * shape as usize,
+            Self::Fuel => 11,
+            Self::Items(register, shape) => 12 + 4 * register.index() + 2 * shape as usize,
             Self::Length(register, shape) => Self::Items(register, shape).index() + 1,
         }
     }
 
     /// Those that have a home in memory.
     pub(in crate::engine::jit) fn stored() -> impl Iterator<Item = Self> {
-        let others = [Self::Depth(StackKind::Values), Self::Depth(StackKind::Calls), Self::Fuel];
-        Reg::ALL.into_iter().map(Self::Reg).chain(others)
+        let depths = [StackKind::Values, StackKind::Calls, StackKind::Slots].map(Self::Depth);
+        Reg::ALL.into_iter().map(Self::Reg).chain(depths).chain([Self::Fuel])
     }
 
     /// Those that follow from the value of `register`.
@@ -190,11 +195,15 @@ pub(super) fn effects(instr: &Instr) -> (VarSet, VarSet) {
         .flatten(),
     );
 
-    let values = VarSet::from(Var::Depth(StackKind::Values));
-    if is_inline(instr) && touches.any(Touches::STACK) {
-        reads |= values;
-        if touches.any(Touches::STACK_DEPTH) {
-            writes |= values;
+    for (stack, items, depth) in [
+        (StackKind::Values, Touches::STACK, Touches::STACK_DEPTH),
+        (StackKind::Slots, Touches::FRAMES, Touches::FRAMES_DEPTH),
+    ] {
+        if is_inline(instr) && touches.any(items) {
+            reads |= Var::Depth(stack).into();
+            if touches.any(depth) {
+                writes |= Var::Depth(stack).into();
+            }
         }
     }
     if matches!(flow, Flow::Call | Flow::Return) {

@@ -49,12 +49,15 @@ impl Running<'_> {
     /// A hash of its registers, of the depths of its stacks and of what is on top of them.
     fn fingerprint(&self) -> u64 {
         const TOP_VALUES: usize = 4;
+        const TOP_SLOTS: usize = 16;
         const ODD_MIXER: u64 = 0x9E37_79B9_7F4A_7C15;
-        let Stacks { values, calls, .. } = self.stacks;
-        let caller = calls.as_slice().last().copied().unwrap_or(0);
+        let Stacks { values, frames } = self.stacks;
+        let (calls, slots) = (frames.returns(), frames.slots());
+        let caller = calls.last().copied().unwrap_or(0);
         (self.thread.registers().into_iter())
-            .chain([values.len() as i64, calls.len() as i64, caller.into()])
+            .chain([values.len() as i64, calls.len() as i64, slots.len() as i64, caller.into()])
             .chain(values.as_slice().iter().rev().take(TOP_VALUES).copied())
+            .chain(slots.iter().take(TOP_SLOTS).copied())
             .fold(0, |hash: u64, word| (hash.rotate_left(5) ^ word as u64).wrapping_mul(ODD_MIXER))
     }
 }
