@@ -85,20 +85,27 @@ impl DebugInfo {
     ///
     /// At a call that has not returned, a register that is named here still holds its variable.
     pub fn variables_at(&self, address: Address) -> impl Iterator<Item = (&Variable, Home)> {
-        let Stretch { slots, live, saved, .. } = self.stretch_at(address);
+        let stretch = self.stretch_at(address);
         self.routine_at(address).into_iter().flat_map(move |routine| {
-            routine.variables.iter().enumerate().filter_map(move |(index, variable)| {
-                let home = match variable.home {
-                    Home::Register(register) if saved >> register.index() & 1 == 1 => {
-                        let below = saved & ((1 << register.index()) - 1);
-                        Home::Slot(routine.slots.saturating_add(below.count_ones()))
-                    }
-                    home => home,
-                };
-                let is_live = index >= TRACKED_VARIABLES || live >> index & 1 == 1;
-                let exists = !matches!(home, Home::Slot(slot) if slot >= slots);
-                (is_live && exists).then_some((variable, home))
-            })
+            let variables = routine.variables.iter().enumerate();
+            variables.filter_map(move |(index, it)| Some((it, routine.home_of(index, stretch)?)))
         })
+    }
+}
+
+impl Routine {
+    /// Where variable number `index` is during `stretch`, if it has its value there.
+    pub fn home_of(&self, index: usize, stretch: Stretch) -> Option<Home> {
+        let Stretch { slots, live, saved, .. } = stretch;
+        let home = match self.variables.get(index)?.home {
+            Home::Register(register) if saved >> register.index() & 1 == 1 => {
+                let below = saved & ((1 << register.index()) - 1);
+                Home::Slot(self.slots.saturating_add(below.count_ones()))
+            }
+            home => home,
+        };
+        let is_live = index >= TRACKED_VARIABLES || live >> index & 1 == 1;
+        let exists = !matches!(home, Home::Slot(slot) if slot >= slots);
+        (is_live && exists).then_some(home)
     }
 }

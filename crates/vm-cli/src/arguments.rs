@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::{env, io, process};
 
-use clap::{Args, ColorChoice, CommandFactory, Parser, ValueEnum};
+use clap::{Args, ColorChoice, Command, CommandFactory, Parser, ValueEnum};
 use clap_complete::Shell;
 use vm_report::{Failure, terminal_safe};
 
@@ -27,13 +27,24 @@ pub struct Common {
 
 /// The process's arguments. Help and usage errors end the process, and obey `--color` too.
 pub fn parse<Arguments: Parser>() -> Arguments {
+    parse_with(|words| {
+        let mut command = Arguments::command();
+        let mut matches = command.try_get_matches_from_mut(words)?;
+        Arguments::from_arg_matches_mut(&mut matches).map_err(|error| error.format(&mut command))
+    })
+}
+
+/// Ends the process with a usage error, unless its arguments also suit this stricter `command`.
+pub fn require(command: &Command) {
+    parse_with(|words| command.clone().try_get_matches_from(words));
+}
+
+fn parse_with<T>(try_parse: impl Fn(&[OsString]) -> Result<T, clap::Error>) -> T {
     let words = Vec::from_iter(env::args_os());
     try_parse(&words).unwrap_or_else(|error| {
         // clap quotes words as they are, so it is asked again with harmless ones.
         let escaped = |word: &OsString| terminal_safe(&word.to_string_lossy()).into_owned().into();
-        let error = try_parse::<Arguments>(&Vec::from_iter(words.iter().map(escaped)))
-            .err()
-            .unwrap_or(error);
+        let error = try_parse(&Vec::from_iter(words.iter().map(escaped))).err().unwrap_or(error);
         let (color, text) = (color_among(&words), error.render().ansi().to_string());
         let console = Console::new(color);
         if error.use_stderr() {
@@ -47,12 +58,6 @@ pub fn parse<Arguments: Parser>() -> Arguments {
         }
         process::exit(error.exit_code())
     })
-}
-
-fn try_parse<Arguments: Parser>(words: &[OsString]) -> Result<Arguments, clap::Error> {
-    let mut command = Arguments::command();
-    let mut matches = command.try_get_matches_from_mut(words)?;
-    Arguments::from_arg_matches_mut(&mut matches).map_err(|error| error.format(&mut command))
 }
 
 /// The choice of colour has to be known before the arguments are known to be right.

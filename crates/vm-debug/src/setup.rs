@@ -8,9 +8,18 @@ pub struct Setup<'p> {
     /// What runs.
     pub program: &'p VerifiedProgram,
     /// For `g0`, `g1` and so on.
-    pub integers: &'p [i64],
+    pub integers: Vec<i64>,
+    /// For `arg`.
+    pub words: Vec<Vec<u8>>,
     /// The scheduler, the seed and the limits.
     pub options: Options,
     /// Makes a host with the functions that the program may call.
     pub natives: fn() -> Host,
+}
+
+impl Setup<'_> {
+    /// A host with the functions and the words, and no ports yet.
+    pub(crate) fn host(&self) -> Host {
+        (self.natives)().words(self.words.iter().cloned())
+    }
 }

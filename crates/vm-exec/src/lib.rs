@@ -44,6 +44,7 @@ pub use crate::host::{Host, Interrupt, NativeCall, NativeResult};
 pub use crate::port::{Capture, Recording};
 pub use crate::sched::{Moment, ObjectView, Pause, Session, ThreadView};
 pub use crate::types::fault::{Call, Cause, Fault, Limit, ObjectKind, Quantity};
+pub use crate::types::frame::{Frame, ObjectSummary, VariableView};
 pub use crate::types::options::{Engine, Options, Scheduler};
 pub use crate::types::outcome::{
     Ending, Outcome, StartError, Stats, ThreadGroup, ThreadSummary, Waiting,

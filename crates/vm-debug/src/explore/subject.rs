@@ -36,8 +36,8 @@ pub struct Run {
 impl Subject<'_> {
     /// Runs `seed` to its end, and calls `on_wait` again and again while input is slow.
     pub fn run(&self, seed: u64, on_wait: impl Fn()) -> Result<Run, StartError> {
-        let Setup { program, integers, options, natives } = &self.setup;
-        let mut host = natives().interrupt(&self.interrupt);
+        let Setup { program, integers, options, .. } = &self.setup;
+        let mut host = self.setup.host().interrupt(&self.interrupt);
         for (port, recording) in &self.inputs {
             host = host.replay(*port, recording);
         }

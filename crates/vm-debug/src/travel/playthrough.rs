@@ -31,8 +31,8 @@ pub(super) struct Playthrough<'p> {
 
 impl<'p> Playthrough<'p> {
     pub(super) fn new(script: &Script<'p>) -> Result<Self, StartError> {
-        let Setup { program, integers, options, natives } = &script.setup;
-        let (host, written) = script.ports.connect(natives());
+        let Setup { program, integers, options, .. } = &script.setup;
+        let (host, written) = script.ports.connect(script.setup.host());
         // Only the main thread exists at first, so no choice is due yet.
         let session = Session::new(program, integers, options, host)?;
         Ok(Self { session, written, outcome: None, choices_made: 0 })

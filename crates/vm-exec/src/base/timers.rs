@@ -1,4 +1,4 @@
-//! Sleeping threads, in order of their deadlines.
+//! Threads that sleep or wait with a time limit, in order of their deadlines.
 
 use std::collections::BTreeSet;
 
@@ -32,6 +32,7 @@ impl Timers {
     }
 
     /// Removes the timers that are due at `now`, and passes on their threads, the earliest first.
+    /// `wake` runs under the lock, so a `cancel` that comes too late still waits for it.
     pub(crate) fn fire(&self, now: Micros, mut wake: impl FnMut(Slot)) {
         self.change(|sleepers| {
             while let Some(&(deadline, thread)) = sleepers.first()

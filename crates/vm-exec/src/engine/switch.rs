@@ -168,7 +168,9 @@ fn execute(core: &mut Core<'_>, instr: &Instr, pc: Address) -> Flow<Address> {
         Instr::Array { dest, length } => thread.set(dest, core.new_array(read(length))?),
         Instr::Buffer { dest, length } => thread.set(dest, core.new_buffer(read(length))?),
         Instr::Tuple { dest, count } => thread.set(dest, core.new_tuple(count)?),
-        Instr::String { dest, text } => thread.set(dest, core.new_string(text)?),
+        Instr::String { dest, text } => {
+            thread.set(dest, core.new_string(&machine.program.texts[text.0 as usize])?)
+        }
         Instr::Aget { dest, array, index } => {
             thread.set(dest, core.get_cell(thread.get(array), read(index))?)
         }
@@ -189,7 +191,7 @@ fn execute(core: &mut Core<'_>, instr: &Instr, pc: Address) -> Flow<Address> {
             core.channel_receive(dest, ok, thread.get(channel))?
         }
         Instr::Cselect { dest, index, channels } => {
-            core.select(dest, index, thread.get(channels))?
+            core.select(dest, index, thread.get(channels), None)?
         }
         Instr::Cclose { channel } => core.channel_close(thread.get(channel))?,
 
@@ -207,6 +209,37 @@ fn execute(core: &mut Core<'_>, instr: &Instr, pc: Address) -> Flow<Address> {
         Instr::Puts { port, text: Bytes::Text(text) } => {
             core.put_text(read(port), &machine.program.texts[text.0 as usize])?
         }
+
+        Instr::Table { dest, name } => thread.set(dest, core.table(name)?),
+        Instr::Arg { dest, index } => thread.set(dest, core.word(read(index))?),
+        Instr::Read { dest, port, buffer } => {
+            thread.set(dest, core.fill_buffer(read(port), thread.get(buffer))?)
+        }
+        Instr::Write { port, buffer, start, count } => {
+            core.put_part(read(port), thread.get(buffer), read(start), read(count))?
+        }
+        Instr::Aadd { dest, array, index, value } => {
+            thread.set(dest, core.add_to_cell(thread.get(array), read(index), read(value))?)
+        }
+        Instr::Acas { dest, array, index, expected, new } => {
+            let swapped =
+                core.exchange_cell(thread.get(array), read(index), read(expected), read(new))?;
+            thread.set(dest, swapped.into());
+        }
+        Instr::Recvfor { dest, ok, milliseconds } => {
+            let message = core.receive_within(read(milliseconds))?;
+            thread.set(dest, message.unwrap_or(0));
+            thread.set(ok, message.is_some().into());
+        }
+        Instr::Csendfor { ok, channel, value, milliseconds } => {
+            let sent =
+                core.channel_send_within(thread.get(channel), read(value), read(milliseconds))?;
+            thread.set(ok, sent.into());
+        }
+        Instr::Cselectfor { dest, index, channels, milliseconds } => {
+            core.select(dest, index, thread.get(channels), Some(read(milliseconds)))?
+        }
+        Instr::Choose { dest, count } => thread.set(dest, core.choose(read(count))?),
 
         Instr::Enter { count } => core.push_slots(count, 0)?,
         Instr::Leave { count } => core.discard_slots(count)?,

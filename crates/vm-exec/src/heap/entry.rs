@@ -228,7 +228,7 @@ macro_rules! contents_view {
             }
 
             #[inline(always)]
-            pub(super) fn copy_at(self, start: usize, values: &[$item]) {
+            pub(crate) fn copy_at(self, start: usize, values: &[$item]) {
                 for (item, &value) in self.0[start..].iter().zip(values) {
                     item.store(value, Ordering::Relaxed);
                 }
@@ -249,4 +249,25 @@ contents_view! {
 contents_view! {
     /// The contents of a buffer or a string.
     Bytes, AtomicU8, u8
+}
+
+impl Cells<'_> {
+    /// Changes a cell in one step that orders threads, unless `change` gives nothing. Either way
+    /// this tells what the cell held.
+    #[inline(always)]
+    pub(crate) fn update(
+        self,
+        index: i64,
+        change: impl FnMut(i64) -> Option<i64>,
+    ) -> Option<Result<i64, i64>> {
+        Some(self.item(index)?.fetch_update(Ordering::SeqCst, Ordering::SeqCst, change))
+    }
+}
+
+impl Bytes<'_> {
+    /// `count` of them from `start` on, if they all exist.
+    pub(crate) fn part(self, start: i64, count: i64) -> Option<Self> {
+        let rest = self.0.get(usize::try_from(start).ok()?..)?;
+        rest.get(..usize::try_from(count).ok()?).map(Self)
+    }
 }

@@ -8,7 +8,8 @@
 //!   last, with `Release`. Whoever loads that key with `Acquire` sees the whole object.
 //! - Objects are freed, and the table moves, only through `&mut Heap`. Whatever was looked up
 //!   through `&Heap` therefore stays valid for that borrow.
-//! - Cells are atomics, so they never tear. They are `Relaxed`: programs order them by other means.
+//! - Cells are atomics, so they never tear. They are `Relaxed`: programs order them by other means,
+//!   such as `aadd` and `acas`, which are `SeqCst`.
 
 mod channel;
 mod collector;

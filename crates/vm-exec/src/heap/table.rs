@@ -8,6 +8,7 @@ use crate::base::{Footprint, prefer_large_pages};
 use crate::sync::Mutex;
 use crate::types::fault::Limit;
 use crate::types::fault::ObjectKind::{self, Array, Buffer, Closure, String, Tuple};
+use crate::types::frame::ObjectSummary;
 
 /// Workers take entries in runs of this many.
 const RUN: usize = 256;
@@ -42,6 +43,17 @@ impl Heap {
     /// What `value` names, if it is a live handle.
     pub(crate) fn kind_of(&self, value: i64) -> Option<ObjectKind> {
         self.find(value, Array..=ObjectKind::Channel).and(handle::kind(value))
+    }
+
+    /// The same, with its length. The caller must hold no channel's lock.
+    pub(crate) fn summary(&self, value: i64) -> Option<ObjectSummary> {
+        let kind = self.kind_of(value)?;
+        let length = match kind {
+            Closure => self.closure(value)?.len() - 1,
+            ObjectKind::Channel => self.channel(value)?.1.lock().buffer.len(),
+            _ => self.length(value)?,
+        };
+        Some(ObjectSummary { kind, length })
     }
 
     /// The cells of an array or tuple.

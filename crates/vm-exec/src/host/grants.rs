@@ -11,7 +11,7 @@ use super::{Interrupt, NativeCall, NativeFn, NativeResult};
 use crate::port::{Capture, Endpoint, Recording};
 use crate::types::outcome::StartError;
 
-/// The ports and functions that a program may use.
+/// The ports, functions and words that a program may use.
 ///
 /// Port 0 starts out empty, and ports 1 and 2 discard what they get. Each reader and writer in use
 /// is driven by an OS thread of its own, so a slow one holds up only the threads that wait for it.
@@ -19,6 +19,7 @@ use crate::types::outcome::StartError;
 pub struct Host {
     pub(crate) ports: BTreeMap<u32, Endpoint>,
     pub(crate) natives: HashMap<String, NativeFn>,
+    pub(crate) words: Vec<Vec<u8>>,
     pub(crate) interrupt: Option<Interrupt>,
 }
 
@@ -29,6 +30,7 @@ impl Host {
         Self {
             ports: [(0, empty), (1, Endpoint::Discard), (2, Endpoint::Discard)].into(),
             natives: HashMap::new(),
+            words: Vec::new(),
             interrupt: None,
         }
     }
@@ -96,6 +98,14 @@ impl Host {
         function: impl Fn(&mut NativeCall<'_>) -> NativeResult + Send + Sync + 'static,
     ) -> Self {
         self.natives.insert(name.into(), Arc::new(function));
+        self
+    }
+
+    /// Gives programs these words for `arg`, in the place of any earlier ones. They may be any
+    /// bytes, and fill no global register.
+    #[must_use]
+    pub fn words(mut self, words: impl IntoIterator<Item = impl Into<Vec<u8>>>) -> Self {
+        self.words = words.into_iter().map(Into::into).collect();
         self
     }
 

@@ -12,6 +12,7 @@ impl World {
         for global in &machine.globals {
             marker.visit(global.load(Ordering::SeqCst));
         }
+        marker.visit_all(machine.tables.iter().map(|table| table.load(Ordering::SeqCst)));
         for thread in self.threads.iter_mut() {
             in_use += thread.trace(&mut marker);
         }

@@ -4,8 +4,10 @@ mod collect;
 mod run;
 mod survey;
 mod tracer;
+mod unwind;
 mod world;
 
 pub(crate) use run::Machine;
 pub(crate) use tracer::Tracer;
+pub(crate) use unwind::Activation;
 pub(crate) use world::World;

@@ -29,6 +29,9 @@ pub(crate) struct Machine<'p> {
     pub(crate) program: &'p VerifiedProgram,
     /// Always `SeqCst`: programs order their other accesses with them. Each has its own cache line.
     pub(crate) globals: [CachePadded<AtomicI64>; 8],
+    /// By [`vm_bytecode::TableId`]: the handle of its tuple, or 0 until there is one. Always `SeqCst`.
+    pub(crate) tables: Box<[AtomicI64]>,
+    pub(crate) words: Vec<Vec<u8>>,
     /// By [`vm_bytecode::NativeId`]; missing where the code never calls it.
     pub(crate) natives: Vec<Option<NativeFn>>,
     pub(crate) ports: Ports,
@@ -63,6 +66,8 @@ impl<'p> Machine<'p> {
         Ok(Self {
             program,
             globals: std::array::from_fn(|index| AtomicI64::new(argument(index)).into()),
+            tables: program.tables.iter().map(|_| AtomicI64::new(0)).collect(),
+            words: host.words,
             natives,
             ports: Ports::new(host.ports, options.max_memory, &idle),
             timers: Timers::new(),

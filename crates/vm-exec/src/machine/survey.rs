@@ -34,8 +34,8 @@ impl World {
         match thread.wait() {
             Wait::Nothing => Waiting::Nothing,
             Wait::Thread { target, .. } => Waiting::Thread(self.threads[target].id(target).into()),
-            Wait::Message { .. } => Waiting::Message,
-            Wait::Send { channel, .. } => Waiting::Send(channel),
+            Wait::Message { .. } | Wait::TimedMessage => Waiting::Message,
+            Wait::Send { channel, .. } | Wait::TimedSend { channel, .. } => Waiting::Send(channel),
             Wait::Receive { channel, .. } => Waiting::Receive(channel),
             Wait::Select { .. } => Waiting::Select(thread.lock().selected_channels()),
             Wait::Timer { .. } => Waiting::Timer,

@@ -3,13 +3,17 @@
 //! Every step happens under the channel's lock. Whoever takes a waiter from a queue holds that
 //! thread, finishes its instruction for it and wakes it. So a value is always in exactly one place:
 //! with its sender, in the buffer, or in a register of its receiver.
+//!
+//! A waiter that is in `cselect`, or has a [time limit](super::timers), must also be claimed. If
+//! that fails someone else has woken it, and it is passed over.
 
 use vm_bytecode::Reg;
 
 use super::{Core, Exit, Flow};
+use crate::base::Slot;
 use crate::heap::{Channel, ChannelState, ObjectIndex, Receiver};
 use crate::sync::SpinGuard;
-use crate::thread::Wait;
+use crate::thread::{Thread, Wait};
 use crate::types::fault::{Cause, ObjectKind, Quantity};
 
 impl<'w> Core<'w> {
@@ -37,16 +41,49 @@ impl<'w> Core<'w> {
     fn send_slowly(
         &mut self,
         index: ObjectIndex,
-        mut state: SpinGuard<'_, ChannelState>,
+        state: SpinGuard<'_, ChannelState>,
         value: i64,
     ) -> Flow {
+        let Some(mut state) = self.offer(state, value)? else { return Ok(()) };
+        let ticket = state.senders.push(self.id.slot(), value, &mut self.budget);
+        let ticket = self.or_stall(ticket)?;
+        Err(self.block(Wait::Send { channel: index, ticket }))
+    }
+
+    /// `csendfor`; `false` if it gives up at once.
+    pub(crate) fn channel_send_within(
+        &mut self,
+        handle: i64,
+        value: i64,
+        milliseconds: i64,
+    ) -> Flow<bool> {
+        let (index, channel) = self.channel(handle)?;
+        let milliseconds = self.time_limit(milliseconds)?;
+        let Some(mut state) = self.offer(channel.lock(), value)? else { return Ok(true) };
+        if milliseconds == 0 {
+            return Ok(false);
+        }
+        let blocked = self.block_for(milliseconds, &mut self.thread.lock(), |core, _| {
+            let ticket = state.senders.push(core.id.slot(), value, &mut core.budget)?;
+            Ok(Wait::TimedSend { channel: index, ticket })
+        });
+        self.or_stall(blocked).and(Err(Exit::Suspended))
+    }
+
+    /// Passes `value` to a receiver or to the buffer. If neither can take it, gives the lock back.
+    #[inline(always)]
+    fn offer<'c>(
+        &mut self,
+        mut state: SpinGuard<'c, ChannelState>,
+        value: i64,
+    ) -> Flow<Option<SpinGuard<'c, ChannelState>>> {
         if state.closed {
             drop(state);
             return Err(self.fault(Cause::SendOnClosed));
         }
         while let Some((slot, receiver)) = state.receivers.pop() {
             let thread = self.threads.at(slot);
-            // Another channel may have served this `cselect` already.
+            // Another channel or its timer may have ended this `cselect` already.
             if receiver.choice.is_none() || thread.count_down_select(u32::MAX) {
                 drop(state);
                 thread.set(receiver.dest, value);
@@ -55,18 +92,16 @@ impl<'w> Core<'w> {
                     self.withdraw_selections(slot, thread);
                 }
                 self.resume(slot);
-                return Ok(());
+                return Ok(None);
             }
         }
         if state.buffer.len() < state.capacity {
             let reserved = self.budget.reserve(&mut state.buffer, 1);
             self.or_stall(reserved)?;
             state.buffer.push_back(value);
-            return Ok(());
+            return Ok(None);
         }
-        let ticket = state.senders.push(self.id.slot(), value, &mut self.budget);
-        let ticket = self.or_stall(ticket)?;
-        Err(self.block(Wait::Send { channel: index, ticket }))
+        Ok(Some(state))
     }
 
     /// `crecv`.
@@ -108,12 +143,31 @@ impl<'w> Core<'w> {
 
     #[inline(never)]
     fn admit_sender(&mut self, state: &mut ChannelState, oldest: Option<i64>) -> Option<i64> {
-        let (sender, offered) = state.senders.pop()?;
-        self.resume(sender);
-        if oldest.is_some() {
-            state.buffer.push_back(offered);
+        while let Some((sender, offered)) = state.senders.pop() {
+            let thread = self.threads.at(sender);
+            if let Wait::Send { .. } = thread.wait() {
+                self.resume_as(thread.id(sender), thread);
+            } else if self.claim_sender(sender, thread) {
+                self.finish_timed(sender, thread, 0, 1);
+            } else {
+                continue;
+            }
+            if oldest.is_some() {
+                state.buffer.push_back(offered);
+            }
+            return oldest.or(Some(offered));
         }
-        oldest.or(Some(offered))
+        oldest
+    }
+
+    /// Tries to win a thread in `csendfor`, just taken from its queue, from its timer.
+    #[cold]
+    fn claim_sender(&mut self, slot: Slot, thread: &Thread) -> bool {
+        let won = thread.claim(|wait| matches!(wait, Wait::TimedSend { .. })).is_some();
+        if won {
+            self.cancel_time_limit(slot, &mut thread.lock());
+        }
+        won
     }
 
     /// `cclose`.
@@ -125,7 +179,10 @@ impl<'w> Core<'w> {
         }
         // Each runs its `csend` again, and so faults in its own name.
         while let Some((sender, _)) = state.senders.pop() {
-            self.retry(sender);
+            let thread = self.threads.at(sender);
+            if matches!(thread.wait(), Wait::Send { .. }) || self.claim_sender(sender, thread) {
+                self.retry(sender);
+            }
         }
         while let Some((slot, receiver)) = state.receivers.pop() {
             let thread = self.threads.at(slot);
@@ -134,7 +191,9 @@ impl<'w> Core<'w> {
                     continue;
                 }
                 // Every one of its channels has closed, and so has dropped it from its queue.
-                while thread.lock().pop_selection().is_some() {}
+                let mut locked = thread.lock();
+                while locked.pop_selection().is_some() {}
+                self.cancel_time_limit(slot, &mut locked);
             }
             thread.set(receiver.dest, 0);
             thread.set(receiver.status, if receiver.choice.is_some() { -1 } else { 0 });

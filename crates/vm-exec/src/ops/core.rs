@@ -211,18 +211,6 @@ impl<'w> Core<'w> {
         self.hear_host();
     }
 
-    /// Wakes the threads whose sleep is over.
-    #[inline]
-    pub(crate) fn fire_timers(&mut self) {
-        let machine = self.machine;
-        if let Some(earliest) = machine.timers.earliest() {
-            let now = machine.clock.now();
-            if earliest <= now {
-                machine.timers.fire(now, |sleeper| self.resume(sleeper));
-            }
-        }
-    }
-
     /// Wakes the threads whose ports have news, and ends the run if the host or a port calls for that.
     pub(crate) fn hear_host(&mut self) {
         let machine = self.machine;

@@ -6,6 +6,7 @@ use vm_bytecode::{Address, BinaryOp};
 
 use super::{Core, Exit, Flow};
 use crate::base::ThreadId;
+use crate::machine::Activation;
 use crate::types::fault::{Call, Cause, Fault, ObjectKind, Quantity};
 use crate::types::outcome::Ending;
 
@@ -13,20 +14,27 @@ use crate::types::outcome::Ending;
 const LISTED_CALLS: usize = 32;
 
 impl Core<'_> {
+    /// The caller must hold no channel's lock.
     #[cold]
     #[inline(never)]
     pub(crate) fn fault(&mut self, cause: Cause) -> Exit {
-        let returns = self.stacks().frames.returns();
+        let (program, thread, heap) = (self.machine.program, self.thread, self.heap);
+        let stacks = &self.stacks().frames;
+        let returns = stacks.returns();
         let runs = returns.chunk_by(|outer, inner| outer == inner).rev().take(LISTED_CALLS);
         let calls: Vec<_> =
             runs.map(|run| Call { address: run[0] - 1, times: run.len() }).collect();
         let earlier_calls = returns.len() - calls.iter().map(|call| call.times).sum::<usize>();
+        let innermost =
+            Activation::innermost(program, thread.pc(), thread.registers(), stacks.slots());
+        let frames = innermost.frames(calls.iter().copied(), heap).collect();
         self.end(Ending::Fault(Box::new(Fault {
             cause,
             thread: self.id.into(),
             address: self.thread.pc(),
             calls,
             earlier_calls,
+            frames,
             spawned_at: (self.id != ThreadId::MAIN).then(|| self.thread.spawned_at()),
         })))
     }

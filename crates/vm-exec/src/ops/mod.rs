@@ -6,6 +6,7 @@
 //! a thread that has blocked may already be running on another worker.
 
 mod calls;
+mod chance;
 mod channels;
 mod core;
 mod faults;
@@ -18,5 +19,6 @@ mod ports;
 mod select;
 mod slots;
 mod threads;
+mod timers;
 
 pub(crate) use self::core::{Attempt, Core, Exit, Flow, Need};

@@ -1,11 +1,13 @@
 //! Making and using arrays, tuples, buffers and strings.
 
-use vm_bytecode::{Address, TextId};
+use vm_bytecode::{Address, BinaryOp, TableId};
 
 use super::{Core, Exit, Flow};
+use crate::heap::Cells;
+use crate::sync::Ordering::SeqCst;
 use crate::types::fault::{Cause, ObjectKind, Quantity};
 
-impl Core<'_> {
+impl<'w> Core<'w> {
     #[inline(always)]
     pub(crate) fn new_array(&mut self, length: i64) -> Flow<i64> {
         let length = self.size(length)?;
@@ -19,10 +21,36 @@ impl Core<'_> {
         self.or_stall(made).inspect(|_| self.charge_fuel(length / 8))
     }
 
-    pub(crate) fn new_string(&mut self, text: TextId) -> Flow<i64> {
-        let text = &self.machine.program.texts[text.0 as usize];
+    pub(crate) fn new_string(&mut self, text: &[u8]) -> Flow<i64> {
         let made = self.nursery.bytes(ObjectKind::String, text.len(), text, &mut self.budget);
         self.or_stall(made).inspect(|_| self.charge_fuel(text.len()))
+    }
+
+    /// `arg`.
+    pub(crate) fn word(&mut self, index: i64) -> Flow<i64> {
+        let index = self.non_negative(Quantity::WordIndex, index)?;
+        let word = usize::try_from(index).ok().and_then(|index| self.machine.words.get(index));
+        word.map_or(Ok(0), |word| self.new_string(word))
+    }
+
+    /// `table`, once its tuple has been made.
+    #[inline(always)]
+    pub(crate) fn try_table(&self, id: TableId) -> Option<i64> {
+        Some(self.machine.tables.get(id.0 as usize)?.load(SeqCst)).filter(|&handle| handle != 0)
+    }
+
+    /// `table`. If several workers make the tuple at once, all take that of the first.
+    pub(crate) fn table(&mut self, id: TableId) -> Flow<i64> {
+        if let Some(handle) = self.try_table(id) {
+            return Ok(handle);
+        }
+        let values = &self.machine.program.tables[id.0 as usize];
+        let made =
+            self.nursery.cells(ObjectKind::Tuple, values.len(), None, values, &mut self.budget);
+        let own = self.or_stall(made)?;
+        self.charge_fuel(values.len());
+        let stored = self.machine.tables[id.0 as usize].compare_exchange(0, own, SeqCst, SeqCst);
+        Ok(stored.err().unwrap_or(own))
     }
 
     #[inline(always)]
@@ -69,9 +97,33 @@ impl Core<'_> {
     /// `aset`.
     #[inline(always)]
     pub(crate) fn set_cell(&mut self, handle: i64, index: i64, value: i64) -> Flow {
-        let cells =
-            self.expect_object(self.heap.writable_cells(handle), handle, &[ObjectKind::Array])?;
-        cells.set(index, value).ok_or_else(|| self.bad_index(handle, index))
+        self.array(handle)?.set(index, value).ok_or_else(|| self.bad_index(handle, index))
+    }
+
+    /// `aadd`.
+    #[inline(always)]
+    pub(crate) fn add_to_cell(&mut self, handle: i64, index: i64, amount: i64) -> Flow<i64> {
+        let add = |value: i64| BinaryOp::Add.apply(value, amount).ok();
+        let before = self.array(handle)?.update(index, add);
+        let before = before.ok_or_else(|| self.bad_index(handle, index))?;
+        before.or_else(|value| self.compute(BinaryOp::Add, value, amount))
+    }
+
+    /// `acas`.
+    pub(crate) fn exchange_cell(
+        &mut self,
+        handle: i64,
+        index: i64,
+        expected: i64,
+        new: i64,
+    ) -> Flow<bool> {
+        let before = self.array(handle)?.update(index, |value| (value == expected).then_some(new));
+        before.map(|before| before.is_ok()).ok_or_else(|| self.bad_index(handle, index))
+    }
+
+    #[inline(always)]
+    fn array(&mut self, handle: i64) -> Flow<Cells<'w>> {
+        self.expect_object(self.heap.writable_cells(handle), handle, &[ObjectKind::Array])
     }
 
     /// `bget`.

@@ -37,6 +37,17 @@ impl Core<'_> {
         self.write(port, bytes.iter())
     }
 
+    /// `write`.
+    pub(crate) fn put_part(&mut self, port: i64, handle: i64, start: i64, count: i64) -> Flow {
+        let found = self.heap.readable_bytes(handle);
+        let bytes = self.expect_object(found, handle, &[ObjectKind::Buffer, ObjectKind::String])?;
+        let Some(part) = bytes.part(start, count) else {
+            let kind = self.heap.kind_of(handle).unwrap_or(ObjectKind::Buffer);
+            return Err(self.fault(Cause::Range { start, count, kind, length: bytes.len() }));
+        };
+        self.write(port, part.iter())
+    }
+
     fn write(&mut self, port: i64, bytes: impl ExactSizeIterator<Item = u8>) -> Flow {
         let (length, max_bytes) = (bytes.len(), self.machine.ports.max_bytes);
         let must_wait = match self.machine.ports.get(port) {
@@ -71,6 +82,23 @@ impl Core<'_> {
     /// `getb`.
     pub(crate) fn get_port_byte(&mut self, port: i64) -> Flow<i64> {
         Ok(self.read(port, Unread::byte)?.map_or(-1, i64::from))
+    }
+
+    /// `read`.
+    pub(crate) fn fill_buffer(&mut self, port: i64, handle: i64) -> Flow<i64> {
+        let found = self.heap.writable_bytes(handle);
+        let buffer = self.expect_object(found, handle, &[ObjectKind::Buffer])?;
+        let fill = |unread: &mut Unread| match unread.bytes(buffer.len()) {
+            Scan::Found(bytes) => {
+                buffer.copy_at(0, bytes);
+                Scan::Found(bytes.len())
+            }
+            Scan::End => Scan::End,
+            Scan::NeedsMore => Scan::NeedsMore,
+        };
+        let count = self.read(port, fill)?.unwrap_or(0);
+        self.charge_fuel(count / 8);
+        Ok(count as i64)
     }
 
     /// `geti`; nothing at the end.

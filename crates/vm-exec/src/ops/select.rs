@@ -1,18 +1,20 @@
-//! `cselect`.
+//! `cselect` and `cselectfor`.
 //!
 //! A thread blocks only while it holds the locks of all its channels and has seen that none is
 //! ready; it takes them in order of index, and nobody else takes two. It then stands in every
 //! queue, and its `wait` counts the channels that are open. A sender claims it by bringing that
 //! count to zero at once, a `cclose` counts it down by one, and whoever reaches zero holds the
 //! thread. A sender then takes it out of the other queues, before it can run again.
+//! A [timer](super::timers) claims it as a sender does.
 
 use vm_bytecode::Reg;
 
+use super::timers::NO_CHANNEL_IN_TIME;
 use super::{Core, Exit, Flow};
 use crate::base::{Shortage, Slot};
 use crate::heap::{Cells, Channel, ChannelState, ObjectIndex, Receiver};
 use crate::sync::SpinGuard;
-use crate::thread::{Selection, Thread, Wait};
+use crate::thread::{Locked, Selection, Thread, Wait};
 use crate::types::fault::ObjectKind;
 
 /// One channel of a `cselect`, with its place in the list.
@@ -23,13 +25,20 @@ struct Choice<C> {
 }
 
 impl<'w> Core<'w> {
-    pub(crate) fn select(&mut self, dest: Reg, status: Reg, list: i64) -> Flow {
+    pub(crate) fn select(
+        &mut self,
+        dest: Reg,
+        status: Reg,
+        list: i64,
+        milliseconds: Option<i64>,
+    ) -> Flow {
         let found = self.heap.readable_cells(list);
         let list = self.expect_object(found, list, &[ObjectKind::Array, ObjectKind::Tuple])?;
+        let limit = milliseconds.map(|milliseconds| self.time_limit(milliseconds)).transpose()?;
         self.charge_fuel(4 * list.len());
         let (value, place) = match self.try_each(list)? {
             Some(received) => received,
-            None => self.lock_all_and_wait(list, dest, status)?,
+            None => self.lock_all_and_wait(list, dest, status, limit)?,
         };
         self.thread.set(dest, value);
         self.thread.set(status, place);
@@ -51,7 +60,13 @@ impl<'w> Core<'w> {
         Ok(None)
     }
 
-    fn lock_all_and_wait(&mut self, list: Cells<'w>, dest: Reg, status: Reg) -> Flow<(i64, i64)> {
+    fn lock_all_and_wait(
+        &mut self,
+        list: Cells<'w>,
+        dest: Reg,
+        status: Reg,
+        limit: Option<u64>,
+    ) -> Flow<(i64, i64)> {
         let mut open = Vec::new();
         for Choice { place, index, channel } in self.distinct_channels(list)? {
             let mut state = channel.lock();
@@ -65,7 +80,14 @@ impl<'w> Core<'w> {
         if open.is_empty() {
             return Ok((0, -1));
         }
-        let joined = self.join_queues(&mut open, dest, status);
+        let mut join = |core: &mut Self, locked: &mut Locked<'_>| {
+            core.join_queues(locked, &mut open, dest, status)
+        };
+        let joined = match limit {
+            Some(0) => return Ok((0, NO_CHANNEL_IN_TIME)),
+            Some(milliseconds) => self.block_for(milliseconds, &mut self.thread.lock(), join),
+            None => join(self, &mut self.thread.lock()).map(|wait| self.thread.set_wait(wait)),
+        };
         self.or_stall(joined)?;
         Err(Exit::Suspended)
     }
@@ -92,30 +114,34 @@ impl<'w> Core<'w> {
 
     fn join_queues(
         &mut self,
+        locked: &mut Locked<'_>,
         open: &mut [Choice<SpinGuard<'w, ChannelState>>],
         dest: Reg,
         status: Reg,
-    ) -> Result<(), Shortage> {
+    ) -> Result<Wait, Shortage> {
         // All the room is found first, so that a shortage leaves no trace.
-        let mut locked = self.thread.lock();
         let selections = locked.reserve_selections(open.len(), &mut self.budget)?;
         open.iter_mut()
             .try_for_each(|choice| choice.channel.receivers.reserve(&mut self.budget))?;
-        self.thread.set_wait(Wait::Select { open: open.len() as u32 });
-        for choice in open {
+        for choice in &mut *open {
             let receiver = Receiver { dest, status, choice: Some(choice.place) };
             let ticket =
                 choice.channel.receivers.push(self.id.slot(), receiver, &mut self.budget)?;
             selections.push(Selection { channel: choice.index, ticket });
         }
-        Ok(())
+        Ok(Wait::Select { open: open.len() as u32 })
     }
 
-    /// Takes a thread that the caller holds out of the queues of its `cselect`.
+    /// Takes a thread that the caller holds out of the queues of its `cselect`, and of the timers.
     /// The caller must hold no channel's lock.
     pub(super) fn withdraw_selections(&mut self, slot: Slot, thread: &Thread) {
-        // The thread's lock is let go before each channel's is taken: others take them the other way.
-        for Selection { channel, ticket } in std::iter::from_fn(|| thread.lock().pop_selection()) {
+        loop {
+            let mut locked = thread.lock();
+            let Some(Selection { channel, ticket }) = locked.pop_selection() else {
+                return self.cancel_time_limit(slot, &mut locked);
+            };
+            // Others take the two locks in the other order.
+            drop(locked);
             self.heap.channel_at(channel).lock().receivers.cancel(ticket, slot);
         }
     }

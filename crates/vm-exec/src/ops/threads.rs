@@ -147,15 +147,21 @@ impl<'w> Core<'w> {
 
     fn kill_seized(&mut self, id: ThreadId, target: &Thread) -> Flow {
         self.disturbed = Some(id);
-        self.cancel_wait(id.slot(), target);
+        self.leave_queues(id.slot(), target, target.wait());
+        target.set_wait(Wait::Nothing);
         self.stop_held(id, target)?;
         if id == self.id { Err(Exit::Suspended) } else { Ok(()) }
     }
 
-    /// Takes a thread out of every queue that it waits in.
-    fn cancel_wait(&mut self, slot: Slot, thread: &Thread) {
-        match thread.wait() {
+    /// Takes a thread that the caller holds out of every queue that `wait` put it in.
+    pub(super) fn leave_queues(&mut self, slot: Slot, thread: &Thread, wait: Wait) {
+        match wait {
             Wait::Nothing | Wait::Message { .. } => {}
+            Wait::TimedMessage => self.cancel_time_limit(slot, &mut thread.lock()),
+            Wait::TimedSend { channel, ticket } => {
+                self.heap.channel_at(channel).lock().senders.cancel(ticket, slot);
+                self.cancel_time_limit(slot, &mut thread.lock());
+            }
             Wait::Thread { target, ticket } => {
                 self.threads.at(target).lock().remove_waiter(slot, ticket)
             }
@@ -173,7 +179,6 @@ impl<'w> Core<'w> {
                 }
             }
         }
-        thread.set_wait(Wait::Nothing);
     }
 
     /// `tprio`.
@@ -186,16 +191,6 @@ impl<'w> Core<'w> {
             self.disturbed = Some(id);
         }
         Ok(())
-    }
-
-    pub(crate) fn sleep(&mut self, milliseconds: i64) -> Flow {
-        let micros = self.non_negative(Quantity::SleepTime, milliseconds)?.saturating_mul(1000);
-        // The clock rounds down, and the sleep must not be short.
-        let deadline =
-            (self.machine.clock.now() + 1).saturating_add(micros).min(Wait::LAST_DEADLINE);
-        let exit = self.block(Wait::Timer { deadline });
-        self.machine.timers.set(deadline, self.id.slot());
-        Err(exit)
     }
 
     /// Locks `id`, unless it has stopped or is deleted.

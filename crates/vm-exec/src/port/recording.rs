@@ -11,10 +11,9 @@ use super::Endpoint;
 /// An endless source must not fill the memory.
 const MOST_BYTES: usize = 1 << 30;
 
-const CHUNK_BYTES: usize = 64 << 10;
-
 /// Remembers what it reads from a source, so that every run that [replays](crate::Host::replay) it
-/// gets the same input. It reads only as far as some run asks, up to 1 GiB. Clones share it.
+/// gets the same input, in the same pieces. It reads only as far as some run asks, up to 1 GiB.
+/// Clones share it.
 #[derive(Clone)]
 pub struct Recording(Arc<Tape>);
 
@@ -27,7 +26,31 @@ struct Tape {
 #[derive(Default)]
 struct Heard {
     bytes: Vec<u8>,
+    /// Where each piece ends. `read` shows a program how its input was cut up.
+    ends: Vec<u32>,
     is_complete: bool,
+}
+
+impl Heard {
+    /// What is left, from `position` on, of the piece that it lies in.
+    fn piece_at(&self, position: usize) -> &[u8] {
+        let next = self.ends.partition_point(|&end| end as usize <= position);
+        &self.bytes[position..self.ends.get(next).map_or(position, |&end| end as usize)]
+    }
+
+    fn size(&self) -> usize {
+        self.bytes.len() + size_of_val(self.ends.as_slice())
+    }
+
+    /// An empty `piece` is the end.
+    fn add(&mut self, piece: &[u8]) -> io::Result<()> {
+        self.bytes.try_reserve(piece.len())?;
+        self.ends.try_reserve(1)?;
+        self.bytes.extend_from_slice(piece);
+        self.ends.push(self.bytes.len() as u32);
+        self.is_complete = piece.is_empty();
+        Ok(())
+    }
 }
 
 impl Recording {
@@ -36,10 +59,10 @@ impl Recording {
         Self(Arc::new(Tape { heard: Mutex::default(), source: Mutex::new(Box::new(source)) }))
     }
 
-    /// A short input that is known already needs no reader, and so no OS thread.
+    /// An input of one piece that is known already needs no reader, and so no OS thread.
     pub(crate) fn endpoint(&self) -> Endpoint {
         let heard = self.0.heard.lock();
-        let position = heard.bytes.len().min(CHUNK_BYTES);
+        let position = heard.piece_at(0).len();
         let has_more = !heard.is_complete || position < heard.bytes.len();
         let rest = has_more.then(|| Box::new(Playback { tape: self.0.clone(), position }) as _);
         Endpoint::Reader { start: heard.bytes[..position].to_vec(), rest }
@@ -62,17 +85,14 @@ impl Read for Playback {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         if self.has_caught_up() {
             let mut source = self.tape.source.lock();
-            if self.position >= MOST_BYTES {
+            if self.tape.heard.lock().size() >= MOST_BYTES {
                 return Err(io::Error::other("more than 1 GiB of input would have to be kept"));
             } else if self.has_caught_up() {
                 let count = source.read(buffer)?;
-                let mut heard = self.tape.heard.lock();
-                heard.bytes.try_reserve(count)?;
-                heard.bytes.extend_from_slice(&buffer[..count]);
-                heard.is_complete = count == 0;
+                self.tape.heard.lock().add(&buffer[..count])?;
             }
         }
-        let count = (&self.tape.heard.lock().bytes[self.position..]).read(buffer)?;
+        let count = self.tape.heard.lock().piece_at(self.position).read(buffer)?;
         self.position += count;
         Ok(count)
     }

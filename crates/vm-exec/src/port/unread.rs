@@ -58,6 +58,17 @@ impl Unread {
         }
     }
 
+    /// Up to `most` bytes, and at least one unless none is wanted.
+    pub(crate) fn bytes(&mut self, most: usize) -> Scan<&[u8]> {
+        let rest = &self.data[self.position..];
+        if rest.is_empty() && most > 0 && !self.at_end {
+            return Scan::NeedsMore;
+        }
+        let taken = &rest[..most.min(rest.len())];
+        self.position += taken.len();
+        Scan::Found(taken)
+    }
+
     /// The next integer. It is taken whole or not at all.
     pub(crate) fn integer(&mut self) -> Scan<Result<i64, NoInteger>> {
         if self.position == 0 && !self.has_dropped {

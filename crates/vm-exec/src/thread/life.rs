@@ -11,11 +11,13 @@
 //! Stopping releases the thread's writes and reading its status acquires them. Both reading and
 //! locking are `SeqCst`, which gives them a place in the one order of all instructions.
 
+use std::num::NonZero;
+
 use vm_bytecode::{Address, Reg};
 
 use super::record::Extras;
 use super::{Priority, Selection, Thread, Wait};
-use crate::base::{Budget, Shortage, Slot, ThreadId, Ticket};
+use crate::base::{Budget, Micros, Shortage, Slot, ThreadId, Ticket};
 use crate::heap::ObjectIndex;
 use crate::sync::{Backoff, Ordering, fence};
 
@@ -310,6 +312,18 @@ impl Locked<'_> {
         let selections = &mut self.allocate_extras(budget)?.selections;
         budget.reserve(selections, count)?;
         Ok(selections)
+    }
+
+    /// The place for the deadline of a wait with a time limit.
+    pub(crate) fn reserve_deadline(
+        &mut self,
+        budget: &mut Budget<'_>,
+    ) -> Result<&mut Option<NonZero<Micros>>, Shortage> {
+        Ok(&mut self.allocate_extras(budget)?.deadline)
+    }
+
+    pub(crate) fn take_deadline(&mut self) -> Option<NonZero<Micros>> {
+        self.extras().as_mut()?.deadline.take()
     }
 
     pub(crate) fn pop_selection(&mut self) -> Option<Selection> {

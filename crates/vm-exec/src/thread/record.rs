@@ -12,11 +12,12 @@
 //! its state before, and its worker must not touch it afterwards.
 
 use std::collections::VecDeque;
+use std::num::NonZero;
 
 use vm_bytecode::{Address, Reg};
 
 use super::{Priority, Stacks, Wait};
-use crate::base::{Footprint, Ticket, WaitQueue};
+use crate::base::{Footprint, Micros, Ticket, WaitQueue};
 use crate::heap::{Marker, ObjectIndex};
 use crate::sync::Ordering::{AcqRel, Relaxed};
 use crate::sync::{AtomicI64, AtomicU32, AtomicU64, Guarded};
@@ -47,6 +48,8 @@ pub(super) struct Extras {
     /// Those that wait for this thread, after the first.
     pub(super) waiters: WaitQueue<()>,
     pub(super) selections: Vec<Selection>,
+    /// That of its timer, while it waits with a time limit.
+    pub(super) deadline: Option<NonZero<Micros>>,
 }
 
 /// One of the queues that a thread in `cselect` stands in.
@@ -99,6 +102,19 @@ impl Thread {
     #[inline(always)]
     pub(crate) fn awaited_message(&self) -> Option<Reg> {
         Wait::unpack_message(self.wait.load(Relaxed))
+    }
+
+    /// Whether the thread is blocked in `recvfor`, at the cost of one comparison.
+    #[inline(always)]
+    pub(crate) fn awaits_timed_message(&self) -> bool {
+        self.wait.load(Relaxed) == Wait::TimedMessage.pack()
+    }
+
+    /// Ends a wait that a timer competes for, and tells what it was. Whoever gets that holds the
+    /// thread. `is_meant` keeps a caller from ending some later wait.
+    pub(crate) fn claim(&self, is_meant: impl Fn(Wait) -> bool) -> Option<Wait> {
+        let end = |word: u64| is_meant(Wait::unpack(word)).then_some(Wait::Nothing.pack());
+        self.wait.fetch_update(AcqRel, Relaxed, end).ok().map(Wait::unpack)
     }
 
     /// For a thread in `cselect`, which several channels compete for: takes `closing` from the

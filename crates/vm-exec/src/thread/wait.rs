@@ -19,11 +19,18 @@ pub(crate) enum Wait {
         channel: ObjectIndex,
         ticket: Ticket,
     },
+    /// In `recvfor`.
+    TimedMessage,
+    /// In `csendfor`.
+    TimedSend {
+        channel: ObjectIndex,
+        ticket: Ticket,
+    },
     Receive {
         channel: ObjectIndex,
         ticket: Ticket,
     },
-    /// On this many channels that are still open.
+    /// On this many channels that are still open, with or without a time limit.
     Select {
         open: u32,
     },
@@ -66,6 +73,8 @@ impl Wait {
             Self::Timer { deadline } => 6 | deadline << KIND_BITS,
             Self::Input { port, ticket } => word(7, port, ticket),
             Self::Output { port, ticket } => word(8, port, ticket),
+            Self::TimedMessage => 9,
+            Self::TimedSend { channel, ticket } => word(10, channel, ticket),
         }
     }
 
@@ -88,6 +97,8 @@ impl Wait {
             6 => Self::Timer { deadline: word >> KIND_BITS },
             7 => Self::Input { port: subject, ticket },
             8 => Self::Output { port: subject, ticket },
+            9 => Self::TimedMessage,
+            10 => Self::TimedSend { channel: subject, ticket },
             _ => Self::Nothing,
         }
     }

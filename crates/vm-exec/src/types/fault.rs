@@ -4,6 +4,8 @@ use std::fmt;
 
 use vm_bytecode::{Address, ArithmeticError, BinaryOp};
 
+use crate::types::frame::Frame;
+
 /// An instruction that could not be carried out, which ends the run.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("{cause}, in thread {thread} at address {address}")]
@@ -19,6 +21,9 @@ pub struct Fault {
     pub calls: Vec<Call>,
     /// How many earlier calls [`calls`](Self::calls) leaves out.
     pub earlier_calls: usize,
+    /// The variables at the instruction, and then at each of [`calls`](Self::calls). Of a call
+    /// that was made several times in a row, they are those of the latest.
+    pub frames: Vec<Frame>,
     /// The instruction that spawned the thread, unless it is the main one.
     pub spawned_at: Option<Address>,
 }
@@ -68,6 +73,9 @@ pub enum Cause {
     /// An index is outside its object.
     #[error("index {index} is out of range: the {kind} has length {length}")]
     Index { index: i64, kind: ObjectKind, length: usize },
+    /// A part of a buffer or string is not all inside it.
+    #[error("{count} bytes from index {start} are out of range: the {kind} has length {length}")]
+    Range { start: i64, count: i64, kind: ObjectKind, length: usize },
     /// The value names no live object.
     #[error("{value} is not a live handle; expected {}", any_of(.expected))]
     NoSuchObject { value: i64, expected: &'static [ObjectKind] },
@@ -77,7 +85,7 @@ pub enum Cause {
     /// A computed address is the handle of an object.
     #[error("expected an address, found {}", .found.described())]
     NotAnAddress { found: ObjectKind },
-    /// A `csend` on a channel that is closed, or was closed while it waited.
+    /// A `csend` or `csendfor` on a channel that is closed, or was closed while it waited.
     #[error("send on a closed channel")]
     SendOnClosed,
     /// A second `cclose`.
@@ -172,6 +180,12 @@ pub enum Quantity {
     Size,
     /// The operand of `drop`.
     DropCount,
+    /// The milliseconds of `recvfor`, `csendfor` or `cselectfor`.
+    TimeLimit,
+    /// The index of `arg`.
+    WordIndex,
+    /// The count of `choose`.
+    ChoiceCount,
 }
 
 impl fmt::Display for Quantity {
@@ -184,6 +198,9 @@ impl fmt::Display for Quantity {
             Self::SleepTime => "sleep time",
             Self::Size => "size",
             Self::DropCount => "stack drop count",
+            Self::TimeLimit => "time limit",
+            Self::WordIndex => "argument index",
+            Self::ChoiceCount => "choice count",
         })
     }
 }
@@ -195,11 +212,11 @@ impl fmt::Display for Quantity {
 pub enum ObjectKind {
     /// Made by `array`.
     Array = 0,
-    /// Made by `tuple`.
+    /// Made by `tuple` or `table`.
     Tuple = 1,
     /// Made by `buffer`.
     Buffer = 2,
-    /// Made by `string`.
+    /// Made by `string` or `arg`.
     String = 3,
     /// Made by `closure`.
     Closure = 4,

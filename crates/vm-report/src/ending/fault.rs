@@ -1,7 +1,7 @@
 //! The report of a fault, or of a limit that an instruction met.
 
 use vm_bytecode::{ArithmeticError, BinaryOp};
-use vm_exec::{Cause, Fault, Limit, ObjectKind};
+use vm_exec::{Cause, Fault, Limit, ObjectKind, Quantity};
 
 use super::places::{Note, Places, thread_name};
 use crate::counted;
@@ -47,6 +47,16 @@ fn help(cause: &Cause) -> Option<String> {
         }
         Cause::Index { length: length @ 1.., .. } => {
             format!("indices start at 0, so the last is {}", length - 1)
+        }
+        Cause::Range { .. } => "`write` takes the index of the first byte, and then a count".into(),
+        Cause::Negative { what: Quantity::TimeLimit, .. } => {
+            "0 gives up at once; `recv`, `csend` and `cselect` wait without a limit".into()
+        }
+        Cause::Negative { what: Quantity::WordIndex, .. } => {
+            "the first word after the program's file has index 0".into()
+        }
+        Cause::OutOfRange { what: Quantity::ChoiceCount, .. } => {
+            "`choose` gives a number from 0 to one less than its count".into()
         }
         Cause::StackDepth { held: held @ 1.., .. } => {
             format!("the top is at depth 0, so the bottom is at {}", held - 1)

@@ -1,12 +1,13 @@
 //! The command line of `vmexec`.
 
+use std::ffi::{OsStr, OsString};
 use std::num::NonZero;
 use std::time::Duration;
 
 use clap::builder::{OsStringValueParser, TypedValueParser};
-use clap::{Parser, ValueEnum, ValueHint};
+use clap::{Arg, CommandFactory, Parser, ValueEnum, ValueHint};
 use vm_asm::Language;
-use vm_bytecode::VerifiedProgram;
+use vm_bytecode::{Opcode, VerifiedProgram};
 use vm_cli::arguments::Common;
 use vm_cli::files::{Input, Output, language_parser};
 use vm_debug::{Setup, explore};
@@ -20,6 +21,7 @@ const EXAMPLES: &str = "\
 Examples:
   vmexec fib.vmb 30                        run bytecode, with 30 in g0
   vmexec fib.vm 30 --stats                 run source, and count its threads
+  vmexec grep.vm -- -i word                give words to `arg`; -- ends the options
   vmexec server.vmb -w 1 --timeout 2.5     one OS thread, for at most 2.5 seconds
   vmexec draw.vmb --port 3=w:picture.pgm   let the program write a file as port 3
   vmexec bank.vm --explore 1000            look for races in 1000 schedules
@@ -37,16 +39,16 @@ const INSIGHT: &str = "Looking inside";
 /// Runs bytecode (.vmb) or source text
 #[derive(Debug, Parser)]
 #[command(name = "vmexec", version, after_help = EXAMPLES, arg_required_else_help = true)]
-#[command(override_usage = "vmexec [OPTIONS] <FILE> [INTEGER]...", args_override_self = true)]
+#[command(override_usage = "vmexec [OPTIONS] <FILE> [ARGUMENT]...", args_override_self = true)]
 pub(crate) struct Arguments {
     /// The program, or - for standard input
     #[arg(required_unless_present = "completions", value_hint = ValueHint::FilePath)]
     #[arg(value_parser = OsStringValueParser::new().map(Input::from))]
     pub(crate) file: Option<Input>,
 
-    /// Up to eight integers, which fill g0 to g7
-    #[arg(value_name = "INTEGER", allow_negative_numbers = true, value_parser = values::integer)]
-    integers: Vec<i64>,
+    /// Up to eight integers, which fill g0 to g7; or any words, for a program that has an `arg`
+    #[arg(value_name = "ARGUMENT", allow_negative_numbers = true)]
+    words: Vec<OsString>,
 
     /// The source's language, where its name (.vm, a folder or .pp, .asm, .rom) does not tell
     #[arg(long, value_name = "LANGUAGE", value_parser = language_parser())]
@@ -158,15 +160,33 @@ enum SchedulerName {
 }
 
 impl Arguments {
-    pub(crate) fn integers(&self) -> Result<&[i64], Failure> {
-        match self.integers.len() {
-            ..=8 => Ok(&self.integers),
-            count => {
-                let message = format!("{count} integers are given, but only 8 fit in g0 to g7");
-                Err(Failure::new(Status::Usage, message)
-                    .help("a program can read more with `geti`"))
-            }
+    /// For the global registers. A word that is no integer leaves its own at 0.
+    pub(crate) fn integers(&self) -> Vec<i64> {
+        self.words.iter().take(8).map(|word| integer_in(word).unwrap_or(0)).collect()
+    }
+
+    pub(crate) fn words(&self) -> Vec<Vec<u8>> {
+        self.words.iter().map(|word| word.as_encoded_bytes().to_vec()).collect()
+    }
+
+    /// Refuses words that `program` would have no way to see.
+    pub(crate) fn check_words(&self, program: &VerifiedProgram) -> Result<(), Failure> {
+        let (count, are_integers) =
+            (self.words.len(), self.words.iter().all(|word| integer_in(word).is_some()));
+        let has_arg = || program.code.iter().any(|instr| instr.opcode() == Opcode::Arg);
+        if (are_integers && count <= 8) || has_arg() {
+            return Ok(());
         }
+        let only_integers = |words: Arg| words.value_name("INTEGER").value_parser(values::integer);
+        vm_cli::arguments::require(&Self::command().mut_args(|arg| {
+            match arg.get_id() == "words" {
+                true => only_integers(arg),
+                false => arg,
+            }
+        }));
+        let message = format!("{count} integers are given, but only 8 fit in g0 to g7");
+        Err(Failure::new(Status::Usage, message)
+            .help("a program can read more with `arg` or `geti`"))
     }
 
     /// Refuses options that contradict each other.
@@ -196,9 +216,9 @@ impl Arguments {
         })
     }
 
-    pub(crate) fn setup<'a>(&'a self, program: &'a VerifiedProgram) -> Result<Setup<'a>, Failure> {
-        let (integers, options) = (self.integers()?, self.options());
-        Ok(Setup { program, integers, options, natives: host::with_natives })
+    pub(crate) fn setup<'p>(&self, program: &'p VerifiedProgram) -> Setup<'p> {
+        let (integers, words, options) = (self.integers(), self.words(), self.options());
+        Setup { program, integers, words, options, natives: host::with_natives }
     }
 
     pub(crate) fn options(&self) -> Options {
@@ -231,6 +251,10 @@ impl Arguments {
         options.stress.slice = self.stress_slice;
         options
     }
+}
+
+fn integer_in(word: &OsStr) -> Option<i64> {
+    values::integer(word.to_str()?).ok()
 }
 
 /// How many workers `options` allow.

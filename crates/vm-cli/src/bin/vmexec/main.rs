@@ -35,12 +35,12 @@ fn run(arguments: &Arguments, console: &Console) -> Result<ExitCode, Failure> {
     }
     let input = arguments.file.as_ref().expect("clap requires it without --completions");
     arguments.check()?;
-    let integers = arguments.integers()?;
     let program = load_program(input, arguments.from, console)?;
+    arguments.check_words(&program)?;
     let reporter = Reporter { program: &program, arguments, console };
 
     // Granting a port may empty a file, so everything that can be refused comes first.
-    let host = host::with_natives();
+    let host = host::with_natives().words(arguments.words());
     host.check(&program).map_err(|error| reporter.refusal(&error))?;
     if let Some(seeds) = arguments.explore {
         return explore::run(seeds, input, &reporter);
@@ -53,7 +53,7 @@ fn run(arguments: &Arguments, console: &Console) -> Result<ExitCode, Failure> {
 
     let host = host.interrupt(&Interrupt::on_flag(signals::catch()));
     let options = arguments.options();
-    let outcome = vm_exec::run(&program, integers, &options, host);
+    let outcome = vm_exec::run(&program, &arguments.integers(), &options, host);
     let outcome = outcome.map_err(|error| reporter.refusal(&error))?;
     let Some((file, events)) = arguments.trace.as_ref().zip(outcome.trace.as_ref()) else {
         return Ok(reporter.conclude(&outcome));

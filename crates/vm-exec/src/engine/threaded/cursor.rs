@@ -58,6 +58,7 @@ pub(crate) struct Operands {
     pub(super) a: Reg,
     pub(super) b: Reg,
     pub(super) c: Reg,
+    pub(super) d: Reg,
 }
 
 pub(super) const OP_BYTES: isize = 32;

@@ -4,7 +4,7 @@ use vm_bytecode::{Address, AnyReg, BinaryOp, Instr, Reg, Target, Value, Verified
 
 use super::cursor::{Handler, OP_BYTES, Op, Operands};
 use super::dispatch::{Dispatch, HandlerTable};
-use super::steps::{self, B, C, Constant, Eval, Small, Step};
+use super::steps::{self, B, C, Constant, Eval, Fourth, Small, Step};
 use super::tails::{self, Next, Then};
 use crate::engine::light;
 
@@ -17,8 +17,8 @@ pub(super) fn lower<D: Dispatch>(
     let mut stretch = 0;
     let lower_at = |address: Address| {
         let at = |address: Address| program.code.get(address as usize).unwrap_or(&Instr::Tstop);
-        let (a, b, c) = (Reg::R0, Reg::R0, Reg::R0);
-        let mut operands = Operands { constant: 0, small: 0, jump: 0, address, a, b, c };
+        let [a, b, c, d] = [Reg::R0; 4];
+        let mut operands = Operands { constant: 0, small: 0, jump: 0, address, a, b, c, d };
         stretch += 1;
         let next = (stretch < longest_stretch).then(|| at(address + 1));
         let handler =
@@ -50,6 +50,10 @@ macro_rules! place {
     // In `b`, or in `constant`.
     ($op:ident, first $value:expr => $source:ident, $then:expr) => {
         place!($op, $value, b B, |number| constant Constant = number => $source, $then)
+    };
+    // In `d`, or in `constant`.
+    ($op:ident, third $value:expr => $source:ident, $then:expr) => {
+        place!($op, $value, d Fourth, |number| constant Constant = number => $source, $then)
     };
     // In `c`, or in `small` if it fits there.
     ($op:ident, second $value:expr => $source:ident, $then:expr) => {
@@ -201,6 +205,14 @@ fn choose<D: Dispatch>(
         Instr::Bset { buffer, index, value } => {
             op.a = buffer;
             place!(op, second index => I, place!(op, first value => V, plain::<D, steps::ByteSet<I, V>>()))
+        }
+        Instr::Aadd { dest, array, index, value } => {
+            (op.a, op.b) = (dest, array);
+            place!(op, second index => I, place!(op, third value => V, plain::<D, steps::AddToCell<I, V>>()))
+        }
+        Instr::Table { dest, name } => {
+            (op.a, op.small) = (dest, name.0.cast_signed());
+            plain::<D, steps::Table>()
         }
         Instr::Len { dest, object } => {
             (op.a, op.b) = (dest, object);

@@ -4,7 +4,7 @@
 
 use std::marker::PhantomData;
 
-use vm_bytecode::BinaryOp;
+use vm_bytecode::{BinaryOp, TableId};
 
 use super::cursor::Cursor;
 use super::dispatch::Dispatch;
@@ -55,6 +55,7 @@ sources! {
     A |at| at.thread.get(at.op().a);
     B |at| at.thread.get(at.op().b);
     C |at| at.thread.get(at.op().c);
+    Fourth |at| at.thread.get(at.op().d);
     Constant |at| at.op().constant;
     Small |at| at.op().small.into();
 }
@@ -195,6 +196,7 @@ steps! {
         let bytes = or_decline(at.core.heap.writable_bytes(A::read(at)))?;
         or_decline(bytes.set(I::read(at), or_decline(V::read(at).try_into().ok())?))?
     };
+    Table gives |at| or_decline(at.core.try_table(TableId(at.op().small.cast_unsigned())))?;
     Length gives |at| or_decline(at.core.heap.length(B::read(at)))? as i64;
 
     OwnId gives |at| at.core.id.into();
@@ -209,6 +211,7 @@ steps! {
         let global = vm_bytecode::Global::ALL[at.op().small as usize % 8];
         at.core.add_to_global(global, V::read(at))?
     };
+    AddToCell<I, V> gives |at| at.core.add_to_cell(B::read(at), I::read(at), V::read(at))?;
     /// Starts at `constant`.
     Spawn gives |at| or_decline(at.core.try_spawn(at.op().constant as u32, false))?;
     SpawnDetached gives |at| or_decline(at.core.try_spawn(at.op().constant as u32, true))?;

@@ -3,15 +3,16 @@
 use std::fmt;
 use std::ops::Range;
 
-use vm_bytecode::{Address, Global};
+use vm_bytecode::{Address, Global, VerifiedProgram};
 
 use crate::base::ThreadId;
 use crate::heap::{self, Heap};
-use crate::machine::{Machine, World};
+use crate::machine::{Activation, Machine, World};
 use crate::ops::Core;
 use crate::sync::Ordering;
-use crate::thread::{Status, Threads};
-use crate::types::fault::ObjectKind;
+use crate::thread::{Status, Thread, Threads};
+use crate::types::fault::{Call, ObjectKind};
+use crate::types::frame::Frame;
 use crate::types::outcome::Waiting;
 
 /// The state between two instructions, as far as it is cheap to tell.
@@ -28,20 +29,24 @@ pub struct Moment<'s> {
     pub call_depth: usize,
     machine: &'s Machine<'s>,
     threads: Threads<'s>,
+    slots: &'s [i64],
 }
 
 impl<'s> Moment<'s> {
     #[inline(always)]
-    pub(super) fn of(core: &mut Core<'s>, steps: u64) -> Self {
-        let call_depth = core.stacks().frames.returns().len();
-        Self {
-            steps,
-            thread: core.id.into(),
-            address: core.thread.pc(),
-            call_depth,
-            machine: core.machine,
-            threads: core.threads,
-        }
+    pub(super) fn of(core: &'s mut Core<'_>, steps: u64) -> Self {
+        let (thread, address) = (core.id.into(), core.thread.pc());
+        let (machine, threads, frames) = (core.machine, core.threads, &core.stacks().frames);
+        let (call_depth, slots) = (frames.returns().len(), frames.slots());
+        Self { steps, thread, address, call_depth, machine, threads, slots }
+    }
+
+    /// What the variable of this name holds in the thread's present call, if the routine has such
+    /// a variable and it has its value there. This allocates nothing.
+    pub fn variable(&self, name: &str) -> Option<i64> {
+        let registers = self.threads.get(self.thread.into())?.registers();
+        Activation::innermost(self.machine.program, self.address, registers, self.slots)
+            .variable(name)
     }
 
     /// What a global register holds.
@@ -116,6 +121,22 @@ impl ThreadView {
             messages: mailbox.map_or(0, |mailbox| mailbox.len()),
         })
     }
+}
+
+/// The innermost frames of a thread that is not deleted.
+pub(super) fn frames(
+    id: ThreadId,
+    program: &VerifiedProgram,
+    world: &mut World,
+    most: usize,
+) -> Option<Vec<Frame>> {
+    let exists = |thread: &&Thread| matches!(thread.status(id), Status::Alive | Status::Stopped);
+    let thread = world.threads.all().get(id).filter(exists)?;
+    let (address, registers) = (thread.pc(), thread.registers());
+    let stacks = &world.threads.contents(id.slot()).0.frames;
+    let calls = stacks.returns().iter().rev().map(|after| Call { address: after - 1, times: 1 });
+    let innermost = Activation::innermost(program, address, registers, stacks.slots());
+    Some(innermost.frames(calls, &world.heap).take(most).collect())
 }
 
 fn cut<I: Iterator>(items: I, part: &Range<usize>) -> impl Iterator<Item = I::Item> + use<I> {

@@ -7,12 +7,13 @@ use std::time::{Duration, Instant};
 use vm_bytecode::VerifiedProgram;
 
 use super::driver::Driver;
-use super::inspect::{Moment, ObjectView, ThreadView};
+use super::inspect::{self, Moment, ObjectView, ThreadView};
 use crate::engine::observed::Tally;
 use crate::host::Host;
 use crate::machine::{Machine, World};
 use crate::ops::Core;
 use crate::sync::Ordering;
+use crate::types::frame::Frame;
 use crate::types::options::{Options, Scheduler};
 use crate::types::outcome::{Outcome, StartError, Stats};
 
@@ -99,6 +100,12 @@ impl<'p> Session<'p> {
     /// A thread that is not deleted, with this `part` of each of its stacks and of its mailbox.
     pub fn thread(&mut self, id: i64, part: Range<usize>) -> Option<ThreadView> {
         ThreadView::of(id.into(), &mut self.world, part)
+    }
+
+    /// Up to `most` frames of a thread that is not deleted: where it stands, and then one for each
+    /// of its [`calls`](ThreadView::calls), also in a recursion.
+    pub fn frames(&mut self, thread: i64, most: usize) -> Option<Vec<Frame>> {
+        inspect::frames(thread.into(), self.machine.program, &mut self.world, most)
     }
 
     /// The object that `handle` names, if it names a live one, with up to `most_items` of it.

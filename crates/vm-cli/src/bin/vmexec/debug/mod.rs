@@ -38,7 +38,7 @@ const DRAIN_GRACE: Duration = Duration::from_millis(500);
 
 pub(crate) fn run(input: &Input, reporter: &Reporter<'_>) -> Result<ExitCode, Failure> {
     let Reporter { program, arguments, console } = reporter;
-    let setup = arguments.setup(program)?;
+    let setup = arguments.setup(program);
     // Granting a port may empty a file, so the terminal is the first to have its say.
     let mut terminal = Terminal::open(arguments.common.color)?;
     let ports = ports::grant(ports::standard()?, &arguments.ports, input)?;

@@ -34,7 +34,7 @@ pub(crate) fn run(
     let written = arguments.ports.iter().filter(|grant| grant.access == Access::Write);
     let outputs = [1, 2].into_iter().chain(written.map(|grant| grant.port)).collect();
     let interrupt = Interrupt::on_flag(signals::catch());
-    let subject = Subject { setup: arguments.setup(program)?, inputs, outputs, interrupt };
+    let subject = Subject { setup: arguments.setup(program), inputs, outputs, interrupt };
 
     let seeds = seeds.get();
     let workers = Workers::start(worker_count(&subject.setup.options).min(seeds));

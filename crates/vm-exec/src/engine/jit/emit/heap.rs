@@ -48,16 +48,21 @@ impl Emitter<'_> {
 
     /// `aset` and `bset`.
     pub(super) fn set_item(&mut self, object: Reg, shape: Shape, index: Value, value: Value) {
-        let place = self.item(object, shape, index);
-        let handle = self.register(object);
-        let is_read_only = self.builder.ins().band_imm_s(handle, 1 << layout::KIND_SHIFT);
-        self.bail_if(is_read_only);
+        let place = self.writable_item(object, shape, index);
         if shape == Shape::Cells {
             self.builder.ins().store(TRUSTED, value, place, 0);
             return;
         }
         self.require(value, Bounds::BYTE);
         self.builder.ins().istore8(TRUSTED, value, place, 0);
+    }
+
+    pub(super) fn writable_item(&mut self, object: Reg, shape: Shape, index: Value) -> Value {
+        let place = self.item(object, shape, index);
+        let handle = self.register(object);
+        let is_read_only = self.builder.ins().band_imm_s(handle, 1 << layout::KIND_SHIFT);
+        self.bail_if(is_read_only);
+        place
     }
 
     /// `len`.

@@ -91,12 +91,14 @@ impl Emitter<'_> {
             Instr::Gset { global, value } => {
                 self.perform_with([Const(value)], |emit, [value]| emit.write_global(global, value))
             }
-            Instr::Gadd { dest, global, value } => {
-                self.assign(dest, [value], |emit, [amount]| emit.add_to_global(global, amount))
-            }
+            Instr::Gadd { dest, global, value } => self.assign(dest, [value], |emit, [amount]| {
+                let place = emit.global_address(global);
+                emit.add_atomically(place, amount)
+            }),
             Instr::Gcas { dest, global, expected, new } => {
                 self.perform_with([expected, new], |emit, [expected, new]| {
-                    let swapped = emit.exchange_global(global, expected, new);
+                    let place = emit.global_address(global);
+                    let swapped = emit.exchange(place, expected, new);
                     emit.write_tested(dest, swapped);
                 })
             }
@@ -147,6 +149,20 @@ impl Emitter<'_> {
                     emit.set_item(buffer, Shape::Bytes, index, value)
                 });
             }
+            Instr::Aadd { dest, array, index, value } => {
+                self.assign(dest, [index, value], |emit, [index, amount]| {
+                    let place = emit.writable_item(array, Shape::Cells, index);
+                    emit.add_atomically(place, amount)
+                })
+            }
+            Instr::Acas { dest, array, index, expected, new } => {
+                self.perform_with([index, expected, new], |emit, [index, expected, new]| {
+                    let place = emit.writable_item(array, Shape::Cells, index);
+                    let swapped = emit.exchange(place, expected, new);
+                    emit.write_tested(dest, swapped);
+                })
+            }
+            Instr::Table { dest, name } => self.assign(dest, [], |emit, []| emit.table(name)),
             Instr::Len { dest, object } => self.assign(dest, [], |emit, []| emit.length(object)),
 
             Instr::Twait { thread } => {

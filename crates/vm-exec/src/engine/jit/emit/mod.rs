@@ -6,12 +6,12 @@
 //! the state as it was and returns [`Status::Interpret`]. Only then does it have any effect.
 
 mod arithmetic;
+mod atomics;
 mod bounds;
 mod branch;
 mod control;
 mod counters;
 mod frames;
-mod globals;
 mod heap;
 mod instruction;
 mod stack;
@@ -42,13 +42,16 @@ const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 pub(super) struct Linkage {
     /// The addresses of the global registers.
     globals: [usize; 8],
+    /// The address of the first table's handle, which those of the others follow.
+    tables: usize,
     end: Address,
 }
 
 impl Linkage {
     pub(super) fn of(machine: &Machine<'_>) -> Self {
         let address = |global: Global| machine.globals[global.index()].as_ptr().expose_provenance();
-        Self { globals: Global::ALL.map(address), end: machine.program.end() }
+        let tables = machine.tables.as_ptr().expose_provenance();
+        Self { globals: Global::ALL.map(address), tables, end: machine.program.end() }
     }
 }
 

@@ -47,6 +47,8 @@ pub(in crate::engine::jit) fn is_inline(instr: &Instr) -> bool {
         // It stops the world.
         Instr::Gcopy { dest: AnyReg::Global(_), source: AnyReg::Global(_) } => false,
         Instr::Enter { count } => light(count.into()).is_some(),
+        // It allocates only once.
+        Instr::Table { .. } => true,
         Instr::Fcall | Instr::Fapply => false,
         _ => flow != Flow::End && !touches.any(Touches::SERVICES.and(Touches::ALLOCATES)),
     }
@@ -183,9 +185,10 @@ pub(super) fn effects(instr: &Instr) -> (VarSet, VarSet) {
     }
     reads |= VarSet::from_iter(
         match *instr {
-            Instr::Aget { array, .. } | Instr::Aset { array, .. } => {
-                Some(Var::view(array, Shape::Cells))
-            }
+            Instr::Aget { array, .. }
+            | Instr::Aset { array, .. }
+            | Instr::Aadd { array, .. }
+            | Instr::Acas { array, .. } => Some(Var::view(array, Shape::Cells)),
             Instr::Bget { buffer, .. } | Instr::Bset { buffer, .. } => {
                 Some(Var::view(buffer, Shape::Bytes))
             }

@@ -41,7 +41,8 @@ fn seeded(seed: u64) -> Options {
 }
 
 fn debug_with(program: &VerifiedProgram, options: Options, ports: Ports) -> Debugger<'_> {
-    let setup = Setup { program, integers: &[], options, natives: crate::host::with_natives };
+    let (integers, words) = Default::default();
+    let setup = Setup { program, integers, words, options, natives: crate::host::with_natives };
     let timeline = Timeline::new(setup, ports).unwrap();
     Debugger::new("main.vm".to_owned(), timeline)
 }

@@ -1,15 +1,16 @@
-//! Global registers. Cranelift's atomics are all sequentially consistent, as these must be.
+//! Global registers, atomic steps on cells, and the handles of tables.
+//! Cranelift's atomics are all sequentially consistent, as these must be.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{InstBuilder, Value};
-use vm_bytecode::{BinaryOp, Global};
+use vm_bytecode::{BinaryOp, Global, TableId};
 
 use super::state::Test;
 use super::{Emitter, TRUSTED};
 
 impl Emitter<'_> {
-    fn global_address(&mut self, global: Global) -> Value {
+    pub(super) fn global_address(&mut self, global: Global) -> Value {
         self.constant(self.linkage.globals[global.index()] as i64)
     }
 
@@ -23,26 +24,35 @@ impl Emitter<'_> {
         self.builder.ins().atomic_store(TRUSTED, value, address);
     }
 
-    /// `gcas`.
-    pub(super) fn exchange_global(
+    /// `table`. Its first use is left to the reference engine.
+    pub(super) fn table(&mut self, id: TableId) -> Value {
+        let address =
+            self.constant((self.linkage.tables + id.0 as usize * size_of::<i64>()) as i64);
+        let handle = self.builder.ins().atomic_load(I64, TRUSTED, address);
+        let is_not_made = self.builder.ins().icmp_imm_u(IntCC::Equal, handle, 0);
+        self.bail_if(is_not_made);
+        handle
+    }
+
+    /// `gcas` and `acas`.
+    pub(super) fn exchange(
         &mut self,
-        global: Global,
+        address: Value,
         expected: Value,
         new: Value,
     ) -> (Value, Test) {
-        let address = self.global_address(global);
         let found = self.builder.ins().atomic_cas(TRUSTED, address, expected, new);
         self.compute(BinaryOp::Eq, found, expected)
     }
 
-    /// `gadd`.
-    pub(super) fn add_to_global(&mut self, global: Global, amount: Value) -> Value {
+    /// `gadd` and `aadd`.
+    pub(super) fn add_atomically(&mut self, address: Value, amount: Value) -> Value {
         let attempt = self.builder.create_block();
         self.builder.ins().jump(attempt, &[]);
         self.builder.switch_to_block(attempt);
-        let before = self.read_global(global);
+        let before = self.builder.ins().atomic_load(I64, TRUSTED, address);
         let (sum, _) = self.compute(BinaryOp::Add, before, amount);
-        let (swapped, _) = self.exchange_global(global, before, sum);
+        let (swapped, _) = self.exchange(address, before, sum);
         let lost_race = self.builder.ins().icmp_imm_u(IntCC::Equal, swapped, 0);
         self.branch_if(lost_race, attempt);
         before

@@ -1,0 +1,12 @@
+//! Choices that a program leaves to the run.
+
+use super::{Core, Flow};
+use crate::types::fault::Quantity;
+
+impl Core<'_> {
+    /// `choose`.
+    pub(crate) fn choose(&mut self, count: i64) -> Flow<i64> {
+        let count = self.within(Quantity::ChoiceCount, count, 1..=i64::MAX)?;
+        Ok(self.random.i64(0..count))
+    }
+}

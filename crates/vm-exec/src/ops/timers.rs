@@ -1,0 +1,111 @@
+//! `sleep`, and the time limits of `recvfor`, `csendfor` and `cselectfor`.
+//!
+//! # Protocol
+//!
+//! A thread with a time limit has a timer besides its place in a queue, so two parties may come to
+//! wake it. Each tries to [claim](Thread::claim) it, by one exchange of its `wait`. The winner holds
+//! the thread, removes it from wherever else it stands, and finishes its instruction. The loser
+//! leaves it alone, and keeps the value that it was to hand over.
+//!
+//! No loser can meet the thread in a later wait. Each claims under the lock of the place where it
+//! found the thread, and the winner takes that lock before the thread may run again. For the same
+//! reason the timer is set last, under the locks of the other places. The timers' own lock is
+//! always the innermost: a timer that has won lets go of it before it looks at any queue.
+
+use std::num::NonZero;
+
+use vm_bytecode::Instr;
+
+use super::{Core, Flow};
+use crate::base::{Micros, Shortage, Slot};
+use crate::thread::{Locked, Thread, Wait};
+use crate::types::fault::Quantity;
+
+/// The `index` of a `cselectfor` that gave up.
+pub(super) const NO_CHANNEL_IN_TIME: i64 = -2;
+
+impl Core<'_> {
+    pub(crate) fn sleep(&mut self, milliseconds: i64) -> Flow {
+        let milliseconds = self.non_negative(Quantity::SleepTime, milliseconds)?;
+        let deadline = self.deadline_after(milliseconds);
+        let exit = self.block(Wait::Timer { deadline });
+        self.machine.timers.set(deadline, self.id.slot());
+        Err(exit)
+    }
+
+    fn deadline_after(&self, milliseconds: u64) -> Micros {
+        // The clock rounds down, and the wait must not be short.
+        let start = self.machine.clock.now() + 1;
+        start.saturating_add(milliseconds.saturating_mul(1000)).min(Wait::LAST_DEADLINE)
+    }
+
+    pub(super) fn time_limit(&mut self, milliseconds: i64) -> Flow<u64> {
+        self.non_negative(Quantity::TimeLimit, milliseconds)
+    }
+
+    /// Has the running thread `enqueue` itself, and wait there for at most `milliseconds`.
+    /// `locked` is its own lock. A shortage leaves no trace, if one in `enqueue` leaves none.
+    pub(super) fn block_for(
+        &mut self,
+        milliseconds: u64,
+        locked: &mut Locked<'_>,
+        enqueue: impl FnOnce(&mut Self, &mut Locked<'_>) -> Result<Wait, Shortage>,
+    ) -> Result<(), Shortage> {
+        locked.reserve_deadline(&mut self.budget)?;
+        let wait = enqueue(self, locked)?;
+        let deadline = self.deadline_after(milliseconds);
+        *locked.reserve_deadline(&mut self.budget)? = NonZero::new(deadline);
+        self.thread.set_wait(wait);
+        self.machine.timers.set(deadline, self.id.slot());
+        Ok(())
+    }
+
+    /// Removes the timer of a thread that the caller holds, if it waited with a time limit.
+    pub(super) fn cancel_time_limit(&self, slot: Slot, locked: &mut Locked<'_>) {
+        if let Some(deadline) = locked.take_deadline() {
+            self.machine.timers.cancel(deadline.get(), slot);
+        }
+    }
+
+    /// Wakes the threads whose time is up.
+    #[inline]
+    pub(crate) fn fire_timers(&mut self) {
+        if let Some(earliest) = self.machine.timers.earliest() {
+            let now = self.machine.clock.now();
+            if earliest <= now {
+                self.fire_timers_due_at(now);
+            }
+        }
+    }
+
+    pub(crate) fn fire_timers_due_at(&mut self, now: Micros) {
+        let mut expired = Vec::new();
+        self.machine.timers.fire(now, |slot| match self.threads.at(slot) {
+            sleeper if matches!(sleeper.wait(), Wait::Timer { .. }) => self.resume(slot),
+            waiter => {
+                let claimed = waiter.claim(|wait| wait != Wait::Nothing);
+                expired.extend(claimed.map(|wait| (slot, waiter, wait)));
+            }
+        });
+        for (slot, thread, wait) in expired {
+            self.leave_queues(slot, thread, wait);
+            let status = if let Wait::Select { .. } = wait { NO_CHANNEL_IN_TIME } else { 0 };
+            self.finish_timed(slot, thread, 0, status);
+        }
+    }
+
+    /// Gives a thread that was claimed its results, and wakes it. Its `wait` has no room to say
+    /// where they go, so its instruction is asked.
+    pub(super) fn finish_timed(&mut self, slot: Slot, thread: &Thread, value: i64, status: i64) {
+        match self.machine.program.code[thread.pc() as usize] {
+            Instr::Recvfor { dest, ok: second, .. }
+            | Instr::Cselectfor { dest, index: second, .. } => {
+                thread.set(dest, value);
+                thread.set(second, status);
+            }
+            Instr::Csendfor { ok, .. } => thread.set(ok, status),
+            _ => unreachable!("no other instruction has a time limit"),
+        }
+        self.resume(slot);
+    }
+}
