@@ -3,7 +3,7 @@
 use arbitrary::{Result, Unstructured};
 use vm_bytecode::{
     AnyReg, BinaryOp, Bytes, Global, Instr, NativeId, Opcode, Operand, OperandKind, Program, Reg,
-    Target, TextId, Value, VerifiedProgram,
+    TableId, Target, TextId, Value, VerifiedProgram,
 };
 
 use crate::generator::EDGE_VALUES;
@@ -18,6 +18,7 @@ pub(crate) fn program(bytes: &mut Unstructured<'_>) -> Result<Option<VerifiedPro
     }
     let mut program = Program::new(code);
     (program.texts, program.natives) = (vec!["some text".into()], vec!["reverse".into()]);
+    program.tables = vec![Vec::new(), vec![0, 1, 2, 3, 4]];
     Ok(program.verify().ok())
 }
 
@@ -44,6 +45,7 @@ fn operand(kind: OperandKind, end: u32, bytes: &mut Unstructured<'_>) -> Result<
         OperandKind::Bytes if is_register => Operand::Bytes(Bytes::Buffer(register)),
         OperandKind::Bytes => Operand::Bytes(Bytes::Text(TextId(0))),
         OperandKind::Native => Operand::Native(NativeId(0)),
+        OperandKind::Table => Operand::Table(TableId(is_register.into())),
         new => panic!("this target cannot make a {new:?}"),
     })
 }

@@ -27,9 +27,8 @@ pub fn check_engines(bytes: &[u8]) {
     };
     let Some(program) = program else { return };
     let Some((expected, output)) = run(&program, Engine::Switch, FUEL, 0) else { return };
-    let is_left_to_chance = is_blind
-        && (expected.stats.threads > 1
-            || program.code.iter().any(|instr| instr.opcode() == Opcode::Cselect));
+    let chooses = uses(&program, &[Opcode::Cselect, Opcode::Cselectfor, Opcode::Choose]);
+    let is_left_to_chance = is_blind && (expected.stats.threads > 1 || chooses);
     let is_comparable =
         !is_left_to_chance && !matches!(expected.ending, Ending::OutOfFuel | Ending::TimedOut);
     for engine in [Engine::Call, Engine::Indirect, Engine::Direct, Engine::Auto, Engine::Jit] {
@@ -48,6 +47,10 @@ pub fn check_engines(bytes: &[u8]) {
     run_with(&program, &options);
 }
 
+fn uses(program: &VerifiedProgram, opcodes: &[Opcode]) -> bool {
+    program.code.iter().any(|instr| opcodes.contains(&instr.opcode()))
+}
+
 fn visible(outcome: &Outcome) -> (String, [i64; 8], [i64; 8]) {
     (format!("{:?}", outcome.ending), outcome.registers, outcome.globals)
 }
@@ -61,8 +64,8 @@ pub(crate) fn run(
 ) -> Option<(Outcome, Vec<u8>)> {
     let mut options = limited(fuel);
     (options.engine, options.stress.slice) = (engine, NonZero::new(slice.into()));
-    // A real sleep would only hold the fuzzer up.
-    if program.code.iter().any(|instr| instr.opcode() == Opcode::Sleep) {
+    // A real wait would only hold the fuzzer up.
+    if uses(program, &[Opcode::Sleep, Opcode::Recvfor, Opcode::Csendfor, Opcode::Cselectfor]) {
         options.timeout = Some(Duration::from_millis(10));
     }
     run_with(program, &options)
@@ -77,7 +80,7 @@ fn limited(fuel: u64) -> Options {
 
 fn run_with(program: &VerifiedProgram, options: &Options) -> Option<(Outcome, Vec<u8>)> {
     let output = Capture::new();
-    let host = Host::new().capture(1, &output).native("reverse", |call| {
+    let host = Host::new().words(["one", ""]).capture(1, &output).native("reverse", |call| {
         call.registers.reverse();
         Ok(())
     });

@@ -1,7 +1,7 @@
 //! Source text and bytecode: any bytes give a program or a report, and never a panic.
 
 use vm_asm::{DebugLevel, Language, Options};
-use vm_bytecode::{VerifiedProgram, decode, disassemble, encode};
+use vm_bytecode::{FORMAT_VERSION, VerifiedProgram, decode, disassemble, encode};
 use vm_exec::Engine;
 use vm_report::diagnostics::{self, MessageFormat};
 use vm_report::{Mark, Report, SourceText, Tone};
@@ -24,16 +24,17 @@ pub fn check_source(language: Language, files: &[&[u8]]) {
     }
 }
 
-/// Decodes `body` behind a header, a length and a checksum that agree with it.
+/// Decodes `body` as each version, behind a length and a checksum that agree with it.
 pub fn check_payload(body: &[u8]) {
     _ = decode(body);
     let payload = [&(body.len() as u32 + 4).to_le_bytes(), body].concat();
     let checksum = crc32fast::hash(&payload).to_le_bytes();
-    if let Ok(program) =
-        decode(&[b"\x89VMB\r\n\x1a\n\x01\0\0\0".as_slice(), &checksum, &payload].concat())
-    {
-        check_program(&program);
-        show_places(&program);
+    for version in (1..=FORMAT_VERSION).map(u32::to_le_bytes) {
+        let file = [b"\x89VMB\r\n\x1a\n".as_slice(), &version, &checksum, &payload].concat();
+        if let Ok(program) = decode(&file) {
+            check_program(&program);
+            show_places(&program);
+        }
     }
 }
 

@@ -1,8 +1,9 @@
 //! Each way in which a file can be wrong has its own message.
 
 use vm_bytecode::{
-    DebugInfo, Explanation, FORMAT_VERSION, FileError, Flaw, Instr, Label, NativeId, Position,
-    Program, Reg, SourceFile, TextId, VerifyError, decode, encode,
+    DebugInfo, Explanation, FORMAT_VERSION, FileError, Flaw, Home, Instr, Label, NativeId,
+    Position, Program, Reg, Routine, SourceFile, Stretch, TableId, TextId, Variable, VerifyError,
+    decode, encode,
 };
 
 const SIGNATURE: &[u8] = b"\x89VMB\r\n\x1a\n";
@@ -31,8 +32,12 @@ fn file() -> Vec<u8> {
 
 /// A file with these bytes for its program, and a header that agrees with them.
 fn file_around(program: &[u8]) -> Vec<u8> {
+    file_of_version(1, program)
+}
+
+fn file_of_version(version: u32, program: &[u8]) -> Vec<u8> {
     let payload = [&(program.len() as u32 + 4).to_le_bytes(), program].concat();
-    let [version, checksum] = [1, crc32fast::hash(&payload)].map(u32::to_le_bytes);
+    let [version, checksum] = [version, crc32fast::hash(&payload)].map(u32::to_le_bytes);
     [SIGNATURE, &version, &checksum, &payload].concat()
 }
 
@@ -170,4 +175,99 @@ fn explanations_are_about_instructions_that_exist() {
         program.debug.as_mut().unwrap().explanations.push(Explanation::new("", addresses));
         assert!(matches!(program.verify(), Err(VerifyError::DebugInfo(_))));
     }
+}
+
+/// The same program, with something in each list of the annex.
+fn annexed() -> Program {
+    let (mut routine, mut stretch) = (Routine::default(), Stretch::default());
+    (routine.name, routine.start, routine.end, routine.slots) = ("top".into(), 0, 2, 3);
+    routine.variables =
+        vec![Variable::new("a", Home::Register(Reg::R5)), Variable::new("b", Home::Slot(2))];
+    (stretch.start, stretch.slots, stretch.live, stretch.saved) = (1, 4, 300, 0xFF);
+    let mut program = program();
+    program.tables = vec![vec![1, -1], vec![]];
+    let debug = program.debug.as_mut().unwrap();
+    (debug.routines, debug.stretches) = (vec![routine], vec![stretch]);
+    program
+}
+
+#[test]
+fn the_annex_is_laid_out_as_documented() {
+    let expected = [
+        &file()[20..],
+        b"\x02\x02\x02\x01\x00",
+        b"\x01\x03top\x00\x02\x03\x02\x01a\x00\x05\x01b\x01\x02",
+        b"\x01\x01\x04\xFB\x2C\x01\xFF",
+    ];
+    let file = encode(&annexed().verify().unwrap()).unwrap();
+    assert_eq!(file, file_of_version(2, &expected.concat()));
+    assert_eq!(decode(&file).unwrap().into_inner(), annexed());
+}
+
+#[test]
+fn format_2_is_written_only_for_what_format_1_cannot_hold() {
+    let version = |program: Program| encode(&program.verify().unwrap()).unwrap()[8];
+    let changes: [fn(&mut Program); 4] = [
+        |program| program.code[0] = Instr::Fcall,
+        |program| program.tables.push(Vec::new()),
+        |program| program.debug.as_mut().unwrap().routines = annexed().debug.unwrap().routines,
+        |program| program.debug.as_mut().unwrap().stretches.push(Stretch::default()),
+    ];
+    assert_eq!(version(program()), 1);
+    for change in changes {
+        let mut program = program();
+        change(&mut program);
+        assert_eq!(version(program), 2);
+    }
+}
+
+#[test]
+fn each_version_has_only_its_own_instructions_and_lists() {
+    let (table, fapply) = ([1, 60, 0, 0, 0, 0, 0], [1, 77, 0, 0, 0]);
+    let undecodable = Err(VerifyError::Code { address: 0, flaw: Flaw::Undecodable }.into());
+    assert_eq!(decode(&file_of_version(1, &table)), undecodable);
+    assert_eq!(decode(&file_of_version(1, &fapply)), undecodable);
+    assert_eq!(decode(&file_of_version(2, &[1, 78, 0, 0, 0, 0, 0, 0])), undecodable);
+    assert!(decode(&file_of_version(2, &[&fapply[..], &[0, 0, 0]].concat())).is_ok());
+    for (version, body) in [(1, &[0; 7][..]), (2, &[0; 4]), (2, &[0; 6]), (2, &[0; 8])] {
+        let error = decode(&file_of_version(version, body)).unwrap_err();
+        assert!(matches!(error, FileError::Malformed(_)), "{version} {body:?}: {error}");
+    }
+}
+
+#[test]
+fn huge_claimed_lengths_in_the_annex_are_refused() {
+    // The tables, a table, the routines, a name, its variables, the stretches.
+    let places: [&[u8]; 6] = [&[], &[1], &[0], &[0, 1], &[0, 1, 0, 0, 1, 0], &[0, 0]];
+    for before in places {
+        for length in [3_000_000, 1 << 27, 1 << 40, u64::MAX] {
+            let body = [&[0; 4], before, &[0xFD], &length.to_le_bytes()].concat();
+            let error = decode(&file_of_version(2, &body)).unwrap_err();
+            assert!(matches!(error, FileError::Malformed(_)), "{error}");
+        }
+    }
+}
+
+#[test]
+fn an_annex_that_does_not_fit_the_code_is_refused() {
+    let changes: [fn(&mut DebugInfo); 6] = [
+        |debug| debug.routines[0].end = 3,
+        |debug| debug.routines[0].start = 2,
+        |debug| (debug.routines[0].start, debug.routines[0].end) = (2, 1),
+        |debug| debug.routines.push(debug.routines[0].clone()),
+        |debug| debug.stretches[0].start = 2,
+        |debug| debug.stretches.push(debug.stretches[0]),
+    ];
+    for change in changes {
+        let mut program = annexed();
+        change(program.debug.as_mut().unwrap());
+        assert!(matches!(program.verify(), Err(VerifyError::DebugInfo(_))));
+    }
+    let mut program = annexed();
+    program.code[1] = Instr::Table { dest: Reg::R0, name: TableId(2) };
+    assert_eq!(program.verify(), Err(VerifyError::Code { address: 1, flaw: Flaw::Table(2) }));
+
+    let stripped_with_a_stretch = [1, 23, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0];
+    let error = decode(&file_of_version(2, &stripped_with_a_stretch)).unwrap_err();
+    assert_eq!(error, FileError::Malformed("there are routines without debug information"));
 }

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use vm_bytecode::{BinaryOp, Instr, Opcode, OperandKind, Program, Reg, Value, encode};
+use vm_bytecode::{BinaryOp, Instr, Opcode, OperandKind, Program, Reg, TableId, Value, encode};
 
 fn page() -> String {
     fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/file-format.md")).unwrap()
@@ -38,15 +38,24 @@ fn the_operators_are_numbered_as_in_the_code() {
     assert!(page().replace('\n', " ").contains(&list), "the list should be{list}");
 }
 
-#[test]
-fn the_example_has_the_right_bytes() {
+/// The bytes of the page's example with this number, from 1.
+fn example(number: usize) -> Vec<u8> {
     let page = page();
-    let (dump, _) = page.split_once("```hex\n").unwrap().1.split_once("```").unwrap();
+    let (dump, _) = page.split("```hex\n").nth(number).unwrap().split_once("```").unwrap();
     let bytes = (dump.lines().flat_map(|line| line.split_once("   ").unwrap().0.split(' ')))
         .map(|pair| u8::from_str_radix(pair, 16).unwrap());
+    bytes.collect()
+}
+
+#[test]
+fn the_examples_have_the_right_bytes() {
     let code = vec![
         Instr::Set { dest: Reg::R1, value: -300 },
         Instr::Print { value: Value::Reg(Reg::R1) },
     ];
-    assert_eq!(Vec::from_iter(bytes), encode(&Program::new(code).verify().unwrap()).unwrap());
+    assert_eq!(example(1), encode(&Program::new(code).verify().unwrap()).unwrap());
+
+    let mut program = Program::new(vec![Instr::Table { dest: Reg::R1, name: TableId(0) }]);
+    program.tables.push(vec![3, -3]);
+    assert_eq!(example(2), encode(&program.verify().unwrap()).unwrap());
 }

@@ -251,11 +251,11 @@ impl Program {
         Ok(())
     }
 
-    /// Threads, host functions, a choice among channels and limits may each leave other registers
+    /// Threads, host functions, choices and limits may each leave other registers
     /// from run to run.
     fn is_repeatable(&self) -> bool {
         let source = self.source.to_lowercase();
-        !["spawn", "native", "cselect"].iter().any(|mnemonic| source.contains(mnemonic))
+        !["spawn", "native", "cselect", "choose"].iter().any(|mnemonic| source.contains(mnemonic))
             && self.expected.status != Some(LIMIT_STATUS)
     }
 

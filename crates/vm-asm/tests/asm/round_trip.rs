@@ -5,13 +5,13 @@ use proptest::prelude::*;
 use proptest::sample::select;
 use vm_bytecode::{
     AnyReg, BinaryOp, Bytes, DebugInfo, Global, Instr, Label, NativeId, Opcode, Operand,
-    OperandKind, Position, Program, Reg, SourceFile, Target, TextId, Value, VerifiedProgram,
-    decode, disassemble, encode,
+    OperandKind, Position, Program, Reg, SourceFile, TableId, Target, TextId, Value,
+    VerifiedProgram, decode, disassemble, encode,
 };
 
 use crate::{listing, program, seeded};
 
-/// How many strings and host functions each program has.
+/// How many strings, host functions and tables each program has.
 const TABLE_LENGTH: u32 = 3;
 
 /// The raw material of an operand of any kind.
@@ -57,6 +57,7 @@ fn operand(kind: OperandKind, choice: Choice) -> Operand {
         OperandKind::Bytes if is_register => Operand::Bytes(Bytes::Buffer(local)),
         OperandKind::Bytes => Operand::Bytes(Bytes::Text(TextId(below(TABLE_LENGTH)))),
         OperandKind::Native => Operand::Native(NativeId(below(TABLE_LENGTH))),
+        OperandKind::Table => Operand::Table(TableId(below(TABLE_LENGTH))),
         new => panic!("this test cannot make a {new:?}"),
     }
 }
@@ -100,22 +101,32 @@ fn debug_info() -> impl Strategy<Value = DebugInfo> {
 
 fn any_program() -> impl Strategy<Value = VerifiedProgram> {
     let text = prop_oneof![vec(any::<u8>(), 0..8), any_text().prop_map(String::into_bytes)];
-    let tables = (vec(text, TABLE_LENGTH as usize), vec(name(), TABLE_LENGTH as usize));
-    (code(), tables, prop::option::of(debug_info())).prop_filter_map(
+    let (table, count) =
+        (vec(choice().prop_map(|choice| choice.number), 0..20), TABLE_LENGTH as usize);
+    let lists = (vec(text, count), vec(name(), count), vec(table, count));
+    (code(), lists, prop::option::of(debug_info())).prop_filter_map(
         "two results in one register",
-        |(code, (texts, natives), debug)| {
+        |(code, (texts, natives, tables), debug)| {
             let mut program = Program::new(code);
             (program.texts, program.natives, program.debug) = (texts, natives, debug);
+            program.tables = tables;
             program.verify().ok()
         },
     )
 }
 
-/// The code with its strings and names written out, as their numbering may differ.
+/// The code with its strings, names and tables written out, as their numbering may differ.
 fn meaning(program: VerifiedProgram) -> Vec<String> {
     let mut program = program.into_inner();
     program.debug = None;
-    listing(&program.verify().unwrap())
+    let program = program.verify().unwrap();
+    let line = |(text, instr): (String, &Instr)| match *instr {
+        Instr::Table { dest, name } => {
+            format!("table {dest} {:?}", program.tables[name.0 as usize])
+        }
+        _ => text,
+    };
+    listing(&program).into_iter().zip(&program.code).map(line).collect()
 }
 
 proptest! {
@@ -130,8 +141,8 @@ proptest! {
     fn assembling_undoes_disassembling(original in any_program()) {
         let again = program(disassemble(&original).to_string());
         for (before, after) in original.code.iter().zip(&again.code) {
-            let has_table = matches!(before.opcode(), Opcode::String | Opcode::Puts | Opcode::Native);
-            prop_assert!(has_table || before == after);
+            let has_index = matches!(before.opcode(), Opcode::String | Opcode::Puts | Opcode::Native | Opcode::Table);
+            prop_assert!(has_index || before == after);
         }
         prop_assert_eq!(meaning(again), meaning(original));
     }

@@ -52,13 +52,41 @@ fn halt_chooses_the_status_and_nothing_is_said() {
     assert_eq!((ended.status, &*ended.output, &*ended.errors), (Some(42), "1\n", ""));
 }
 
+/// Writes each word, and then `g1` and `g7`.
+const ECHO: &str = ":next arg r1 r0; jz :done r1; puts 1 r1; putb 1 '|'; eval r0 + r0 1; jump :next; \
+                    :done gcopy r0 g1; puti 1 r0; gcopy r0 g7; print r0";
+
+#[test]
+fn a_program_with_arg_takes_any_words() {
+    let sandbox = Sandbox::with(ECHO);
+    sandbox.run("vmexec main.vm a -w 1 -4 -- --stats -x").prints("a|-4|--stats|-x|-40\n");
+    sandbox
+        .run("vmexec main.vm 1 9223372036854775808 3 4 5 6 7 8 9")
+        .prints("1|9223372036854775808|3|4|5|6|7|8|9|08\n");
+    sandbox.run("vmexec main.vm a -x").fails(2, "unexpected argument");
+    let explored = sandbox.run("vmexec main.vm --explore 3 word 5");
+    assert!(explored.status == Some(0) && explored.errors.contains("word|5|50"), "{explored:?}");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_word_may_be_empty_or_any_bytes() {
+    use std::ffi::OsStr;
+    use std::os::unix::ffi::OsStrExt;
+
+    let words = [OsStr::new(""), OsStr::from_bytes(b"\xFF")];
+    let sandbox = Sandbox::with(ECHO);
+    let ended = sandbox.command("vmexec main.vm").args(words).output().unwrap();
+    assert_eq!(ended.stdout, b"|\xFF|00\n");
+}
+
 #[test]
 fn wrong_usage_says_what_is_expected() {
     let sandbox = Sandbox::with("print 1");
     sandbox.run("vmexec").fails(2, "Usage: vmexec");
     for (arguments, words) in [
         ("1 2 3 4 5 6 7 8 9", "only 8 fit"),
-        ("ten", "expected a decimal integer"),
+        ("ten", "'ten' for '[INTEGER]...': expected a decimal integer"),
         ("9223372036854775808", "integers go from"),
         ("--workers 0", "at least 1"),
         ("-w 1025", "the most is 1024"),

@@ -36,4 +36,5 @@ mod checks {
     mod ports;
     mod select;
     mod threads;
+    mod time_limits;
 }

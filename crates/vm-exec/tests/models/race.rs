@@ -5,18 +5,19 @@
 //! worker, as under the real scheduler. Then the main thread goes on, and prints what came of it.
 //!
 //! In a program, `;` separates instructions. `native put` sets a flag with no ordering of its own,
-//! as a write to an array does, and `native get` reads it into `r0`.
+//! as a write to an array does, and `native get` reads it into `r0`. `native expire` has its
+//! worker fire every timer that is set.
 
 use std::collections::BTreeSet;
 use std::sync::{self, Arc};
 
-use vm_bytecode::VerifiedProgram;
+use vm_bytecode::{Instr, VerifiedProgram};
 
-use crate::base::{Outlook, ThreadId};
+use crate::base::{Micros, Outlook, ThreadId};
 use crate::engine::{STEPS, Step};
 use crate::host::Host;
 use crate::machine::{Machine, World};
-use crate::ops::{Core, Exit, Need};
+use crate::ops::{Core, Exit, Flow, Need};
 use crate::port::Capture;
 use crate::sync::{AtomicI64, Ordering::Relaxed, ThreadBuilder};
 use crate::types::options::Options;
@@ -69,7 +70,7 @@ pub(crate) fn check_with(host: fn() -> Host, preemptions: usize, source: &str, r
 
 fn run(program: &'static VerifiedProgram, host: Host, step: Step) -> String {
     let (options, capture) = (Options::default(), Capture::new());
-    let host = with_flag(host.capture(1, &capture));
+    let host = with_flag(host.capture(1, &capture).native("expire", |_| Ok(())));
     let machine = Arc::new(Machine::new(program, &[], &options, host).unwrap());
     let mut world = World::new(&options);
     let mut ready = vec![ThreadId::MAIN];
@@ -81,7 +82,8 @@ fn run(program: &'static VerifiedProgram, host: Host, step: Step) -> String {
         Ending::Fault(fault) => fault.cause.to_string(),
         other => format!("{other:?}"),
     };
-    let text = String::from_utf8(capture.take()).unwrap() + &ending;
+    let leak = if machine.timers.earliest().is_some() { " and a timer is left" } else { "" };
+    let text = String::from_utf8(capture.take()).unwrap() + &ending + leak;
     text.trim().replace('\n', " ")
 }
 
@@ -102,7 +104,8 @@ fn with_flag(host: Host) -> Host {
 fn run_ready(core: &mut Core<'_>, step: Step) -> Exit {
     while let Some(id) = core.ready.pop() {
         if core.enter(id) {
-            let exit = std::iter::repeat_with(|| step(core)).find_map(Result::err).unwrap();
+            let exit =
+                std::iter::repeat_with(|| step_in_time(core, step)).find_map(Result::err).unwrap();
             if exit != Exit::Suspended {
                 core.ready.push(id);
                 return exit;
@@ -110,6 +113,17 @@ fn run_ready(core: &mut Core<'_>, step: Step) -> Exit {
         }
     }
     Exit::Suspended
+}
+
+/// A host function cannot reach its worker, so `native expire` is carried out here.
+fn step_in_time(core: &mut Core<'_>, step: Step) -> Flow {
+    let program = core.machine.program;
+    if let Some(Instr::Native { function }) = program.code.get(core.thread.pc() as usize)
+        && program.natives[function.0 as usize] == "expire"
+    {
+        core.fire_timers_due_at(Micros::MAX);
+    }
+    step(core)
 }
 
 /// Runs with the world stopped until the main thread yields, and gives the threads that are ready.

@@ -17,3 +17,5 @@ mod races;
 mod random_programs;
 mod repeatable;
 mod scheduling;
+mod tables;
+mod variables;

@@ -25,10 +25,11 @@ fn samples() -> impl Strategy<Value = Sample> {
 
 fn run(program: &VerifiedProgram, mut options: Options, fuel: u64) -> Run {
     (options.fuel, options.max_memory) = (Some(fuel), 64 << 20);
-    let host = Host::new().input(0, &b"some input"[..]).native("reverse", |call| {
-        call.registers.reverse();
-        Ok(())
-    });
+    let host =
+        Host::new().words(["one", ""]).input(0, &b"some input"[..]).native("reverse", |call| {
+            call.registers.reverse();
+            Ok(())
+        });
     Run::of(program, &options, host)
 }
 
@@ -118,5 +119,5 @@ fn programs_are_varied_and_mostly_run_long() {
     assert!(long > COUNT / 3 && exited > COUNT / 2 && faulted > COUNT / 8, "{summary}");
     assert!(exited + faulted > COUNT * 95 / 100 && causes.len() >= 7, "{summary}");
     let missing = Vec::from_iter(Opcode::ALL.iter().filter(|opcode| !opcodes.contains(opcode)));
-    assert_eq!(missing, [&Opcode::Geti]);
+    assert_eq!(missing, [&Opcode::Geti, &Opcode::Table]);
 }

@@ -186,6 +186,36 @@ fn a_run_repeats_however_its_input_arrives() {
     }
 }
 
+#[test]
+fn a_recording_gives_read_the_same_pieces_every_time() {
+    let program = assemble("buffer r0 3; :more read r1 0 r0; puti 1 r1; jnz :more r1");
+    let recording = Recording::new(b"ab".chain(&b"cdef"[..]).chain(&b"g"[..]));
+    for scheduler in SCHEDULERS {
+        let run = Run::of(&program, &options(scheduler, 1), host().replay(0, &recording));
+        assert_eq!(run.success(), "23110");
+    }
+}
+
+#[test]
+fn the_seed_fixes_what_is_chosen() {
+    let program = assemble("choose r0 1_000_000_000_000; print r0");
+    for scheduler in SCHEDULERS {
+        let [first, again, other] =
+            [1, 1, 2].map(|seed| Run::of(&program, &options(scheduler, seed), host()).output);
+        assert!(first == again && first != other, "{first} {again} {other}");
+    }
+}
+
+#[test]
+fn a_time_limit_lasts_its_time_on_the_simulated_clock() {
+    let waits = "chan r2 0; push r2; tuple r3 1
+                 recvfor r0 r1 1000; csendfor r0 r2 1 2000; cselectfor r0 r1 r3 4000
+                 native clock; eval r0 / r0 1_000_000; print r0";
+    for scheduler in SCHEDULERS {
+        assert_eq!(Run::of(&assemble(waits), &options(scheduler, 1), host()).success(), "7000\n");
+    }
+}
+
 /// Takes its time over the first piece, so that the run has to wait for it.
 struct SlowStart(std::sync::mpsc::Sender<Vec<u8>>, Option<Duration>);
 

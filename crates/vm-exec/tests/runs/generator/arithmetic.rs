@@ -111,11 +111,18 @@ pub(super) fn global(writer: &mut Writer<'_>) {
 
 pub(super) fn output(writer: &mut Writer<'_>) {
     let (value, spare) = (writer.value(), writer.free());
-    match writer.choose.within(0..=5) {
+    match writer.choose.within(0..=7) {
         0 => emit!(writer, "puti 1 {value}"),
         1 => emit!(writer, "eval {spare} & {value} 255", "putb 1 {spare}"),
         2 => emit!(writer, "puts 1 \"text\\n\""),
         3 => emit!(writer, "getb {spare} 0"),
+        4 => {
+            let (index, missing) = (writer.choose.within(0..=2), writer.label());
+            emit!(writer, "arg {spare} {index}", "jz {missing} {spare}", "puts 1 {spare}");
+            emit!(writer, "len {spare} {spare}", "{missing}");
+        }
+        // What was chosen must not reach the result.
+        5 => emit!(writer, "choose {spare} 7", "eval {spare} / {spare} 7"),
         _ => emit!(writer, "print {value}"),
     }
 }

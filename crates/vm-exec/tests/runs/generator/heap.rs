@@ -74,7 +74,7 @@ pub(super) fn access(writer: &mut Writer<'_>) {
     let (Object { handle, kind, length }, get) = (object, object.kind.getter());
     let ([dest, spare], value) = (writer.several_free(), writer.value());
     let index = writer.index(length, spare);
-    match (writer.choose.within(0..=7), kind) {
+    match (writer.choose.within(0..=11), kind) {
         (0..=2, Kind::Array) => emit!(writer, "aset {handle} {index} {value}"),
         (0, Kind::Buffer) => emit!(writer, "bset {handle} {index} 255"),
         (1 | 2, Kind::Buffer) => {
@@ -85,6 +85,19 @@ pub(super) fn access(writer: &mut Writer<'_>) {
             emit!(writer, "puts 1 {handle}");
         }
         (5, _) => emit!(writer, "copy {dest} {handle}", "{get} {dest} {dest} {index}"),
+        (6, Kind::Array) => {
+            emit!(writer, "eval {dest} >> {value} 1", "aset {handle} {index} {dest}");
+            emit!(writer, "aadd {dest} {handle} {index} {dest}");
+        }
+        (7, Kind::Array) => {
+            let expected = if writer.choose.one_in(2) { dest.to_string() } else { writer.value() };
+            emit!(writer, "aget {dest} {handle} {index}");
+            emit!(writer, "acas {dest} {handle} {index} {expected} {value}");
+        }
+        (6, Kind::Buffer | Kind::String) if writer.scope.effects => {
+            emit!(writer, "eval {dest} - {length} {index}", "write 1 {handle} {index} {dest}");
+        }
+        (7, Kind::Buffer) if writer.scope.effects => emit!(writer, "read {dest} 0 {handle}"),
         _ => emit!(writer, "{get} {dest} {handle} {index}"),
     }
     writer.maybe_record(dest);

@@ -122,9 +122,12 @@ fn handle(writer: &mut Writer<'_>) {
 /// Reads or writes an item of what `object` should be.
 fn touch(writer: &mut Writer<'_>, Object { handle, kind, .. }: Object, index: impl Display) {
     let (dest, get) = (writer.free(), kind.getter());
-    match (writer.choose.within(0..=4), kind) {
+    match (writer.choose.within(0..=6), kind) {
         (0 | 1, Kind::Array) => emit!(writer, "aset {handle} {index} {dest}"),
         (0 | 1, Kind::Buffer) => emit!(writer, "bset {handle} {index} 1"),
+        (3, Kind::Array) => emit!(writer, "aadd {dest} {handle} {index} 1"),
+        (4, Kind::Array) => emit!(writer, "acas {dest} {handle} {index} 0 {dest}"),
+        (3, Kind::Buffer | Kind::String) => emit!(writer, "write 1 {handle} {index} 1"),
         (2, _) => emit!(writer, "len {dest} {handle}"),
         _ => emit!(writer, "{get} {dest} {handle} {index}"),
     }
@@ -199,6 +202,17 @@ fn operand(writer: &mut Writer<'_>) {
         (i64::MAX, i64::MIN, format!("neg {dest} {value}")),
         (4, 5, format!("assert < {value} 5")),
         (1, 2, format!("gset g6 ({} - 1)\ngadd {dest} g6 {value}", i64::MAX)),
+        (
+            1,
+            2,
+            format!(
+                "array {dest} 1\naset {dest} 0 ({} - 1)\naadd {dest} {dest} 0 {value}",
+                i64::MAX
+            ),
+        ),
+        (1, 0, format!("choose {dest} {value}")),
+        (9, -1, format!("arg {dest} {value}")),
+        (0, -1, format!("recvfor {dest} {value} {value}")),
         (1, 0, format!("tget {dest} {value} r3")),
         (10, 11, format!("tself {dest}\ntprio {dest} {value}")),
     ]);

@@ -4,6 +4,9 @@ use super::Style;
 use super::control::repeat;
 use super::writer::{Writer, emit};
 
+/// In milliseconds. No test lasts so long.
+const LONG_WAIT: i64 = 100_000_000;
+
 /// Writes the code of a thread, and gives its label. It starts with a copy of the registers.
 fn child(writer: &mut Writer<'_>, body: impl FnOnce(&mut Writer<'_>)) -> String {
     writer.elsewhere(|writer, _| {
@@ -33,8 +36,11 @@ pub(super) fn messages_to_self(writer: &mut Writer<'_>) {
     let [id, dest] = writer.several_free();
     emit!(writer, "push {second}", "push {first}", "tself {id}");
     emit!(writer, "pop {dest}", "send {id} {dest}", "pop {dest}", "send {id} {dest}");
-    for register in [dest, id] {
-        emit!(writer, "recv {register}");
+    for (register, ok) in [(dest, id), (id, dest)] {
+        match writer.choose.pick(&[None, None, Some(0), Some(LONG_WAIT)]) {
+            Some(limit) => emit!(writer, "recvfor {register} {ok} {limit}"),
+            None => emit!(writer, "recv {register}"),
+        }
         writer.record(register);
     }
 }
@@ -87,7 +93,11 @@ pub(super) fn stream(writer: &mut Writer<'_>) {
             values = repeat(writer, 40, |writer, _| {
                 writer.block();
                 let value = writer.value();
-                emit!(writer, "csend {channel} {value}");
+                if writer.choose.one_in(2) {
+                    return emit!(writer, "csend {channel} {value}");
+                }
+                let ok = writer.free();
+                emit!(writer, "csendfor {ok} {channel} {value} {LONG_WAIT}");
             });
             emit!(writer, "cclose {channel}");
         });
@@ -99,7 +109,12 @@ pub(super) fn stream(writer: &mut Writer<'_>) {
         } else {
             emit!(writer, "push {channel}", "chan {channel} 0", "cclose {channel}");
             emit!(writer, "push {channel}", "tuple {channel} 2");
-            emit!(writer, "{next}", "cselect {value} {status} {channel}", "jnz {done} {status}");
+            emit!(writer, "{next}");
+            match writer.choose.one_in(2) {
+                true => emit!(writer, "cselect {value} {status} {channel}"),
+                false => emit!(writer, "cselectfor {value} {status} {channel} {LONG_WAIT}"),
+            }
+            emit!(writer, "jnz {done} {status}");
         }
         writer.record(value);
         writer.block();
@@ -112,8 +127,15 @@ pub(super) fn stream(writer: &mut Writer<'_>) {
 pub(super) fn kill(writer: &mut Writer<'_>) {
     writer.scoped(|writer| {
         let (id, again) = (writer.reserve(), writer.label());
-        let wait =
-            writer.choose.pick(&["recv r0", "sleep 100000", "chan r0 0\ncsend r0 1", "yield"]);
+        let wait = writer.choose.pick(&[
+            "recv r0",
+            "sleep 100000",
+            "chan r0 0\ncsend r0 1",
+            "yield",
+            "recvfor r0 r1 1",
+            "chan r0 0\ncsendfor r1 r0 1 100000",
+            "chan r0 0\npush r0\ntuple r0 1\ncselectfor r1 r2 r0 1",
+        ]);
         let victim = child(writer, |writer| emit!(writer, "{again}", "{wait}", "jump {again}"));
         emit!(writer, "spawn {id} {victim}");
         writer.block();
