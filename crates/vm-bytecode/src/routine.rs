@@ -61,6 +61,7 @@ pub struct Stretch {
     /// Its first instruction.
     pub start: Address,
     /// How many slots the present call has on the frame stack. Its caller's lie right below.
+    /// At `fcall` and `fapply`, the slot that they take is not counted.
     pub slots: u32,
     /// A bit for each of the routine's first [`TRACKED_VARIABLES`] that has its value.
     pub live: u64,

@@ -63,3 +63,6 @@ pub fn run(
 ) -> Result<Outcome, StartError> {
     launch::run(program, arguments, options, host)
 }
+
+// Here, since the model checker compiles `thread` again with larger atomics.
+const _: () = assert!(size_of::<thread::Thread>() == 128, "a thread is two cache lines");

@@ -3,8 +3,7 @@
 //! Nothing at run time marks where a call's slots end: the debug information says how many each
 //! call has. It may be wrong, so a variable whose slot does not exist is left out.
 
-use vm_bytecode::effects::Touches;
-use vm_bytecode::{Address, Home, Routine, Stretch, VerifiedProgram};
+use vm_bytecode::{Address, Home, Instr, Routine, Stretch, VerifiedProgram};
 
 use crate::heap::Heap;
 use crate::types::fault::Call;
@@ -24,6 +23,18 @@ pub(crate) struct Activation<'a> {
 impl<'a> Activation<'a> {
     /// The present call of a thread that stands at `address`.
     pub(crate) fn innermost(
+        program: &'a VerifiedProgram,
+        address: Address,
+        registers: [i64; 8],
+        slots: &'a [i64],
+    ) -> Self {
+        // The target of an `fcall` or `fapply` that is still to run is no call's slot.
+        let has_target =
+            matches!(program.code.get(address as usize), Some(Instr::Fcall | Instr::Fapply));
+        Self::at(program, address, registers, slots.get(has_target.into()..).unwrap_or_default())
+    }
+
+    fn at(
         program: &'a VerifiedProgram,
         address: Address,
         registers: [i64; 8],
@@ -56,12 +67,7 @@ impl<'a> Activation<'a> {
     fn caller(self, times: usize, address: Address) -> Self {
         let above = (self.stretch.slots as usize).saturating_mul(times);
         let slots = self.slots.get(above..).unwrap_or_default();
-        let mut caller = Self::innermost(self.program, address, self.registers, slots);
-        // A stretch tells what holds before an instruction, and such a call has taken its slot.
-        let took_slot = (self.program.code.get(address as usize))
-            .is_some_and(|call| call.effects().touches.any(Touches::FRAMES_DEPTH));
-        caller.stretch.slots = caller.stretch.slots.saturating_sub(took_slot.into());
-        caller
+        Self::at(self.program, address, self.registers, slots)
     }
 
     fn frame(&self, heap: &Heap) -> Frame {

@@ -36,7 +36,7 @@ fn recursion() -> VerifiedProgram {
             routine(2, 10, 1, &[("text", Slot(0)), ("kept", Register(R1))]),
             routine(10, 17, 1, &[("n", Register(R0)), ("share", Slot(0))]),
         ];
-        let outer = [(3, 1, 0b01, 0), (6, 1, 0b11, 0), (8, 2, 0b11, 0), (9, 1, 0, 0)];
+        let outer = [(3, 1, 0b01, 0), (6, 1, 0b11, 0), (9, 1, 0, 0)];
         let down = [(10, 0, 0b01, 0), (11, 1, 0b01, 0), (13, 1, 0b11, 0), (14, 2, 0b11, 0b1)];
         debug.stretches = outer.into_iter().chain(down).map(stretch).collect();
     })
@@ -81,6 +81,18 @@ fn a_session_has_a_frame_for_each_call_and_reads_variables_by_name() {
     let thread = session.thread(1, 0..3).unwrap();
     assert_eq!((thread.slots, thread.slot_count), (vec![60, 2, 30], 6));
     assert_eq!(session.frames(2, 4), None);
+}
+
+#[test]
+fn the_target_of_a_call_that_faults_is_no_variable() {
+    for call in ["fcall", "fapply"] {
+        let program = described(&format!("save 5; save -1; {call}"), |debug| {
+            debug.routines = vec![routine(0, 3, 1, &[("own", Slot(0))])];
+            debug.stretches = vec![stretch((2, 1, 1, 0))];
+        });
+        let run = Run::of(&program, &Options::default(), Host::new());
+        assert_eq!(summary(&run.fault().unwrap().frames), ["2: own=5"]);
+    }
 }
 
 #[test]

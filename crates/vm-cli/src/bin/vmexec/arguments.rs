@@ -21,7 +21,7 @@ const EXAMPLES: &str = "\
 Examples:
   vmexec fib.vmb 30                        run bytecode, with 30 in g0
   vmexec fib.vm 30 --stats                 run source, and count its threads
-  vmexec grep.vm -- -i word                give words to `arg`; -- ends the options
+  vmexec find.vm needle                    give a word to a program that has `arg`
   vmexec server.vmb -w 1 --timeout 2.5     one OS thread, for at most 2.5 seconds
   vmexec draw.vmb --port 3=w:picture.pgm   let the program write a file as port 3
   vmexec bank.vm --explore 1000            look for races in 1000 schedules
