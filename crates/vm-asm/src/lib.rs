@@ -18,6 +18,7 @@
 
 mod diagnostic;
 mod emit;
+mod includes;
 mod language;
 mod lint;
 mod options;
@@ -29,9 +30,11 @@ mod vm;
 pub use vm_bytecode;
 use vm_bytecode::{SourceFile, VerifiedProgram};
 
+use crate::diagnostic::Reports;
 pub use crate::diagnostic::{Code, Diagnostic, Label, MAX_DIAGNOSTICS, Severity};
-use crate::diagnostic::{Report, Reports};
 use crate::emit::Emitter;
+use crate::includes::NoIncludes;
+pub use crate::includes::{IncludeError, Includes};
 pub use crate::language::Language;
 pub use crate::options::{DebugLevel, Define, DefineError, Options};
 pub use crate::source::MAX_SOURCE_BYTES;
@@ -53,22 +56,37 @@ pub struct Assembly {
 
 /// Assembles the contents of a file in [`Options::language`], in any encoding that editors save.
 ///
-/// The program's debug information calls the file `name`. Any bytes may be given.
+/// The program's debug information calls the file `name`. Any bytes may be given. The only files
+/// that it can include are those of the standard library.
 pub fn assemble(name: &str, contents: impl AsRef<[u8]>, options: &Options) -> Assembly {
     assemble_files(&[(name, contents.as_ref())], options)
+}
+
+/// Like [`assemble`], with `includes` to supply the files that `.vm` source includes.
+pub fn assemble_with(
+    name: &str,
+    contents: impl AsRef<[u8]>,
+    options: &Options,
+    includes: &mut dyn Includes,
+) -> Assembly {
+    run(&[(name, contents.as_ref())], options, includes)
 }
 
 /// Like [`assemble`], for a program in several files, each given by its name and its contents.
 ///
 /// They are read one after the other, and share their functions, labels and constants.
 pub fn assemble_files(files: &[(&str, &[u8])], options: &Options) -> Assembly {
-    let files = if files.is_empty() { &[("", &[][..])] } else { files };
+    let empty: [(&str, &[u8]); 1] = [("", &[])];
+    run(if files.is_empty() { &empty } else { files }, options, &mut NoIncludes)
+}
+
+fn run(files: &[(&str, &[u8])], options: &Options, includes: &mut dyn Includes) -> Assembly {
     let mut reports = Reports::default();
     let mut emitter = Emitter::default();
-    let source = read(files, options.language, &mut reports);
+    let mut source = read(files, options.language, &mut reports);
     if !reports.has_errors() {
         match options.language {
-            Language::Vm => vm::compile(&source, options, &mut emitter, &mut reports),
+            Language::Vm => vm::compile(&mut source, options, includes, &mut emitter, &mut reports),
             Language::Pp => pp::compile(&source, &mut emitter, &mut reports),
             form @ (Language::Vimes | Language::VimesRom) => {
                 vimes::compile(&source, form, &mut emitter, &mut reports);
@@ -90,31 +108,17 @@ pub fn assemble_files(files: &[(&str, &[u8])], options: &Options) -> Assembly {
 
 fn read(files: &[(&str, &[u8])], language: Language, reports: &mut Reports) -> Source {
     let mut source = Source::default();
-    let mut total = 0;
     for &(name, contents) in files {
-        source.begin_file(name);
-        let start = source.last_start();
-        total += contents.len();
-        let added = refuse_bytecode(contents).and_then(|()| source::check_size(total));
-        let added = added.and_then(|()| match language {
+        let added = source.add_file(name, contents, |source| match language {
             Language::VimesRom => vimes::list_rom(contents, &mut source.text),
             _ => source.decode(contents),
         });
-        if let Err(mut refusal) = added {
-            refusal.span = start;
-            reports.error(start, || *refusal);
+        if let Err(refusal) = added {
+            reports.error(refusal.span, || *refusal);
         }
-        if total > MAX_SOURCE_BYTES {
+        if source.is_full() {
             break;
         }
     }
     source
-}
-
-fn refuse_bytecode(contents: &[u8]) -> Result<(), Box<Report>> {
-    if vm_bytecode::starts_like_bytecode(contents) {
-        let report = Report::of_file(Code::NotText, "the file is bytecode, not source text");
-        return Err(report.help("run it with `vmexec`, or read it with `vmasm -d`").into());
-    }
-    Ok(())
 }

@@ -88,7 +88,7 @@ codes! {
     "E052" UnknownFunction,
     /// There is no such variable or argument.
     "E053" UnknownVariable,
-    /// A function is given too few arguments or too many.
+    /// A function or a routine is given too few arguments or too many.
     "E054" ArgumentCount,
     /// A `.pp` program has no function `MAIN`.
     "E055" NoMain,
@@ -96,6 +96,14 @@ codes! {
     "E060" CutOff,
     /// A jump or a call leads into the middle of a p-code instruction.
     "E061" MidInstruction,
+    /// A routine or a table lacks its `.end`, or an `.end` closes nothing.
+    "E070" Unclosed,
+    /// A statement or a register stands in a routine and may not, or the other way round.
+    "E071" Misplaced,
+    /// A jump or a call leads into the middle of a routine, or a jump out of one.
+    "E072" Crossing,
+    /// A file cannot be included.
+    "E073" Include,
     /// Code can never run.
     "W001" Unreachable,
     /// A divisor is the constant zero.
@@ -108,6 +116,10 @@ codes! {
     "W005" SwappedJump,
     /// A name in p-code stands where its number is unlikely to be meant.
     "W006" MisplacedName,
+    /// Plain code runs on into a label that is also called.
+    "W007" FallsIntoCall,
+    /// A variable is never used.
+    "W008" UnusedVariable,
 }
 
 impl Code {

@@ -11,7 +11,7 @@ use vm_bytecode::Position;
 
 pub use self::code::Code;
 pub use self::report::MAX_DIAGNOSTICS;
-pub(crate) use self::report::{Report, Reports};
+pub(crate) use self::report::{Earliest, Report, Reports};
 pub(crate) use self::typography::{plain_form, typographic, typographic_in};
 pub(crate) use self::wording::{case_note, closest, counted, duplicate, quote, shorten};
 

@@ -54,23 +54,13 @@ impl Report {
 ///
 /// A report is passed as a closure, with the place that it is near, and is only worded if it is
 /// among the first in the text. So a million bad lines cost no more than a million good ones.
+#[derive(Default)]
 pub(crate) struct Reports {
-    errors: Earliest,
-    warnings: Earliest,
-}
-
-impl Default for Reports {
-    fn default() -> Self {
-        Self::keeping(MAX_DIAGNOSTICS)
-    }
+    errors: Earliest<Report>,
+    warnings: Earliest<Report>,
 }
 
 impl Reports {
-    pub(crate) fn keeping(room: usize) -> Self {
-        let empty = || Earliest { kept: Vec::new(), room, total: 0 };
-        Self { errors: empty(), warnings: empty() }
-    }
-
     #[cold]
     pub(crate) fn error(&mut self, near: Span, report: impl FnOnce() -> Report) {
         self.errors.add(near, report);
@@ -87,8 +77,23 @@ impl Reports {
         self.warnings.add(near, report);
     }
 
+    /// Words the `errors` and `warnings` that were collected as data. One that needs no words of its
+    /// own, since another explains it, gives none.
+    pub(crate) fn word<T>(
+        &mut self,
+        [errors, warnings]: [Earliest<T>; 2],
+        mut word: impl FnMut(T) -> Option<Report>,
+    ) {
+        for (own, found) in [(&mut self.errors, errors), (&mut self.warnings, warnings)] {
+            own.total += found.total - found.kept.len();
+            for (near, item) in found.kept {
+                word(item).into_iter().for_each(|report| own.add(near, || report));
+            }
+        }
+    }
+
     pub(crate) fn has_errors(&self) -> bool {
-        self.errors.total > 0
+        !self.errors.is_empty()
     }
 
     /// The diagnostics in the order of the text, and how many were left out.
@@ -101,19 +106,29 @@ impl Reports {
     }
 }
 
-struct Earliest {
-    kept: Vec<(u32, Report)>,
-    room: usize,
+/// The first [`MAX_DIAGNOSTICS`] in the text of any number of things.
+pub(crate) struct Earliest<T> {
+    kept: Vec<(Span, T)>,
     total: usize,
 }
 
-impl Earliest {
-    fn add(&mut self, near: Span, report: impl FnOnce() -> Report) {
+impl<T> Default for Earliest<T> {
+    fn default() -> Self {
+        Self { kept: Vec::new(), total: 0 }
+    }
+}
+
+impl<T> Earliest<T> {
+    pub(crate) fn add(&mut self, near: Span, make: impl FnOnce() -> T) {
         self.total += 1;
-        let place = self.kept.partition_point(|&(offset, _)| offset <= near.start);
-        if place < self.room {
-            self.kept.insert(place, (near.start, report()));
-            self.kept.truncate(self.room);
+        let place = self.kept.partition_point(|(other, _)| other.start <= near.start);
+        if place < MAX_DIAGNOSTICS {
+            self.kept.insert(place, (near, make()));
+            self.kept.truncate(MAX_DIAGNOSTICS);
         }
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.total == 0
     }
 }

@@ -44,9 +44,10 @@ fn allowed_values(instr: Instr, operand: &str) -> Option<(&'static str, RangeInc
         (_, "priority") => ("a priority", 1..=10),
         (_, "milliseconds") => ("a time", 0..=i64::MAX),
         (_, "length" | "capacity") => ("a size", 0..=i64::MAX),
+        (Instr::Choose { .. }, _) => ("a count", 1..=i64::MAX),
         (_, "count") => ("a count", 0..=i64::MAX),
         (_, "depth") => ("a depth", 0..=i64::MAX),
-        (_, "index") => ("an index", 0..=i64::MAX),
+        (_, "index" | "start") => ("an index", 0..=i64::MAX),
         (_, "port") => ("a port", 0..=i64::MAX),
         _ => return None,
     })

@@ -1,30 +1,48 @@
 //! Warnings that follow from the paths through a program.
 
+use std::ops::Range;
+
+use foldhash::HashSet;
 use vm_bytecode::effects::Flow;
-use vm_bytecode::{Instr, Reg, Target, Value, VerifiedProgram};
+use vm_bytecode::{Address, Instr, Reg, Target, Value, VerifiedProgram};
 
 use crate::diagnostic::{Code, Report, Reports};
 use crate::source::Span;
 
-/// Warns of unreachable code and of waits that race with a deletion. `spans` go by address.
-pub(crate) fn check_flow(program: &VerifiedProgram, spans: &[Span], reports: &mut Reports) {
+/// Warns of unreachable code, of a missing stop before a called label, and of waits that race with a
+/// deletion. `spans` go by address.
+pub(crate) fn check_flow(
+    program: &VerifiedProgram,
+    routines: &[Range<Address>],
+    text: &str,
+    spans: &[Span],
+    reports: &mut Reports,
+) {
     let code = &program.code;
-    let reached = reachable(code).unwrap_or_else(|| vec![true; code.len()]);
+    // What ends a routine or the plain code is the assembler's own, and may well be needless.
+    let is_own = |&address: &usize| {
+        spans[address].of(text).as_bytes().first().is_none_or(|&first| first == b'.')
+    };
+    let starts = routines.iter().map(|routine| routine.start as usize);
+    let closings = (0..code.len()).filter(|_| !routines.is_empty()).filter(is_own);
+    let roots = [0].into_iter().chain(starts).chain(closings).collect();
+    let reached = reachable(code, roots).unwrap_or_else(|| vec![true; code.len()]);
     let mut start = 0;
     for run in reached.chunk_by(|before, after| before == after) {
         if run[0] {
             check_waits(&code[start..start + run.len()], &spans[start..], reports);
         } else {
-            reports.warning(spans[start], || unreachable(code, spans, start, run.len()));
+            reports
+                .warning(spans[start], || unreachable(text, &spans[start - 1..start + run.len()]));
         }
         start += run.len();
     }
+    check_called_labels(code, &reached, spans, reports);
 }
 
 /// Which instructions can run; `None` if a computed address can, as that may lead anywhere.
-fn reachable(code: &[Instr]) -> Option<Vec<bool>> {
+fn reachable(code: &[Instr], mut pending: Vec<usize>) -> Option<Vec<bool>> {
     let mut reached = vec![false; code.len()];
-    let mut pending = vec![0];
     while let Some(address) = pending.pop() {
         if reached.get(address) != Some(&false) {
             continue;
@@ -42,16 +60,51 @@ fn reachable(code: &[Instr]) -> Option<Vec<bool>> {
     Some(reached)
 }
 
-fn unreachable(code: &[Instr], spans: &[Span], start: usize, length: usize) -> Report {
-    let label = match length {
-        1 => "this can never run".to_owned(),
-        _ => format!("{length} instructions, from this one on, can never run"),
+/// `spans` start with that of the instruction before, which there always is.
+fn unreachable(text: &str, spans: &[Span]) -> Report {
+    let is_same_line = |one: &Span, next: &Span| {
+        !text[one.start.min(next.start) as usize..one.start.max(next.start) as usize].contains('\n')
     };
-    // Address 0 is always reached, so something stands before.
-    let barrier = code[start - 1].opcode().mnemonic();
-    Report::new(Code::Unreachable, "unreachable code", spans[start], label)
-        .label(spans[start - 1], format!("`{barrier}` never goes on to the next instruction"))
+    let label = match spans[1..].chunk_by(is_same_line).count() {
+        1 => "this can never run".to_owned(),
+        length => format!("{length} instructions, from this one on, can never run"),
+    };
+    let barrier = spans[0].of(text).split(|next: char| !next.is_alphabetic()).next();
+    let barrier = barrier.unwrap_or_default().to_lowercase();
+    Report::new(Code::Unreachable, "unreachable code", spans[1], label)
+        .label(spans[0], format!("`{barrier}` never goes on to the next instruction"))
         .help("remove it, or lead to it with a `jump`, `call` or `spawn` of its label")
+}
+
+/// Warns once of each called address that the instruction before it runs on into.
+fn check_called_labels(code: &[Instr], reached: &[bool], spans: &[Span], reports: &mut Reports) {
+    let mut warned = HashSet::default();
+    for (instr, &call) in code.iter().zip(spans) {
+        if let Instr::Call { target: Target::Fixed(address) } = *instr
+            && let Some(before) = (address as usize).checked_sub(1)
+            && reached[before]
+            && code[before].opcode().falls_through()
+            // Falling into either of these only stops the thread, or leaves another routine.
+            && !matches!(code.get(address as usize), None | Some(Instr::Ret | Instr::Tstop))
+            && warned.insert(address)
+        {
+            reports.warning(spans[before], || falls_into(spans[before], spans[before + 1], call));
+        }
+    }
+}
+
+fn falls_into(before: Span, first: Span, call: Span) -> Report {
+    let message = "the code runs on into a label that is also called";
+    let mut report =
+        Report::new(Code::FallsIntoCall, message, before, "nothing stops it after this");
+    if first != call {
+        report = report.label(first, "the called code starts here");
+    }
+    if before != call {
+        report = report.label(call, "it is called here");
+    }
+    report
+        .help("put a `tstop` or a `ret` before the label; to go on there on purpose, `jump` to it")
 }
 
 /// Follows the ids that `spawna` gives through straight code, where nothing else can happen.

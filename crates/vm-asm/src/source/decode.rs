@@ -15,11 +15,19 @@ const END_OF_FILE_MARK: char = '\x1A';
 type ReadUnit = fn([u8; 2]) -> u16;
 
 /// Refuses more source than the limit allows.
-pub(crate) fn check_size(bytes: usize) -> Result<(), Box<Report>> {
+pub(super) fn check_size(bytes: usize) -> Result<(), Box<Report>> {
     if bytes > MAX_SOURCE_BYTES {
         let limit = MAX_SOURCE_BYTES >> 20;
         let message = format!("the source is larger than the limit of {limit} MiB");
         return Err(Report::of_file(Code::Limit, message).into());
+    }
+    Ok(())
+}
+
+pub(super) fn refuse_bytecode(contents: &[u8]) -> Result<(), Box<Report>> {
+    if vm_bytecode::starts_like_bytecode(contents) {
+        let report = Report::of_file(Code::NotText, "the file is bytecode, not source text");
+        return Err(report.help("run it with `vmexec`, or read it with `vmasm -d`").into());
     }
     Ok(())
 }

@@ -6,8 +6,7 @@ mod span;
 mod words;
 
 pub use decode::MAX_SOURCE_BYTES;
-pub(crate) use decode::check_size;
-pub(crate) use number::{is_decimal, number, signed_number, starts_like_number};
+pub(crate) use number::{NumberError, is_decimal, number, signed_number, starts_like_number};
 pub(crate) use span::{Locator, Span};
 use vm_bytecode::SourceFile;
 pub(crate) use words::is_blank;
@@ -21,6 +20,8 @@ use crate::diagnostic::{Code, Report};
 pub(crate) struct Source {
     pub(crate) text: String,
     files: Vec<FileStart>,
+    /// The size of all files before they were decoded.
+    bytes_read: usize,
     /// The first of each line. The rest do not matter: a comment runs to the end of its line.
     undecodable: Vec<Undecodable>,
 }
@@ -46,8 +47,31 @@ enum Unit {
 }
 
 impl Source {
-    /// Makes what is added to the text from now on a file of this name.
-    pub(crate) fn begin_file(&mut self, name: &str) {
+    /// Adds a file, and gives its place. `decode` adds its text, unless the file is refused.
+    pub(crate) fn add_file(
+        &mut self,
+        name: &str,
+        contents: &[u8],
+        decode: impl FnOnce(&mut Self) -> Result<(), Box<Report>>,
+    ) -> Result<Span, Box<Report>> {
+        self.begin_file(name);
+        self.bytes_read += contents.len();
+        let start = self.text.len();
+        let checked =
+            decode::refuse_bytecode(contents).and_then(|()| decode::check_size(self.bytes_read));
+        let mut added = checked.and_then(|()| decode(self));
+        if let Err(refusal) = &mut added {
+            refusal.span = Span::new(start, start);
+        }
+        added.map(|()| Span::new(start, self.text.len()))
+    }
+
+    /// Whether no more files can be added.
+    pub(crate) fn is_full(&self) -> bool {
+        self.bytes_read > MAX_SOURCE_BYTES
+    }
+
+    fn begin_file(&mut self, name: &str) {
         let lines_before = self.files.last().map_or(0, |last| {
             self.text.push('\n');
             let added = &self.text.as_bytes()[last.offset..];
@@ -56,30 +80,33 @@ impl Source {
         self.files.push(FileStart { name: name.to_owned(), offset: self.text.len(), lines_before });
     }
 
-    /// The start of the file that was begun last.
-    pub(crate) fn last_start(&self) -> Span {
-        let offset = self.files.last().map_or(0, |file| file.offset);
-        Span::new(offset, offset)
-    }
-
     pub(crate) fn locator(&self) -> Locator<'_> {
         Locator::new(&self.text, &self.files)
     }
 
+    /// The name and the place of each file.
+    pub(crate) fn places(&self) -> impl Iterator<Item = (&str, Span)> {
+        let ends = self.files.iter().skip(1).map(|next| next.offset - 1).chain([self.text.len()]);
+        self.files.iter().zip(ends).map(|(file, end)| (&*file.name, Span::new(file.offset, end)))
+    }
+
     /// The files, by the number that positions give them.
     pub(crate) fn files(&self, with_text: bool) -> Vec<SourceFile> {
-        let ends = self.files.iter().skip(1).map(|next| next.offset - 1).chain([self.text.len()]);
-        let file = |(file, end): (&FileStart, usize)| {
-            SourceFile::new(&file.name, with_text.then(|| self.text[file.offset..end].to_owned()))
-        };
-        self.files.iter().zip(ends).map(file).collect()
+        let text = |place: Span| with_text.then(|| place.of(&self.text).to_owned());
+        self.places().map(|(name, place)| SourceFile::new(name, text(place))).collect()
     }
 
     /// Every line, without its end.
     pub(crate) fn lines(&self) -> impl Iterator<Item = Span> {
-        let mut start = 0;
-        memchr::memchr_iter(b'\n', self.text.as_bytes())
-            .chain([self.text.len()])
+        self.lines_in(Span::new(0, self.text.len()))
+    }
+
+    /// The same, of one file.
+    pub(crate) fn lines_in(&self, file: Span) -> impl Iterator<Item = Span> {
+        let mut start = file.start as usize;
+        memchr::memchr_iter(b'\n', file.of(&self.text).as_bytes())
+            .map(move |offset| file.start as usize + offset)
+            .chain([file.end as usize])
             .map(move |end| Span::new(std::mem::replace(&mut start, end + 1), end))
     }
 

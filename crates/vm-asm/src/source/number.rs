@@ -16,22 +16,18 @@ pub(crate) fn signed_number(text: &str, span: Span, reports: &mut Reports) -> Op
         return reports.fail(span, || typographic_in(text, span).expect("it was just found"));
     }
     let Some(digits) = span.of(text).strip_prefix('-') else {
-        return number(text, span, None, reports);
+        return reported(number(text, span, None), text, reports);
     };
     let minus = Span { end: span.start + 1, ..span };
-    let value = number(text, Span { start: minus.end, ..span }, Some(minus), reports)?;
+    let value = number(text, Span { start: minus.end, ..span }, Some(minus));
+    let value = reported(value, text, reports)?;
     Some(if is_decimal(digits) { value } else { value.wrapping_neg() })
 }
 
 /// The value of the number at `span`, negated if it has a `minus`.
 ///
 /// Only so can the least integer be written in decimal.
-pub(crate) fn number(
-    text: &str,
-    span: Span,
-    minus: Option<Span>,
-    reports: &mut Reports,
-) -> Option<i64> {
+pub(crate) fn number(text: &str, span: Span, minus: Option<Span>) -> Result<i64, NumberError> {
     let written = span.of(text);
     let (radix, digits) = match written.as_bytes() {
         [b'0', b'x' | b'X', ..] => (16, &written[2..]),
@@ -46,10 +42,28 @@ pub(crate) fn number(
         Ok(magnitude) if minus.is_some() => 0_i64.checked_sub_unsigned(magnitude),
         Ok(magnitude) => i64::try_from(magnitude).ok(),
         Err(error) if *error.kind() == IntErrorKind::PosOverflow => None,
-        Err(_) => return reports.fail(span, || misspelt_number(written, span, radix)),
+        Err(_) => return Err(NumberError { span, radix, is_misspelt: true }),
     };
-    let whole = minus.unwrap_or(span).to(span);
-    value.or_else(|| reports.fail(whole, || number_out_of_range(whole.of(text), whole, radix)))
+    value.ok_or(NumberError { span: minus.unwrap_or(span).to(span), radix, is_misspelt: false })
+}
+
+/// A number that is misspelt, or else out of range.
+#[derive(Clone, Copy)]
+pub(crate) struct NumberError {
+    span: Span,
+    radix: u32,
+    is_misspelt: bool,
+}
+
+impl NumberError {
+    pub(crate) fn report(self, text: &str) -> Report {
+        let word = if self.is_misspelt { misspelt_number } else { number_out_of_range };
+        word(self.span.of(text), self.span, self.radix)
+    }
+}
+
+fn reported(value: Result<i64, NumberError>, text: &str, reports: &mut Reports) -> Option<i64> {
+    value.map_or_else(|error| reports.fail(error.span, || error.report(text)), Some)
 }
 
 /// Whether a minus before this number is its sign, rather than an operator on a bit pattern.

@@ -4,7 +4,7 @@ use vm_bytecode::Position;
 
 use super::FileStart;
 
-/// A range of bytes within one line. The size limit keeps decoded text far below 4 GiB.
+/// A range of bytes, within one line if it is to be shown. The size limit keeps decoded text far below 4 GiB.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Span {
     pub(crate) start: u32,

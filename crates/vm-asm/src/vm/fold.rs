@@ -1,158 +1,97 @@
-//! Computes constant expressions, by operator precedence and without recursion.
+//! Replaces each constant term by its value, or by a failure.
 
-use vm_bytecode::{BinaryOp, UnaryOp};
+use vm_bytecode::Address;
 
-use super::grammar::Argument;
-use super::lexer::{Kind, Token};
-use super::symbols::Scope;
-use super::{explain, literal};
-use crate::diagnostic::Reports;
-use crate::source::{self, Span};
+use super::code::{Code, Constant, TermId, TermKind, Terms};
+use super::mistake::{Mistake, Mistakes};
 
-/// A part of an expression. It has no value if an error in it has been reported.
-#[derive(Clone, Copy)]
-pub(super) struct Folded {
-    pub(super) value: Option<i64>,
-    pub(super) span: Span,
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Progress {
+    Untouched,
+    /// It waits for the constants that it uses.
+    Waiting,
+    Done,
 }
 
-/// What waits for the value to its right.
-#[derive(Clone, Copy)]
-enum Pending {
-    Open(Span),
-    Unary(UnaryOp, Span),
-    Binary(Folded, BinaryOp, Span),
-}
-
-/// The value of an expression that the grammar has accepted.
-pub(super) fn fold(
-    scope: &Scope<'_>,
-    argument: Argument<'_>,
-    reports: &mut Reports,
-) -> Option<i64> {
-    let mut folder = Folder { scope, reports, pending: Vec::new() };
-    let mut current = None;
-    for token in argument.0 {
-        current = match current {
-            None => folder.before_value(token),
-            Some(left) => folder.after_value(left, token),
-        };
-    }
-    folder.reduce(current?, 0).value
-}
-
-/// A higher number binds tighter.
-fn precedence(op: BinaryOp) -> u8 {
-    use BinaryOp::*;
-    match op {
-        Mul | Div | Rem | Mod | WrappingMul => 9,
-        Add | Sub | WrappingAdd | WrappingSub => 8,
-        Shl | Shr | LogicalShr => 7,
-        And => 6,
-        Xor => 5,
-        Or => 4,
-        LogicalAnd => 2,
-        LogicalOr => 1,
-        _comparison => 3,
-    }
+/// `addresses` go by label. One in a routine that is left out has none.
+pub(super) fn fold(code: &mut Code, addresses: &[Option<Address>], mistakes: &mut Mistakes) {
+    let mut folder =
+        Folder { terms: &mut code.terms, constants: &code.constants, addresses, mistakes };
+    folder.fold_constants();
+    (0..folder.terms.0.len() as u32).for_each(|index| folder.fold(TermId(index)));
 }
 
 struct Folder<'a> {
-    scope: &'a Scope<'a>,
-    reports: &'a mut Reports,
-    pending: Vec<Pending>,
+    terms: &'a mut Terms,
+    constants: &'a [Option<Constant>],
+    addresses: &'a [Option<Address>],
+    mistakes: &'a mut Mistakes,
 }
 
 impl Folder<'_> {
-    fn before_value(&mut self, token: &Token) -> Option<Folded> {
-        let pending = match token.kind {
-            Kind::Open => Pending::Open(token.span),
-            Kind::Operator(_) => Pending::Unary(UnaryOp::Neg, token.span),
-            Kind::Tilde => Pending::Unary(UnaryOp::Inv, token.span),
-            Kind::Bang => Pending::Unary(UnaryOp::Not, token.span),
-            _ => return Some(self.atom(token)),
-        };
-        self.pending.push(pending);
-        None
-    }
-
-    fn after_value(&mut self, left: Folded, token: &Token) -> Option<Folded> {
-        let Kind::Operator(op) = token.kind else {
-            let inside = self.reduce(left, 0);
-            let Some(Pending::Open(open)) = self.pending.pop() else { return Some(inside) };
-            return Some(Folded { span: open.to(token.span), ..inside });
-        };
-        let mut left = self.reduce(left, precedence(op) + 1);
-        if let Some(&Pending::Binary(Folded { value: Some(_), .. }, earlier, first)) =
-            self.pending.last()
-            && earlier.is_comparison()
-            && op.is_comparison()
-        {
-            left.value = self.reports.fail(token.span, || explain::chained(first, token.span));
-        }
-        let left = self.reduce(left, precedence(op));
-        self.pending.push(Pending::Binary(left, op, token.span));
-        None
-    }
-
-    /// Applies to `right` the pending operators that bind at least as tight as `least`.
-    fn reduce(&mut self, mut right: Folded, least: u8) -> Folded {
-        loop {
-            right = match self.pending.last() {
-                Some(&Pending::Unary(op, sign)) => self.unary(op, sign.to(right.span), right),
-                Some(&Pending::Binary(left, op, _)) if precedence(op) >= least => {
-                    Folded { value: self.binary(left, op, right), span: left.span.to(right.span) }
+    /// Folds each after those that it uses. A chain of any length is a list, and no recursion.
+    fn fold_constants(&mut self) {
+        let mut progress = vec![Progress::Untouched; self.constants.len()];
+        let mut chain = Vec::new();
+        for root in 0..self.constants.len() {
+            let mut wanted = Some(root);
+            loop {
+                if let Some(index) =
+                    wanted.take().filter(|&index| progress[index] == Progress::Untouched)
+                    && let Some(constant) = self.constants[index]
+                {
+                    progress[index] = Progress::Waiting;
+                    chain.push((index, constant, self.terms.parts(constant.value)));
                 }
-                _ => return right,
-            };
-            self.pending.pop();
+                let Some((user, constant, unread)) = chain.last_mut() else { break };
+                let Some(id) = unread.next().map(TermId) else {
+                    self.terms.parts(constant.value).for_each(|index| self.fold(TermId(index)));
+                    progress[*user] = Progress::Done;
+                    chain.pop();
+                    continue;
+                };
+                let TermKind::Constant(used) = self.terms[id].kind else { continue };
+                match self.constants[used as usize] {
+                    Some(other) if progress[used as usize] == Progress::Waiting => {
+                        let span = self.terms[id].span;
+                        self.mistakes.error(
+                            span,
+                            Mistake::Cycle { user: constant.name, used: other.name, span },
+                        );
+                        self.terms[id].kind = TermKind::Failed;
+                    }
+                    _ => wanted = Some(used as usize),
+                }
+            }
         }
     }
 
-    fn unary(&mut self, op: UnaryOp, span: Span, operand: Folded) -> Folded {
-        let value = operand.value.and_then(|value| {
-            let report = || explain::negation_overflow(value, span);
-            op.apply(value).ok().or_else(|| self.reports.fail(span, report))
-        });
-        Folded { value, span }
-    }
-
-    fn binary(&mut self, left: Folded, op: BinaryOp, right: Folded) -> Option<i64> {
-        let values = (left.value?, right.value?);
-        op.apply(values.0, values.1).map(Some).unwrap_or_else(|error| {
-            let report = || explain::arithmetic(error, op, values, (left.span, right.span));
-            self.reports.fail(right.span, report)
-        })
-    }
-
-    fn atom(&mut self, token: &Token) -> Folded {
-        let (scope, mut span) = (self.scope, token.span);
-        let value = match token.kind {
-            Kind::Number => {
-                let minus = match self.pending.last() {
-                    Some(&Pending::Unary(UnaryOp::Neg, minus))
-                        if source::is_decimal(span.of(scope.text)) =>
-                    {
-                        self.pending.pop();
-                        span = minus.to(span);
-                        Some(minus)
-                    }
-                    _ => None,
-                };
-                source::number(scope.text, token.span, minus, self.reports)
+    /// Its operands, and any constant that it names, have been folded.
+    fn fold(&mut self, id: TermId) {
+        let (terms, term) = (&*self.terms, self.terms[id]);
+        let value = match term.kind {
+            _ if !term.is_constant => return,
+            TermKind::Label(label) => self.addresses[label.0 as usize].map(i64::from),
+            TermKind::Constant(index) => {
+                self.constants[index as usize].and_then(|constant| terms[constant.value].value())
             }
-            Kind::Character => literal::character(scope.text, span, self.reports),
-            Kind::Label => match scope.label(&span.of(scope.text)[1..]) {
-                Some(label) => Some(label.address.into()),
-                None if scope.is_attempted_label(&span.of(scope.text)[1..]) => None,
-                None => self.reports.fail(span, || explain::unknown_label(scope, span)),
-            },
-            Kind::Word => match scope.constant(span.of(scope.text)) {
-                Some(constant) => constant.value(),
-                None => self.reports.fail(span, || explain::unknown_constant(scope, span)),
-            },
-            _ => self.reports.fail(span, || explain::not_constant(scope, token)),
+            TermKind::Unary(op) => terms[Terms::right(id)].value().and_then(|value| {
+                let overflow =
+                    || self.mistakes.fail(term.span, Mistake::NegationOverflow(value, term.span));
+                op.apply(value).ok().or_else(overflow)
+            }),
+            TermKind::Binary(op) => {
+                let (left, right) = (terms[terms.left(id)], terms[Terms::right(id)]);
+                left.value().zip(right.value()).and_then(|values| {
+                    op.apply(values.0, values.1).map(Some).unwrap_or_else(|error| {
+                        let spans = (left.span, right.span);
+                        self.mistakes
+                            .fail(right.span, Mistake::Arithmetic { error, op, values, spans })
+                    })
+                })
+            }
+            _ => return,
         };
-        Folded { value, span }
+        self.terms[id].kind = value.map_or(TermKind::Failed, TermKind::Number);
     }
 }

@@ -3,8 +3,7 @@
 use super::statements::two_statements;
 use crate::diagnostic::{Code, Report, plain_form, quote, typographic};
 use crate::source::Span;
-use crate::vm::lexer::{FOREIGN_OPERATORS, Kind, Lexer, Token};
-use crate::vm::mnemonic;
+use crate::vm::syntax::{FOREIGN_OPERATORS, Kind, Lexer, LiteralError, Mnemonic, Token};
 
 /// The first token that is wrong in itself, if there is one.
 pub(super) fn bad_token(text: &str, tokens: &[Token]) -> Option<Report> {
@@ -76,8 +75,8 @@ fn unexpected(character: char, span: Span) -> Report {
     })
 }
 
-/// `;`, `//` or `/*` and the rest of the line, after these tokens.
-pub(in crate::vm) fn foreign_comment(text: &str, before: &[Token], comment: Span) -> Report {
+/// `;`, `//` or `/*` and the rest of the line, after `code`, which may be empty.
+pub(super) fn foreign_comment(text: &str, code: Span, comment: Span) -> Report {
     let length = if comment.of(text).starts_with(';') { 1 } else { 2 };
     let marker = Span { end: comment.start + length, ..comment };
     let after = Vec::from_iter(Lexer::new(text, Span { start: marker.end, ..comment }).take(2));
@@ -86,16 +85,16 @@ pub(in crate::vm) fn foreign_comment(text: &str, before: &[Token], comment: Span
     match after.first() {
         Some(&next)
             if length == 1
-                && !before.is_empty()
+                && code.start < code.end
                 && goes_on_as_code
-                && mnemonic::opcode(next.span.of(text)).is_some() =>
+                && Mnemonic::named(next.span.of(text)).is_some() =>
         {
             two_statements(text, next).help(format!(
                 "put {} on a line of its own, without the `;`; a comment starts with `#`",
                 quote(next.span.of(text))
             ))
         }
-        None if length == 1 && !before.is_empty() => {
+        None if length == 1 && code.start < code.end => {
             Report::new(Code::Comment, "a statement does not end with `;`", marker, "not needed")
                 .help("remove the `;`; a comment starts with `#`")
         }
@@ -106,4 +105,28 @@ pub(in crate::vm) fn foreign_comment(text: &str, before: &[Token], comment: Span
                 .help(format!("write `#` instead of `{written}`"))
         }
     }
+}
+
+pub(super) fn literal(text: &str, error: LiteralError) -> Report {
+    match error {
+        LiteralError::Escape(span) => invalid_escape(span.of(text), span),
+        LiteralError::Length(span, count) => {
+            let message = "single quotes must hold exactly one character";
+            let report = Report::new(Code::Quoted, message, span, format!("these hold {count}"));
+            report.help(match count {
+                0 => "write a space as `' '`, and a single quote as `'\\''`",
+                _ => "put a string in double quotes; write an expression without quotes",
+            })
+        }
+    }
+}
+
+fn invalid_escape(written: &str, span: Span) -> Report {
+    let help = match written.as_bytes() {
+        [_, b'x', ..] => r"`\x` takes exactly two hexadecimal digits, as in `\x0A`",
+        [_, b'u', ..] => r"`\u` takes a character's hexadecimal code in braces, as in `\u{E9}`",
+        _ => r#"write a backslash as `\\`; the other escapes are \n \t \r \0 \" \' \xNN \u{…}"#,
+    };
+    let message = format!("invalid escape {}", quote(written));
+    Report::new(Code::Quoted, message, span, "this stands for no character").help(help)
 }

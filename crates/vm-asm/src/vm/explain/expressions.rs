@@ -6,14 +6,12 @@ use super::characters::bad_token;
 use super::statements::{starts_statement, two_statements};
 use crate::diagnostic::{Code, Report, quote, shorten};
 use crate::source::Span;
-use crate::vm::grammar::{MAX_NESTING, SyntaxError};
-use crate::vm::lexer::{Kind, Token};
-use crate::vm::literal::unquoted;
-use crate::vm::symbols::Scope;
+use crate::vm::resolve::{Scope, Shape};
+use crate::vm::syntax::{Kind, Lexer, MAX_NESTING, SyntaxError, Token, unquoted};
 
 /// Puts the place where the grammar gave up in terms of the language.
-pub(in crate::vm) fn syntax(scope: &Scope<'_>, tokens: &[Token], error: SyntaxError) -> Report {
-    let text = scope.text;
+pub(super) fn syntax(scope: Scope<'_>, operands: Span, error: SyntaxError) -> Report {
+    let (text, tokens) = (scope.text, &Vec::from_iter(Lexer::new(scope.text, operands))[..]);
     let index = match error {
         SyntaxError::TooDeep(index) => return too_deep(tokens[index].span),
         SyntaxError::Unexpected(index) => index.min(tokens.len()),
@@ -125,28 +123,39 @@ fn misplaced(text: &str, previous: Option<&Token>, found: &Token) -> Report {
     Report::new(Code::Expression, message, found.span, label).help(help)
 }
 
-pub(in crate::vm) fn chained(first: Span, second: Span) -> Report {
+pub(super) fn chained(first: Span, second: Span) -> Report {
     Report::new(Code::Expression, "comparisons cannot be chained", second, "a second comparison")
         .label(first, "the first")
         .help("join two comparisons with `&&`, as in `1 < N && N < 9`, or use parentheses")
 }
 
-/// A register or a string in an expression.
-pub(in crate::vm) fn not_constant(scope: &Scope<'_>, token: &Token) -> Report {
-    let written = quote(token.span.of(scope.text));
-    let help = match token.kind {
-        Kind::Text => return string_as_number(scope.text, token.span, false),
-        Kind::Global(register) => {
-            format!("load it with `gcopy r0 {register}`, then compute with `eval r0 + r0 1`")
+/// A register, a variable, a string or a table in a constant expression.
+pub(super) fn not_constant(scope: Scope<'_>, span: Span) -> Report {
+    let (text, name) = (scope.text, shorten(span.of(scope.text)));
+    let kind = Lexer::new(text, span).next().map_or(Kind::Word, |token| token.kind);
+    let (what, help) = match scope.shape_of_token(kind, span) {
+        Shape::Text => return string_as_number(text, span, false),
+        Shape::Table(_) => {
+            let message = format!("the table `{name}` is not a number");
+            let dest = if scope.is_routine() { "cells" } else { "r0" };
+            return Report::new(Code::NotConstant, message, span, "this names a table").help(
+                format!("load it with `table {dest} {name}`, and read its values with `aget`"),
+            );
         }
-        _ => format!(
-            "compute with registers in an `eval`, as in `eval r0 + {} 1`",
-            token.span.of(scope.text)
+        shape if scope.is_routine() => (
+            if matches!(shape, Shape::Variable(_)) { "variable" } else { "register" },
+            "for a value that can change, declare a variable with `.var`, and `set` it".to_owned(),
         ),
+        Shape::Global(_) => (
+            "register",
+            format!("load it with `gcopy r0 {name}`, then compute with `eval r0 + r0 1`"),
+        ),
+        _ => {
+            ("register", format!("compute with registers in an `eval`, as in `eval r0 + {name} 1`"))
+        }
     };
-    let message = format!("the register {written} cannot be part of a constant expression");
-    Report::new(Code::NotConstant, message, token.span, "only known when the program runs")
-        .help(help)
+    let message = format!("the {what} `{name}` cannot be part of a constant expression");
+    Report::new(Code::NotConstant, message, span, "only known when the program runs").help(help)
 }
 
 /// A string where a number must stand, which may be an expression in quotes.
@@ -169,7 +178,7 @@ pub(super) fn string_as_number(text: &str, span: Span, needs_parentheses: bool) 
         .help(help)
 }
 
-pub(in crate::vm) fn arithmetic(
+pub(super) fn arithmetic(
     error: ArithmeticError,
     op: BinaryOp,
     (left, right): (i64, i64),
@@ -197,7 +206,7 @@ pub(in crate::vm) fn arithmetic(
     Report::new(Code::Arithmetic, message, span, label).help(help)
 }
 
-pub(in crate::vm) fn negation_overflow(value: i64, span: Span) -> Report {
+pub(super) fn negation_overflow(value: i64, span: Span) -> Report {
     let message = format!("{} in a constant expression", ArithmeticError::Overflow);
     Report::new(Code::Arithmetic, message, span, format!("-({value}) does not fit in 64 bits"))
         .help("to wrap around instead, subtract from 0 with `-%`")

@@ -1,17 +1,37 @@
 //! How an instruction is written, for messages.
 
+use vm_bytecode::effects::Touches;
 use vm_bytecode::{Opcode, OperandKind};
 
 use crate::diagnostic::shorten;
-use crate::vm::grammar::{Argument, Shape};
+use crate::source::Span;
+use crate::vm::resolve::{Argument, Scope, Shape};
+use crate::vm::syntax::Kind;
+
+/// An instruction as it was written, whether or not its operands suit it.
+#[derive(Clone, Copy)]
+pub(super) struct Written<'a> {
+    pub(super) scope: Scope<'a>,
+    pub(super) opcode: Opcode,
+    pub(super) mnemonic: Span,
+    pub(super) arguments: &'a [Argument],
+}
+
+impl Written<'_> {
+    /// The index of the first operand that does not suit its place.
+    pub(super) fn first_misfit(self) -> Option<usize> {
+        let given = self.arguments.iter().take(self.opcode.operands().len());
+        (0..).zip(given).position(|(index, it)| !self.scope.fits(self.opcode, index, it.shape))
+    }
+}
 
 /// ``the form is `jz target value`, as in `jz :loop r0` ``
-pub(super) fn form_help(opcode: Opcode) -> String {
+pub(super) fn form_help(scope: Scope<'_>, opcode: Opcode) -> String {
     let mnemonic = opcode.mnemonic();
     if opcode.operands().is_empty() {
         return format!("write `{mnemonic}` alone");
     }
-    format!("the form is {}, as in `{}`", form(opcode), example(opcode))
+    format!("the form is {}, as in `{}`", form(opcode), example(scope, opcode))
 }
 
 /// `` `jz target value` ``
@@ -20,9 +40,11 @@ pub(super) fn form(opcode: Opcode) -> String {
     format!("`{}`", Vec::from_iter([opcode.mnemonic()].into_iter().chain(names)).join(" "))
 }
 
-fn example(opcode: Opcode) -> String {
+fn example(scope: Scope<'_>, opcode: Opcode) -> String {
     let mut line = opcode.mnemonic().to_owned();
-    let mut registers = vm_bytecode::Reg::ALL.iter().map(ToString::to_string);
+    let mut registers = (vm_bytecode::Reg::ALL.iter().zip('a'..)).map(|(register, variable)| {
+        if scope.is_routine() { variable.into() } else { register.to_string() }
+    });
     for spec in opcode.operands() {
         let fixed = match (spec.kind, spec.name) {
             (OperandKind::Global, _) | (OperandKind::AnyReg, "source") => Some("g0"),
@@ -33,7 +55,9 @@ fn example(opcode: Opcode) -> String {
             (OperandKind::Count, _) | (_, "right") => Some("2"),
             (OperandKind::Text | OperandKind::Bytes, _) => Some("\"hello\""),
             (OperandKind::Native, _) => Some("clock"),
-            (_, "port") if opcode.mnemonic().starts_with("get") => Some("0"),
+            (OperandKind::Table, _) => Some("SQUARES"),
+            (OperandKind::Reg, "register") if scope.is_routine() => Some("r0"),
+            (_, "port") if opcode.effects().touches.any(Touches::INPUT) => Some("0"),
             (_, "port") => Some("1"),
             _ => None,
         };
@@ -47,15 +71,38 @@ fn example(opcode: Opcode) -> String {
 pub(super) fn rewritten<'t>(
     text: &str,
     opcode: Opcode,
-    arguments: impl IntoIterator<Item = &'t Argument<'t>>,
+    arguments: impl IntoIterator<Item = &'t Argument>,
 ) -> String {
     let operands = arguments.into_iter().map(|argument| shorten(argument.span().of(text)));
     let words = [opcode.mnemonic().to_owned()].into_iter().chain(operands);
     format!("`{}`", Vec::from_iter(words).join(" "))
 }
 
-/// What may stand in a place of this kind.
-pub(super) fn expected(kind: OperandKind) -> &'static str {
+/// What may stand at `index` in an instruction.
+pub(super) fn expected(Written { scope, opcode, .. }: Written<'_>, index: usize) -> &'static str {
+    let spec = opcode.operands()[index];
+    match spec.kind {
+        OperandKind::Reg if spec.name == "register" => "a local register",
+        kind if scope.is_routine() => expected_in_routine(kind),
+        kind => expected_outside(kind),
+    }
+}
+
+fn expected_in_routine(kind: OperandKind) -> &'static str {
+    match kind {
+        OperandKind::Dest | OperandKind::Reg => "a variable",
+        OperandKind::Thread => "a variable that holds a thread id",
+        OperandKind::Handle => "a variable that holds a handle",
+        OperandKind::Channel => "a variable that holds a channel",
+        OperandKind::AnyReg => "a variable or a global register",
+        OperandKind::Value | OperandKind::Expr => "a variable, a constant or an expression",
+        OperandKind::Target => "a label or a variable",
+        OperandKind::Bytes => "a string or a variable",
+        _ => expected_outside(kind),
+    }
+}
+
+fn expected_outside(kind: OperandKind) -> &'static str {
     match kind {
         OperandKind::Dest | OperandKind::Reg => "a local register",
         OperandKind::Thread => "a local register that holds a thread id",
@@ -70,17 +117,24 @@ pub(super) fn expected(kind: OperandKind) -> &'static str {
         OperandKind::Text => "a string in double quotes",
         OperandKind::Bytes => "a string or a local register",
         OperandKind::Native => "the name of a host function",
+        OperandKind::Table => "the name of a table",
         _ => "an operand of another kind",
     }
 }
 
 /// What stands there instead.
-pub(super) fn found(shape: Shape) -> &'static str {
-    match shape {
-        Shape::Local(_) => "a local register",
-        Shape::Global(_) => "a global register",
-        Shape::Operator(_) => "an operator",
-        Shape::Text => "a string",
-        Shape::Constant => "a constant",
+pub(super) fn found(argument: Argument) -> &'static str {
+    match (argument.shape, argument.lone_kind()) {
+        (Shape::Local(_), _) => "a local register",
+        (Shape::Global(_), _) => "a global register",
+        (Shape::Variable(_), _) => "a variable",
+        (Shape::Discard, _) => "only for discarding a result in a routine",
+        (Shape::Operator(_), _) => "an operator",
+        (Shape::Text, _) => "a string",
+        (Shape::Table(_), _) => "a table",
+        (Shape::Computed, _) => "an expression",
+        (_, Some(Kind::Word)) => "a name",
+        (_, Some(Kind::Label)) => "a label",
+        (Shape::Constant | Shape::Group, _) => "a constant",
     }
 }

@@ -1,21 +1,99 @@
 //! The wording of errors. Each function works out what was probably meant, and says what to type.
 
+mod calls;
 mod characters;
+mod directives;
 mod expressions;
 mod form;
 mod names;
 mod operand_count;
 mod operand_kind;
+mod routines;
 mod statements;
 
-pub(super) use characters::foreign_comment;
-pub(super) use expressions::{arithmetic, chained, negation_overflow, not_constant, syntax};
-pub(super) use names::{
-    constant_name, cycle, incomplete_constant, misplaced_colon, native_name, unknown_constant,
-    unknown_label,
-};
-pub(super) use operand_count::operand_count;
-pub(super) use operand_kind::{
-    Remedy, address_out_of_range, count_out_of_range, operand_kind, same_destination, swapped_jump,
-};
-pub(super) use statements::unknown_statement;
+use self::form::Written;
+pub(super) use self::names::why_no_name;
+use super::mistake::{Flaw, Mistake, Mistakes, ScopeId};
+use super::resolve::{Scope, Symbols};
+use super::syntax::{Head, Mnemonic, Slip, Statement};
+use crate::diagnostic::{Report, Reports, duplicate};
+
+pub(super) fn word(mistakes: Mistakes, symbols: &Symbols<'_>, reports: &mut Reports) {
+    reports.word([mistakes.errors, mistakes.warnings], |mistake| report(mistake, symbols));
+}
+
+/// Nothing, if another report covers `mistake`.
+fn report(mistake: Mistake, symbols: &Symbols<'_>) -> Option<Report> {
+    let text = symbols.text;
+    Some(match mistake {
+        Mistake::Slip(slip) => of_slip(symbols.scope(ScopeId::Program), slip),
+        Mistake::Refused(report) => *report,
+        Mistake::Include { path, chain, error } => directives::include(text, path, &chain, error),
+        Mistake::TooLong(span) => statements::too_long(span),
+        Mistake::Statement(scope, statement, flaw) => {
+            return of_statement(symbols.scope(scope), statement, flaw);
+        }
+        Mistake::Name { name, what, directive } => names::no_name(text, name, what, directive),
+        Mistake::Duplicate { what, again, first } => duplicate(text, what, again, first),
+        Mistake::NameTaken { variable, what, other } => {
+            routines::name_taken(text, variable, what, other)
+        }
+        Mistake::UnusedVariable(name) => routines::unused_variable(text, name),
+        Mistake::Number(error) => error.report(text),
+        Mistake::Literal(error) => characters::literal(text, error),
+        Mistake::UnknownLabel(scope, span) => {
+            return names::unknown_label(symbols.scope(scope), span);
+        }
+        Mistake::UnknownName(scope, span) => names::unknown_name(symbols.scope(scope), span),
+        Mistake::NotConstant(scope, span) => expressions::not_constant(symbols.scope(scope), span),
+        Mistake::RegisterInRoutine(span) => routines::register_in_routine(text, span),
+        Mistake::Chained { first, second } => expressions::chained(first, second),
+        Mistake::Cycle { user, used, span } => names::cycle(text, user, used, span),
+        Mistake::Arithmetic { error, op, values, spans } => {
+            expressions::arithmetic(error, op, values, spans)
+        }
+        Mistake::NegationOverflow(value, span) => expressions::negation_overflow(value, span),
+        Mistake::AddressOutOfRange { address, end, span } => {
+            operand_kind::address_out_of_range(address, end, span)
+        }
+        Mistake::CountOutOfRange(count, span) => operand_kind::count_out_of_range(count, span),
+        Mistake::Crossing { scope, span, is_jump } => {
+            routines::crossing(symbols.scope(scope), span, is_jump)
+        }
+    })
+}
+
+fn of_slip(scope: Scope<'_>, slip: Slip) -> Report {
+    let text = scope.text;
+    match slip {
+        Slip::Undecodable(found) => found.report(),
+        Slip::Syntax { operands, error } => expressions::syntax(scope, operands, error),
+        Slip::ForeignComment { code, comment } => characters::foreign_comment(text, code, comment),
+        Slip::MisplacedColon(label) => names::misplaced_colon(text, label),
+        Slip::Unclosed { opening, next } => directives::unclosed(text, opening, next),
+        Slip::StrayEnd(end) => directives::stray_end(end),
+    }
+}
+
+fn of_statement(scope: Scope<'_>, statement: Statement, flaw: Flaw) -> Option<Report> {
+    let operands = scope.symbols.tree.operands(statement);
+    let arguments = &Vec::from_iter(operands.iter().map(|&operand| scope.argument(operand)));
+    let opcode = match statement.head {
+        Head::Unknown => return Some(statements::unknown_statement(scope, statement, arguments)),
+        Head::Directive(directive) => {
+            return Some(directives::flaw(scope, directive, statement, arguments, flaw));
+        }
+        Head::Mnemonic(Mnemonic::Keyword(keyword)) => {
+            return Some(calls::flaw(scope, keyword, statement, arguments, flaw));
+        }
+        Head::Mnemonic(Mnemonic::Instruction(opcode)) => opcode,
+    };
+    let written = Written { scope, opcode, mnemonic: statement.word, arguments };
+    Some(match flaw {
+        Flaw::Misplaced => routines::instruction_in_routine(written),
+        Flaw::OperandKind(index) => return operand_kind::misfit(written, index),
+        Flaw::SameDestination => operand_kind::same_destination(written),
+        Flaw::SwappedJump => operand_kind::swapped_jump(written),
+        _ => operand_count::operand_count(written),
+    })
+}

@@ -1,22 +1,29 @@
 //! Lines that start with no instruction of ours, and lines that hold two.
 
-use vm_bytecode::{BinaryOp, Opcode};
+use vm_bytecode::{BinaryOp, MAX_INSTRUCTIONS, Opcode};
 
 use super::characters::bad_token;
+use super::directives;
 use super::form::{form_help, rewritten};
 use super::operand_kind::{MOVES, is_unknown_word};
 use crate::diagnostic::{Code, Report, closest, quote, shorten};
 use crate::source::Span;
-use crate::vm::grammar::{self, Argument, Layout};
-use crate::vm::instruction::all_fit;
-use crate::vm::lexer::{Kind, Token, glued_run, span_of};
-use crate::vm::mnemonic;
-use crate::vm::symbols::{Scope, defined_name, is_const_directive};
+use crate::vm::resolve::{Argument, Scope, foreign_definition};
+use crate::vm::syntax::{
+    Directive, Keyword, Kind, Lexer, Mnemonic, Statement, Token, glued_run, span_of,
+};
 
-/// Whether `token` is a mnemonic or `.const`, and no constant's name.
-pub(super) fn starts_statement(scope: &Scope<'_>, token: Token) -> bool {
+/// Whether `token` is a mnemonic or a directive, and names nothing else.
+pub(super) fn starts_statement(scope: Scope<'_>, token: Token) -> bool {
     let word = token.span.of(scope.text);
-    is_const_directive(word) || (mnemonic::opcode(word).is_some() && scope.constant(word).is_none())
+    Directive::named(word).is_some()
+        || (Mnemonic::named(word).is_some() && scope.name(word).is_none())
+}
+
+pub(super) fn too_long(span: Span) -> Report {
+    let message =
+        format!("the program is longer than the limit of {MAX_INSTRUCTIONS} instructions");
+    Report::new(Code::Limit, message, span, "one too many")
 }
 
 pub(super) fn two_statements(text: &str, second: Token) -> Report {
@@ -25,10 +32,16 @@ pub(super) fn two_statements(text: &str, second: Token) -> Report {
         .help(format!("put {} on a line of its own", quote(second.span.of(text))))
 }
 
-pub(in crate::vm) fn unknown_statement(scope: &Scope<'_>, tokens: &[Token]) -> Report {
+pub(super) fn unknown_statement(
+    scope: Scope<'_>,
+    statement: Statement,
+    arguments: &[Argument],
+) -> Report {
+    let tokens = &Vec::from_iter(Lexer::new(scope.text, statement.span))[..];
+    let arguments = if statement.is_whole { arguments } else { &[] };
     let (text, first) = (scope.text, tokens[0]);
     let word = first.span.of(text);
-    let defined = tokens.get(1).and_then(|&second| defined_name(text, first, second));
+    let defined = tokens.get(1).and_then(|&second| foreign_definition(text, first, second));
     let const_help = || {
         let name = shorten(defined.map_or("SIZE", |name| name.of(text)));
         format!("define a constant with `.const NAME value`, as in `.const {name} 100`")
@@ -37,21 +50,33 @@ pub(in crate::vm) fn unknown_statement(scope: &Scope<'_>, tokens: &[Token]) -> R
     let help = match first.kind {
         Kind::Directive => {
             let message = format!("unknown directive {}", quote(word));
-            let label = "the only directive is `.const`";
+            let label = "not a directive";
+            let known = || Directive::ALL.iter().map(|directive| directive.word());
             let help = match word.to_lowercase().as_str() {
-                ".text" | ".data" | ".section" | ".global" | ".globl" | ".org" | ".end" => {
+                ".text" | ".data" | ".section" | ".global" | ".globl" | ".org" => {
                     "remove this line: a program is one list of instructions, run from the top"
                         .into()
                 }
                 ".ascii" | ".asciz" | ".string" | ".byte" | ".word" => {
-                    "data is made at run time, by `string`, `array` and `buffer`".to_owned()
+                    "numbers go in a `.table`; other data is made at run time, by `string`, `array` and `buffer`".to_owned()
                 }
-                _ => const_help(),
+                ".func" | ".function" | ".fn" | ".sub" | ".routine" | ".macro" => directives::form_help(Directive::Proc),
+                ".endp" | ".endproc" | ".endfunc" | ".endm" => "a routine ends with `.end`".to_owned(),
+                ".local" | ".let" => directives::form_help(Directive::Var),
+                ".import" | ".use" => directives::form_help(Directive::Include),
+                _ => match closest(word, known()).filter(|&similar| similar != Directive::Const.word()) {
+                    Some(similar) => format!("did you mean `{similar}`?"),
+                    None if defined.is_some() => const_help(),
+                    None => format!("the directives are {}", Vec::from_iter(known().map(quote)).join(", ")),
+                },
             };
             return Report::new(Code::UnknownDirective, message, first.span, label).help(help);
         }
+        Kind::Word if defined == Some(first.span) && scope.is_routine() => {
+            format!("give a variable a value with `set`, as in `set {} 1`", shorten(word))
+        }
         Kind::Word if defined.is_some() => const_help(),
-        Kind::Word | Kind::Operator(BinaryOp::Mod) => instead(scope, tokens),
+        Kind::Word | Kind::Operator(BinaryOp::Mod) => instead(scope, tokens, arguments),
         _ => {
             let report = bad_token(text, &tokens[..1]);
             return report.unwrap_or_else(|| no_mnemonic(text, first));
@@ -115,14 +140,14 @@ fn foreign_synonym(word: &str) -> Option<Opcode> {
         "beqz" | "cbz" | "jumpz" => Opcode::Jz,
         "bnez" | "cbnz" | "jumpnz" => Opcode::Jnz,
         "jal" | "jsr" | "bl" | "gosub" => Opcode::Call,
-        "return" | "rts" => Opcode::Ret,
+        "rts" => Opcode::Ret,
         "exit" | "hlt" | "quit" | "end" => Opcode::Halt,
         "stop" => Opcode::Tstop,
-        "join" | "wait" => Opcode::Twait,
+        "wait" => Opcode::Twait,
         "kill" => Opcode::Tkill,
         "fork" | "go" | "start" => Opcode::Spawn,
-        "out" | "echo" | "write" | "println" | "printf" => Opcode::Print,
-        "in" | "read" | "input" => Opcode::Geti,
+        "out" | "echo" | "println" | "printf" => Opcode::Print,
+        "in" | "input" => Opcode::Geti,
         "xchg" => Opcode::Swap,
         "receive" => Opcode::Recv,
         _ => return None,
@@ -130,28 +155,28 @@ fn foreign_synonym(word: &str) -> Option<Opcode> {
 }
 
 /// What to write in place of an unknown instruction.
-fn instead(scope: &Scope<'_>, tokens: &[Token]) -> String {
+fn instead(scope: Scope<'_>, tokens: &[Token], arguments: &[Argument]) -> String {
     let text = scope.text;
     let name = name_span(text, tokens);
     let word = shorten(name.of(text)).to_lowercase();
-    let arguments = grammar::parse(Layout::List, &tokens[1..]).unwrap_or_default();
     if let Some(op) = foreign_operator(&word) {
-        return format!("compute with `eval`: write `{}`", as_eval(text, &word, op, &arguments));
+        return format!("compute with `eval`: write `{}`", as_eval(text, &word, op, arguments));
     }
     let mnemonics = |fitting: bool| {
-        let arguments = &arguments;
         let opcodes =
-            Opcode::ALL.iter().filter(move |&&opcode| !fitting || all_fit(opcode, arguments));
-        opcodes.map(|opcode| opcode.mnemonic())
+            Opcode::ALL.iter().filter(move |&&opcode| !fitting || scope.all_fit(opcode, arguments));
+        opcodes
+            .map(|opcode| opcode.mnemonic())
+            .chain(Keyword::ALL.iter().map(|keyword| keyword.word()))
     };
     let is_prose =
         arguments.iter().filter(|&&argument| is_unknown_word(scope, argument)).count() > 2;
     match word.as_str() {
         "mov" | "move" | "movq" | "movl" | "mv" | "ld" | "ldr" | "li" | "load" | "store" | "st" => {
-            match MOVES.into_iter().find(|&opcode| all_fit(opcode, &arguments)) {
+            match MOVES.into_iter().find(|&opcode| scope.all_fit(opcode, arguments)) {
                 Some(opcode) => format!(
                     "write {}; `set` loads a constant, `copy` a local register, `gcopy` a global one",
-                    rewritten(text, opcode, &arguments)
+                    rewritten(text, opcode, arguments)
                 ),
                 None => "use `set r0 5` for a constant, `copy r0 r1` for a local register, \
                          `gcopy r0 g0` for a global one"
@@ -166,7 +191,7 @@ fn instead(scope: &Scope<'_>, tokens: &[Token]) -> String {
         "nop" => "remove it; `copy r0 r0` fills an address and does nothing".to_owned(),
         _ => {
             if let Some(opcode) = foreign_synonym(&word) {
-                format!("here it is called `{}`: {}", opcode.mnemonic(), form_help(opcode))
+                format!("here it is called `{}`: {}", opcode.mnemonic(), form_help(scope, opcode))
             } else if let Some(similar) = closest(&word, mnemonics(true))
                 .or_else(|| closest(&word, mnemonics(false)).filter(|_| !is_prose))
             {
@@ -174,7 +199,9 @@ fn instead(scope: &Scope<'_>, tokens: &[Token]) -> String {
             } else if name == span_of(tokens) {
                 format!("if this is a label, write `:{}`", shorten(name.of(text)))
             } else if scope.label(name.of(text)).is_some() {
-                format!("to run the code at that label, write `call :{}`", shorten(name.of(text)))
+                let is_routine = scope.label(name.of(text)).is_some_and(|it| it.routine.is_some());
+                let call = if is_routine || scope.is_routine() { "invoke _" } else { "call" };
+                format!("to run the code at that label, write `{call} :{}`", shorten(name.of(text)))
             } else {
                 "the manual lists the instructions; to make this line a comment, start it with `#`"
                     .into()
@@ -183,7 +210,7 @@ fn instead(scope: &Scope<'_>, tokens: &[Token]) -> String {
     }
 }
 
-fn as_eval(text: &str, word: &str, op: BinaryOp, arguments: &[Argument<'_>]) -> String {
+fn as_eval(text: &str, word: &str, op: BinaryOp, arguments: &[Argument]) -> String {
     let operands = arguments.iter().take(4).map(|argument| shorten(argument.span().of(text)));
     match &Vec::from_iter(operands)[..] {
         [dest] if matches!(word, "inc" | "dec") => format!("eval {dest} {op} {dest} 1"),

@@ -2,12 +2,12 @@
 
 use vm_bytecode::{BinaryOp, Global, Reg, is_name_char};
 
-use super::mnemonic::opcode;
+use super::Mnemonic;
 use crate::source::{Span, is_blank};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
-    /// A mnemonic or a constant's name.
+pub(in crate::vm) enum Kind {
+    /// A mnemonic, or a name other than a label's.
     Word,
     /// `.word`
     Directive,
@@ -33,46 +33,46 @@ pub(super) enum Kind {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Token {
-    pub(super) kind: Kind,
+pub(in crate::vm) struct Token {
+    pub(in crate::vm) kind: Kind,
     /// Whether it follows the token before with no blank or comma in between.
-    pub(super) glued: bool,
-    pub(super) span: Span,
+    pub(in crate::vm) glued: bool,
+    pub(in crate::vm) span: Span,
 }
 
 impl Token {
-    pub(super) fn is_prefix(&self) -> bool {
+    pub(in crate::vm) fn is_prefix(&self) -> bool {
         matches!(self.kind, Kind::Operator(BinaryOp::Sub) | Kind::Tilde | Kind::Bang)
     }
 }
 
 /// From the first of `tokens`, which are not empty, to the last.
-pub(super) fn span_of(tokens: &[Token]) -> Span {
+pub(in crate::vm) fn span_of(tokens: &[Token]) -> Span {
     tokens[0].span.to(tokens[tokens.len() - 1].span)
 }
 
 /// The first of `tokens`, which are not empty, and all that cling to it.
-pub(super) fn glued_run(tokens: &[Token]) -> &[Token] {
+pub(in crate::vm) fn glued_run(tokens: &[Token]) -> &[Token] {
     &tokens[..1 + tokens[1..].iter().take_while(|token| token.glued).count()]
 }
 
 /// A label at the start of a line.
 #[derive(Clone, Copy)]
-pub(super) struct LabelDefinition {
-    pub(super) name: Span,
+pub(in crate::vm) struct LabelDefinition {
+    pub(in crate::vm) name: Span,
     /// With its colons.
-    pub(super) whole: Span,
+    pub(in crate::vm) whole: Span,
 }
 
 impl LabelDefinition {
     /// Whether it is `:name`, rather than `name:`, `:name:` or `: name`.
-    pub(super) fn is_well_formed(self) -> bool {
+    pub(in crate::vm) fn is_well_formed(self) -> bool {
         self.name == Span { start: self.whole.start + 1, ..self.whole }
     }
 }
 
 /// Spellings of operators from other languages, with what to write here.
-pub(super) const FOREIGN_OPERATORS: [(&str, &str); 7] = [
+pub(in crate::vm) const FOREIGN_OPERATORS: [(&str, &str); 7] = [
     ("===", "=="),
     ("!==", "!="),
     ("<>", "!="),
@@ -84,7 +84,7 @@ pub(super) const FOREIGN_OPERATORS: [(&str, &str); 7] = [
 
 /// The tokens of a line, up to its comment.
 #[derive(Clone)]
-pub(super) struct Lexer<'a> {
+pub(in crate::vm) struct Lexer<'a> {
     /// The file up to the end of the line.
     text: &'a str,
     offset: usize,
@@ -93,17 +93,17 @@ pub(super) struct Lexer<'a> {
 }
 
 impl<'a> Lexer<'a> {
-    pub(super) fn new(text: &'a str, line: Span) -> Self {
+    pub(in crate::vm) fn new(text: &'a str, line: Span) -> Self {
         Self { text: &text[..line.end as usize], offset: line.start as usize, glue_at: None }
     }
 
     /// What has not been read: after the last token, that is the comment.
-    pub(super) fn rest(&self) -> Span {
+    pub(in crate::vm) fn rest(&self) -> Span {
         Span::new(self.offset, self.text.len())
     }
 
     /// Reads a label, if one stands here. The ways of other assemblers count too.
-    pub(super) fn label_definition(&mut self) -> Option<LabelDefinition> {
+    pub(in crate::vm) fn label_definition(&mut self) -> Option<LabelDefinition> {
         self.eat_while(is_blank);
         let mut ahead = self.clone();
         let colon_before = ahead.eat(":");
@@ -119,7 +119,7 @@ impl<'a> Lexer<'a> {
         }
         let is_jump_to_label = || {
             ahead.text[ahead.offset..].starts_with(is_name_char)
-                && opcode(name.of(self.text)).is_some()
+                && Mnemonic::named(name.of(self.text)).is_some()
         };
         if !colon_before && is_jump_to_label() {
             return None;
@@ -258,6 +258,6 @@ fn starts_with(bytes: &[u8], symbol: &str) -> bool {
 }
 
 #[inline]
-pub(super) fn is_word_char(character: char) -> bool {
+fn is_word_char(character: char) -> bool {
     !matches!(character, '.' | '-') && is_name_char(character)
 }

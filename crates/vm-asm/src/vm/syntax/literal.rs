@@ -1,7 +1,14 @@
 //! The values of characters and strings.
 
-use crate::diagnostic::{Code, Report, Reports, quote};
 use crate::source::Span;
+
+/// Why a literal has no value.
+#[derive(Clone, Copy)]
+pub(in crate::vm) enum LiteralError {
+    Escape(Span),
+    /// Single quotes hold this many characters.
+    Length(Span, usize),
+}
 
 /// One element of a quoted literal.
 #[derive(Clone, Copy)]
@@ -11,49 +18,34 @@ enum Element {
 }
 
 /// The value of the character literal at `span`: a code point, or the byte of `\xNN`.
-pub(super) fn character(text: &str, span: Span, reports: &mut Reports) -> Option<i64> {
+pub(in crate::vm) fn character(text: &str, span: Span) -> Result<i64, LiteralError> {
     let (mut count, mut value) = (0, 0);
-    unescape(text, span, reports, |element| {
+    unescape(text, span, |element| {
         count += 1;
         value = match element {
             Element::Character(character) => u32::from(character).into(),
             Element::Byte(byte) => byte.into(),
         };
     })?;
-    if count == 1 {
-        return Some(value);
-    }
-    reports.fail(span, || {
-        let message = "single quotes must hold exactly one character";
-        let report = Report::new(Code::Quoted, message, span, format!("these hold {count}"));
-        report.help(match count {
-            0 => "write a space as `' '`, and a single quote as `'\\''`",
-            _ => "put a string in double quotes; write an expression without quotes",
-        })
-    })
+    if count == 1 { Ok(value) } else { Err(LiteralError::Length(span, count)) }
 }
 
 /// The bytes of the string literal at `span`.
-pub(super) fn string(text: &str, span: Span, reports: &mut Reports) -> Option<Vec<u8>> {
+pub(in crate::vm) fn string(text: &str, span: Span) -> Result<Vec<u8>, LiteralError> {
     let mut bytes = Vec::new();
-    unescape(text, span, reports, |element| match element {
+    unescape(text, span, |element| match element {
         Element::Character(character) => bytes.extend(character.encode_utf8(&mut [0; 4]).bytes()),
         Element::Byte(byte) => bytes.push(byte),
     })?;
-    Some(bytes)
+    Ok(bytes)
 }
 
 /// The text between the quotes of the literal at `span`.
-pub(super) fn unquoted(span: Span) -> Span {
+pub(in crate::vm) fn unquoted(span: Span) -> Span {
     Span { start: span.start + 1, end: span.end - 1 }
 }
 
-fn unescape(
-    text: &str,
-    span: Span,
-    reports: &mut Reports,
-    mut take: impl FnMut(Element),
-) -> Option<()> {
+fn unescape(text: &str, span: Span, mut take: impl FnMut(Element)) -> Result<(), LiteralError> {
     let inside = unquoted(span);
     let mut rest = inside.of(text);
     while let Some(first) = rest.chars().next() {
@@ -63,13 +55,12 @@ fn unescape(
         };
         let Some(element) = element else {
             let start = inside.end as usize - rest.len();
-            let span = Span::new(start, start + length);
-            return reports.fail(span, || invalid_escape(span.of(text), span));
+            return Err(LiteralError::Escape(Span::new(start, start + length)));
         };
         take(element);
         rest = &rest[length..];
     }
-    Some(())
+    Ok(())
 }
 
 /// The meaning, if it has one, and the length of the escape at the start of `text`.
@@ -98,14 +89,4 @@ fn escape(text: &str) -> (Option<Element>, usize) {
         _ => return (None, text.ceil_char_boundary(2)),
     };
     (Some(Element::Character(character)), 2)
-}
-
-fn invalid_escape(written: &str, span: Span) -> Report {
-    let help = match written.as_bytes() {
-        [_, b'x', ..] => r"`\x` takes exactly two hexadecimal digits, as in `\x0A`",
-        [_, b'u', ..] => r"`\u` takes a character's hexadecimal code in braces, as in `\u{E9}`",
-        _ => r#"write a backslash as `\\`; the other escapes are \n \t \r \0 \" \' \xNN \u{…}"#,
-    };
-    let message = format!("invalid escape {}", quote(written));
-    Report::new(Code::Quoted, message, span, "this stands for no character").help(help)
 }

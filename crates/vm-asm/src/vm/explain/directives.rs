@@ -1,0 +1,160 @@
+//! Directives that are incomplete, misplaced or left open.
+
+use super::operand_count::{habit, run_together, span_of};
+use crate::IncludeError;
+use crate::diagnostic::{Code, Report, quote, shorten};
+use crate::source::Span;
+use crate::vm::check::MOST_ARGUMENTS;
+use crate::vm::mistake::Flaw;
+use crate::vm::resolve::{Argument, Scope};
+use crate::vm::syntax::{Directive, Kind, Statement};
+
+pub(super) fn form_help(directive: Directive) -> String {
+    let example = match directive {
+        Directive::Const => "MAX_SIZE 100",
+        Directive::Proc => ":area width height",
+        Directive::Var => "total count",
+        Directive::Table => "SQUARES",
+        Directive::Reg => "total g1",
+        Directive::Include => "\"std:text\"",
+        Directive::End => return "write `.end` alone".to_owned(),
+    };
+    format!("the form is `{}`, as in `{} {example}`", directive.form(), directive.word())
+}
+
+pub(super) fn flaw(
+    scope: Scope<'_>,
+    directive: Directive,
+    statement: Statement,
+    arguments: &[Argument],
+    flaw: Flaw,
+) -> Report {
+    let (text, word) = (scope.text, directive.word());
+    match flaw {
+        Flaw::Misplaced => misplaced(directive, statement.word),
+        Flaw::CodeInTable(index) => unclosed(text, statement.span, Some(arguments[index].span())),
+        Flaw::OperandKind(index) => {
+            let (argument, written) = (arguments[index], arguments[index].span().of(text));
+            let (expected, plain) = match directive {
+                Directive::Proc => ("a label", Some(format!(":{written}"))),
+                Directive::Include => ("a path in double quotes", Some(format!("\"{written}\""))),
+                _ => ("a register", None),
+            };
+            let help = match plain.filter(|_| argument.lone_kind() == Some(Kind::Word)) {
+                Some(plain) => format!("write {}", quote(&plain)),
+                None => form_help(directive),
+            };
+            let message = format!("`{word}` needs {expected} here, not {}", quote(written));
+            Report::new(Code::OperandKind, message, argument.span(), format!("expected {expected}"))
+                .help(help)
+        }
+        _ => operand_count(scope, directive, statement, arguments),
+    }
+}
+
+fn operand_count(
+    scope: Scope<'_>,
+    directive: Directive,
+    statement: Statement,
+    arguments: &[Argument],
+) -> Report {
+    let (text, word, help) = (scope.text, directive.word(), form_help(directive));
+    let (most, needs) = match (directive, arguments) {
+        (Directive::Const, [name]) => {
+            let (message, name) = (quote(name.span().of(text)), name.span());
+            let message = format!("the constant {message} has no value");
+            return Report::new(Code::OperandCount, message, name, "nothing follows this").help(
+                format!(
+                    "the form is `.const NAME value`, as in `.const {} 100`",
+                    shorten(name.of(text))
+                ),
+            );
+        }
+        (Directive::Table, [_, values @ ..]) => {
+            // An expression is shown on one line.
+            let rows =
+                values.chunk_by(|one, next| !one.span().to(next.span()).of(text).contains('\n'));
+            let particular = rows.into_iter().find_map(|row| habit(scope, row, true, false));
+            return particular.or_else(|| run_together(text, arguments, &help)).unwrap_or_else(
+                || {
+                    Report::new(
+                        Code::OperandKind,
+                        "a table holds an operator",
+                        statement.span,
+                        "in this table",
+                    )
+                    .help("write each expression in parentheses, and on one line")
+                },
+            );
+        }
+        (Directive::Const, _) => (2, "a name and a value"),
+        (Directive::Proc, _) => (1 + MOST_ARGUMENTS, "a label"),
+        (Directive::Var | Directive::Table, _) => (usize::MAX, "a name"),
+        (Directive::Reg, _) => (2, "a name and a register"),
+        (Directive::Include, _) => (1, "a path"),
+        (Directive::End, _) => (0, "nothing"),
+    };
+    match arguments.get(most..).filter(|extra| !extra.is_empty()).map(span_of) {
+        Some(extra) if directive == Directive::Proc => {
+            let message = format!("a routine has at most {MOST_ARGUMENTS} parameters");
+            Report::new(Code::OperandCount, message, extra, "too many")
+                .help("pass the others in an array, or on the stack")
+        }
+        Some(extra) => Report::new(
+            Code::OperandCount,
+            format!("`{word}` takes {needs}"),
+            extra,
+            "this is too much",
+        )
+        .help(help),
+        None => {
+            let message = format!("`{word}` needs {needs}");
+            Report::new(Code::OperandCount, message, statement.span, "nothing follows this")
+                .help(help)
+        }
+    }
+}
+
+fn misplaced(directive: Directive, span: Span) -> Report {
+    let word = directive.word();
+    let (place, help) = match directive {
+        Directive::Var => (
+            "outside",
+            "only a routine has variables: open one with `.proc`, or name a register with `.reg`",
+        ),
+        Directive::Reg => {
+            ("in", "declare a variable with `.var`; to name a global register, move this line out")
+        }
+        _ => ("in", "move it before the `.proc`"),
+    };
+    let message = format!("`{word}` cannot stand {place} a routine");
+    Report::new(Code::Misplaced, message, span, format!("this is {place} a routine")).help(help)
+}
+
+pub(super) fn unclosed(text: &str, opening: Span, next: Option<Span>) -> Report {
+    let word = opening.of(text).get(..Directive::Proc.word().len()).and_then(Directive::named);
+    let (what, last) = if word.is_some() { ("routine", "statement") } else { ("table", "value") };
+    let report =
+        Report::new(Code::Unclosed, format!("this {what} has no `.end`"), opening, "it opens here");
+    let nesting = if word.is_some() && next.is_some() { "; routines do not nest" } else { "" };
+    next.into_iter()
+        .fold(report, |report, next| report.label(next, "it is still open here"))
+        .help(format!("add `.end` on a line after its last {last}{nesting}"))
+}
+
+pub(super) fn stray_end(span: Span) -> Report {
+    Report::new(Code::Unclosed, "this `.end` closes nothing", span, "no routine or table is open")
+        .help("remove this line: a program needs no mark at its end")
+}
+
+pub(super) fn include(text: &str, path: Span, chain: &[Span], error: IncludeError) -> Report {
+    // What a caller says may quote any path.
+    let harmless = |words: String| words.replace(char::is_control, "\u{FFFD}");
+    let message = format!("cannot include {}: {}", shorten(path.of(text)), harmless(error.reason));
+    let report = Report::new(Code::Include, message, path, "named here");
+    let report =
+        chain.iter().fold(report, |report, &outer| report.label(outer, "reached through this"));
+    report.help(
+        error.help.map_or("a path starts at the folder of the file that names it".into(), harmless),
+    )
+}
