@@ -58,7 +58,8 @@ impl Folder<'_> {
                             span,
                             Mistake::Cycle { user: constant.name, used: other.name, span },
                         );
-                        self.terms[id].kind = TermKind::Failed;
+                        // Its other uses may close the same cycle.
+                        unread.for_each(drop);
                     }
                     _ => wanted = Some(used as usize),
                 }

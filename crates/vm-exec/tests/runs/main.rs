@@ -16,6 +16,7 @@ mod ports;
 mod races;
 mod random_programs;
 mod repeatable;
+mod routines;
 mod scheduling;
 mod tables;
 mod variables;

@@ -119,5 +119,5 @@ fn programs_are_varied_and_mostly_run_long() {
     assert!(long > COUNT / 3 && exited > COUNT / 2 && faulted > COUNT / 8, "{summary}");
     assert!(exited + faulted > COUNT * 95 / 100 && causes.len() >= 7, "{summary}");
     let missing = Vec::from_iter(Opcode::ALL.iter().filter(|opcode| !opcodes.contains(opcode)));
-    assert_eq!(missing, [&Opcode::Geti, &Opcode::Table]);
+    assert_eq!(missing, [&Opcode::Geti]);
 }

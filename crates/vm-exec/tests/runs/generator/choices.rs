@@ -14,41 +14,41 @@ pub(crate) const EDGE_VALUES: &[i64] = &[
     1 << 62, -(1 << 62), i64::MAX - 1, i64::MAX, i64::MIN + 1, i64::MIN,
 ];
 
-pub(super) struct Choices<'a>(pub(super) Unstructured<'a>);
+pub(crate) struct Choices<'a>(pub(crate) Unstructured<'a>);
 
 impl Choices<'_> {
-    pub(super) fn within(&mut self, range: RangeInclusive<i64>) -> i64 {
+    pub(crate) fn within(&mut self, range: RangeInclusive<i64>) -> i64 {
         let first = *range.start();
         self.0.int_in_range(range).unwrap_or(first)
     }
 
     /// Like [`Self::within`], but each order of magnitude is as likely as the next.
-    pub(super) fn scaled(&mut self, range: RangeInclusive<i64>) -> i64 {
+    pub(crate) fn scaled(&mut self, range: RangeInclusive<i64>) -> i64 {
         let (first, span) = (*range.start(), range.end() - range.start());
         let bits = self.within(0..=i64::from(span.max(1).ilog2()));
         first + self.within(0..=span >> bits)
     }
 
-    pub(super) fn one_in(&mut self, times: i64) -> bool {
+    pub(crate) fn one_in(&mut self, times: i64) -> bool {
         self.within(1..=times) == times
     }
 
-    pub(super) fn pick<T: Clone>(&mut self, items: &[T]) -> T {
+    pub(crate) fn pick<T: Clone>(&mut self, items: &[T]) -> T {
         items[self.within(0..=items.len() as i64 - 1) as usize].clone()
     }
 
-    pub(super) fn pick_if_any<T: Clone>(&mut self, items: &[T]) -> Option<T> {
+    pub(crate) fn pick_if_any<T: Clone>(&mut self, items: &[T]) -> Option<T> {
         (!items.is_empty()).then(|| self.pick(items))
     }
 
-    pub(super) fn shuffle<T>(&mut self, items: &mut [T]) {
+    pub(crate) fn shuffle<T>(&mut self, items: &mut [T]) {
         for last in 1..items.len() {
             items.swap(last, self.within(0..=last as i64) as usize);
         }
     }
 
     /// Small, an edge value, at or beside a power of two, or of any width.
-    pub(super) fn number(&mut self) -> i64 {
+    pub(crate) fn number(&mut self) -> i64 {
         match self.within(0..=3) {
             0 => self.within(-20..=20),
             1 => self.pick(EDGE_VALUES),

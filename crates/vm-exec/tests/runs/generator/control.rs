@@ -103,9 +103,16 @@ pub(super) fn jump_table(writer: &mut Writer<'_>) {
     let cases = Vec::from_iter((0..writer.choose.within(1..=3)).map(|_| writer.label()));
     let [table, done] = [(); 2].map(|()| writer.label());
     let (target, source, count) = (writer.free(), writer.readable(), cases.len());
-    emit!(writer, "eval {target} mod {source} {count}", "eval {target} + {target} {table}");
-    emit!(writer, "jump {target}", "{table}");
-    cases.iter().for_each(|case| emit!(writer, "jump {case}"));
+    let tuple = writer.free();
+    emit!(writer, "eval {target} mod {source} {count}");
+    if tuple != target && writer.choose.one_in(2) {
+        let (name, values) = (table.replace(':', "TABLE_"), cases.join(" "));
+        emit!(writer, ".table {name}", "{values}", ".end", "table {tuple} {name}");
+        emit!(writer, "aget {target} {tuple} {target}", "set {tuple} 0", "jump {target}");
+    } else {
+        emit!(writer, "eval {target} + {target} {table}", "jump {target}", "{table}");
+        cases.iter().for_each(|case| emit!(writer, "jump {case}"));
+    }
     for case in cases {
         emit!(writer, "{case}");
         writer.block();

@@ -22,8 +22,7 @@ use std::fmt;
 
 use arbitrary::{Arbitrary, Unstructured};
 
-use self::choices::Choices;
-pub(crate) use self::choices::EDGE_VALUES;
+pub(crate) use self::choices::{Choices, EDGE_VALUES};
 use self::writer::Writer;
 
 /// What a program may do, and so what may be compared.
