@@ -14,7 +14,7 @@ use tempfile::TempDir;
 use walkdir::WalkDir;
 
 const FOLDERS: &[&str] = &["tests/programs", "examples"];
-const PAGES: &[&str] = &["docs/tutorial.md"];
+const PAGES: &[&str] = &["docs/routines.md", "docs/tutorial.md"];
 const ENGINES: &[&str] = &[
     "switch",
     "call",

@@ -31,6 +31,47 @@ fn nesting_is_allowed_up_to_its_limit() {
     }
 }
 
+/// Each level of these goes through every precedence.
+#[test]
+fn the_deepest_expression_fits_the_stack() {
+    let level = "(x || x && x < x | x ^ x & x << x + x * -";
+    let source = format!(".proc :f x\nreturn {}x{}\n.end", level.repeat(256), ")".repeat(256));
+    assert!(program(source).code.len() > 256 * 10);
+}
+
+#[test]
+fn a_routine_may_have_many_variables() {
+    const COUNT: usize = 10_000;
+    let body = lines(COUNT, |index| format!(".var v{index}\ninvoke v{index} :f v{}", index / 2));
+    let sum = lines(COUNT, |index| format!("print v{index}"));
+    let program = program(format!(".proc :f _\n{body}{sum}.end"));
+    assert_eq!(program.debug.as_ref().unwrap().routines[0].variables.len(), COUNT);
+    let misspelt = lines(COUNT, |index| format!(".var value{index}\nprint vaule{index}"));
+    assert_eq!(assemble(format!(".proc :f\n{misspelt}.end")).omitted, COUNT - MAX_DIAGNOSTICS);
+}
+
+/// Each jump leads to the line before it, so what is live spreads as slowly as it can.
+#[test]
+fn a_routine_may_be_long_and_tangled() {
+    const COUNT: usize = 100_000;
+    let names = String::from_iter((0..70).map(|index| format!(" v{index}")));
+    let line = |index: usize| match index % 3 {
+        0 => format!(":l{index} jnz :l{} (v{} + 1)", index.saturating_sub(3), index % 70),
+        1 => format!(":l{index} jnz v{} v0", index % 70),
+        _ => format!("set v{} :l{}", index % 70, index - 1),
+    };
+    assert!(
+        program(format!(".proc :f\n.var{names}\n{}.end", lines(COUNT, line))).code.len() > COUNT
+    );
+}
+
+#[test]
+fn routines_may_be_many_and_invoke_each_other_in_a_chain() {
+    let routine = |index| format!(".proc :f{index} x\ninvoke x :f{} x\n.end", (index + 1) % 30_000);
+    assert_eq!(program(lines(30_000, routine)).debug.as_ref().unwrap().routines.len(), 30_000);
+    assert_eq!(assemble(".proc :f\n".repeat(100_000)).diagnostics.len(), MAX_DIAGNOSTICS);
+}
+
 #[test]
 fn a_long_sum_is_folded() {
     assert_eq!(listing(&program(format!("set r0 0{}", " + 1".repeat(200_000)))), ["set r0 200000"]);
@@ -83,19 +124,35 @@ fn a_binary_file_gets_one_error() {
 /// Lines that start well, more often than not, and go on with anything.
 fn token_soup() -> impl Strategy<Value = Vec<u8>> {
     let pieces = "r0 r1 g0 r9 1 0 -1 0x 'a' \"s\" \" ' \\ \\u{ \\x :a :b a: A B .const .x ( ) , + - \
-                  * / % mod < == ~ ! = ; // # é − “ \u{1b} \u{200B} \r mov add equ print";
+                  * / % mod < == ~ ! = ; // # é − “ \u{1b} \u{200B} \r mov add equ print \
+                  _ x T .end \"std:text\"";
     let piece = prop::sample::select(Vec::from_iter(pieces.split(' ').map(str::as_bytes)));
     let gap = prop_oneof![30 => Just(&b" "[..]), 10 => Just(&b""[..]), 1 => Just(&b"\xE9"[..])];
     let starts = Opcode::ALL.iter().map(|opcode| opcode.mnemonic());
     let start = prop_oneof![
         prop::sample::select(Vec::from_iter(starts)),
         prop::sample::select(&["", ".const", ".const A", ".const B", "set r0", "eval r0", ":a"]),
+        prop::sample::select(&[
+            ".proc",
+            ".proc :a x",
+            ".var",
+            ".end",
+            ".table T",
+            ".reg x",
+            ".include",
+            "invoke _",
+            "invokec x",
+            "launch r0",
+            "join",
+            "return",
+            "set x",
+        ]),
     ];
     let line = (start, prop::collection::vec((gap, piece), 0..6)).prop_map(|(start, rest)| {
         let rest = rest.into_iter().flat_map(|(gap, piece)| [gap, piece]);
         Vec::from_iter([start.as_bytes()].into_iter().chain(rest)).concat()
     });
-    prop::collection::vec(line, 1..4).prop_map(|lines| lines.join(&b'\n'))
+    prop::collection::vec(line, 1..6).prop_map(|lines| lines.join(&b'\n'))
 }
 
 proptest! {

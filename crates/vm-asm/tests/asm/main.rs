@@ -3,8 +3,10 @@
 mod encodings;
 mod expressions;
 mod hostile;
+mod includes;
 mod manual;
 mod round_trip;
+mod routines;
 mod syntax;
 mod warnings;
 

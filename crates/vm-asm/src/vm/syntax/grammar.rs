@@ -1,26 +1,26 @@
 //! The grammar of what follows the first word of a statement.
 //!
-//! Parsers add what they find to the [`Tree`] that is their state. None adds anything before it is
+//! Parsers add what they find to the [`Growth`] that is their state. None adds anything before it is
 //! sure to be the right one, so that only a syntax error leaves parts behind.
+
+use std::ops::Range;
 
 use chumsky::error::Cheap;
 use chumsky::extra::SimpleState;
-use chumsky::input::MapExtra;
+use chumsky::input::{InputRef, MapExtra};
 use chumsky::pratt::{infix, left};
 use chumsky::prelude::*;
 use chumsky::primitive::any_ref;
 use vm_bytecode::{BinaryOp, UnaryOp};
 
-use super::{Form, Kind, Node, NodeKind, Operand, Run, Token, Tree, span_of};
-
-/// How deep parentheses may nest, and how many unary operators may stand in a row.
-pub(in crate::vm) const MAX_NESTING: usize = 256;
+use super::growth::Growth;
+use super::{Form, Kind, Node, NodeKind, Operand, Token, span_of};
 
 /// Every result of [`precedence`].
 const LEVELS: [u16; 9] = [1, 2, 3, 4, 5, 6, 7, 8, 9];
 
 type Tokens<'t> = &'t [Token];
-type Extra = extra::Full<Cheap, SimpleState<Tree>, ()>;
+type Extra = extra::Full<Cheap, SimpleState<Growth>, ()>;
 type Found<'t, 'b> = MapExtra<'t, 'b, Tokens<'t>, Extra>;
 
 /// A parser whose only result is what it adds to the tree.
@@ -51,10 +51,10 @@ pub(in crate::vm) enum SyntaxError {
 
 /// A parser for each [`Layout`]. Making one costs more than using it, so it serves many lines.
 pub(super) fn grammar<'t>()
--> impl Fn(Layout, Tokens<'t>, &mut SimpleState<Tree>) -> Result<(), SyntaxError> {
+-> impl Fn(Layout, Tokens<'t>, &mut SimpleState<Growth>) -> Result<(), SyntaxError> {
     let commas = || kind(Kind::Comma).repeated();
     let (expression, rest) = (expression(), any_ref().repeated().at_least(1));
-    let operand = operand(expression.clone());
+    let (operand, inside) = (operand(), expression.clone().then_ignore(kind(Kind::Close)));
 
     let lone =
         token(is_value).then_ignore(end()).map_with(|_, found| add_operand(found, Form::Lone));
@@ -71,31 +71,34 @@ pub(super) fn grammar<'t>()
     let name = rest.map_with(|(), found| add_operand(found, Form::Phrase));
     let name = commas().ignore_then(name.or_not()).map(drop);
 
-    move |layout, tokens, tree| {
-        let parsed = match layout {
-            Layout::Name => name.parse_with_state(tokens, tree),
-            _ if let Some(index) = too_deep(tokens) => return Err(SyntaxError::TooDeep(index)),
-            Layout::List => list.parse_with_state(tokens, tree),
-            Layout::Assignment => assignment.parse_with_state(tokens, tree),
-            Layout::Definition => definition.parse_with_state(tokens, tree),
-            Layout::Expression => rest_of_line.parse_with_state(tokens, tree),
-        };
-        parsed.into_result().map_err(|errors| SyntaxError::Unexpected(errors[0].span().start))
-    }
-}
-
-/// The first token beyond [`MAX_NESTING`]. That bounds the parser's recursion before it starts.
-fn too_deep(tokens: Tokens<'_>) -> Option<usize> {
-    let (mut open, mut prefixes) = (0_usize, 0);
-    tokens.iter().filter(|_| tokens.len() > MAX_NESTING).position(|token| {
-        match token.kind {
-            Kind::Open => open += 1,
-            Kind::Close => open = open.saturating_sub(1),
-            _ => {}
+    move |layout, tokens, growth| {
+        let first_error =
+            |parsed: ParseResult<(), Cheap>| Some(parsed.errors().next()?.span().start);
+        let nested = if matches!(layout, Layout::Name) { &[] } else { tokens };
+        growth.begin_line(nested).map_err(SyntaxError::TooDeep)?;
+        let first_operand = growth.tree.operands.len();
+        let mut error = first_error(match layout {
+            Layout::Name => name.parse_with_state(tokens, growth),
+            Layout::List => list.parse_with_state(tokens, growth),
+            Layout::Assignment => assignment.parse_with_state(tokens, growth),
+            Layout::Definition => definition.parse_with_state(tokens, growth),
+            Layout::Expression => rest_of_line.parse_with_state(tokens, growth),
+        });
+        for group in 0..growth.group_count() {
+            let is_in_time = |range: &Range<usize>| error.is_none_or(|index| range.start <= index);
+            let Some(range) = growth.enter_group(group).filter(is_in_time) else { continue };
+            let Some(offset) = first_error(inside.parse_with_state(&tokens[range.clone()], growth))
+            else {
+                continue;
+            };
+            error = error.into_iter().chain([range.start + offset]).min();
+            let (opening, operands) = (tokens[range.start - 1].span, &mut growth.tree.operands);
+            let whole =
+                operands[first_operand..].partition_point(|it| it.span.end <= opening.start);
+            operands.truncate(first_operand + whole);
         }
-        prefixes = if token.is_prefix() { prefixes + 1 } else { 0 };
-        open.max(prefixes) > MAX_NESTING
-    })
+        error.map_or(Ok(()), |index| Err(SyntaxError::Unexpected(index)))
+    }
 }
 
 /// A higher number binds tighter.
@@ -115,26 +118,24 @@ fn precedence(op: BinaryOp) -> u16 {
 }
 
 fn expression<'t>() -> impl Rule<'t> {
-    recursive(|expression| {
-        let primary = atom(is_value).or(group(expression));
-        let term = token(Token::is_prefix).repeated().foldr_with(primary, add_prefix);
-        term.pratt(Vec::from(LEVELS.map(|level| {
-            let operator = select_ref! {
-                &Token { kind: Kind::Operator(op), span, .. } if precedence(op) == level => {
-                    Node { kind: NodeKind::Binary(op), span }
-                }
-            };
-            infix(left(level), operator, |(), node, (), found: &mut Found<'t, '_>| {
-                found.state().nodes.push(node);
-            })
-        })))
-    })
+    let term =
+        token(Token::is_prefix).repeated().foldr_with(atom(is_value).or(group()), add_prefix);
+    term.pratt(Vec::from(LEVELS.map(|level| {
+        let operator = select_ref! {
+            &Token { kind: Kind::Operator(op), span, .. } if precedence(op) == level => {
+                Node { kind: NodeKind::Binary(op), span }
+            }
+        };
+        infix(left(level), operator, |(), node, (), found: &mut Found<'t, '_>| {
+            found.state().add(node);
+        })
+    })))
 }
 
 /// A sign belongs to the constant that it clings to: `eval r0 - r1 -1`.
-fn operand<'t>(expression: impl Rule<'t>) -> impl Rule<'t> {
+fn operand<'t>() -> impl Rule<'t> {
     let sign = token(Token::is_prefix).then_ignore(token(|next| next.glued).rewind());
-    let signed = sign.repeated().foldr_with(atom(is_constant).or(group(expression)), add_prefix);
+    let signed = sign.repeated().foldr_with(atom(is_constant).or(group()), add_prefix);
     // Nearly every operand is taken by the first alternative; a lone `-` is left for the last.
     let plain = token(|token| is_value(token) || (is_operator(token) && !token.is_prefix()));
     choice((
@@ -146,16 +147,19 @@ fn operand<'t>(expression: impl Rule<'t>) -> impl Rule<'t> {
 
 fn atom<'t>(wanted: fn(&Token) -> bool) -> impl Rule<'t> {
     token(wanted).map_with(|&Token { kind, span, .. }, found: &mut Found<'t, '_>| {
-        found.state().nodes.push(Node { kind: NodeKind::Atom(kind), span });
+        found.state().add(Node { kind: NodeKind::Atom(kind), span });
     })
 }
 
-fn group<'t>(expression: impl Rule<'t>) -> impl Rule<'t> {
-    let inside = expression.delimited_by(kind(Kind::Open), kind(Kind::Close));
-    inside.map_with(|(), found: &mut Found<'t, '_>| {
-        let span = span_of(found.slice());
-        found.state().nodes.push(Node { kind: NodeKind::Group, span });
-    })
+/// Parentheses with anything in them.
+fn group<'t>() -> impl Rule<'t> {
+    kind(Kind::Open).rewind().ignore_then(custom(
+        |input: &mut InputRef<'t, '_, Tokens<'t>, Extra>| {
+            let rest = input.slice_from(&input.cursor()..);
+            (0..input.state().add_group(rest)).for_each(|_| input.skip());
+            Ok(())
+        },
+    ))
 }
 
 fn add_prefix(sign: &Token, (): (), found: &mut Found<'_, '_>) {
@@ -164,21 +168,19 @@ fn add_prefix(sign: &Token, (): (), found: &mut Found<'_, '_>) {
         Kind::Bang => UnaryOp::Not,
         _ => UnaryOp::Neg,
     };
-    found.state().nodes.push(Node { kind: NodeKind::Unary(op), span: sign.span });
+    found.state().add(Node { kind: NodeKind::Unary(op), span: sign.span });
 }
 
-/// Each token but a parenthesis has become a node, and so has each pair of those.
 fn add_expression(found: &mut Found<'_, '_>) {
-    let count = found.slice().iter().filter(|token| token.kind != Kind::Close).count();
-    let end = found.state().nodes.len();
-    add_operand(found, Form::Expression(Run::new(end - count, end)));
+    let nodes = found.state().take_nodes();
+    add_operand(found, Form::Expression(nodes));
 }
 
 fn add_operand(found: &mut Found<'_, '_>, form: Form) {
     let tokens = found.slice();
     let form = if tokens.len() == 1 { Form::Lone } else { form };
     let Token { kind: first, glued, .. } = tokens[0];
-    found.state().operands.push(Operand { span: span_of(tokens), first, glued, form });
+    found.state().tree.operands.push(Operand { span: span_of(tokens), first, glued, form });
 }
 
 fn token<'t>(

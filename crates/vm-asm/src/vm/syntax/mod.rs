@@ -1,13 +1,15 @@
 //! From text to a [`Tree`], which keeps every span and comment. Nothing here knows what a name means.
 
 mod grammar;
+mod growth;
 mod lexer;
 mod literal;
 mod mnemonic;
 mod parser;
 mod tree;
 
-pub(super) use grammar::{MAX_NESTING, SyntaxError};
+pub(super) use self::growth::MAX_NESTING;
+pub(super) use grammar::SyntaxError;
 pub(super) use lexer::{
     FOREIGN_OPERATORS, Kind, LabelDefinition, Lexer, Token, glued_run, span_of,
 };

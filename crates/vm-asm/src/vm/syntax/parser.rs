@@ -6,6 +6,7 @@ use chumsky::extra::SimpleState;
 use vm_bytecode::{Opcode, OperandKind};
 
 use super::grammar::{Layout, grammar};
+use super::growth::Growth;
 use super::{
     Block, Directive, Head, Item, Keyword, Kind, LabelDefinition, Lexer, Mnemonic, Operand, Run,
     Statement, SyntaxError, Token, Tree, span_of,
@@ -49,7 +50,7 @@ struct Line {
 
 struct FileParser<'a, R> {
     source: &'a Source,
-    tree: SimpleState<Tree>,
+    growth: SimpleState<Growth>,
     report: R,
     /// The item of the `.table` that is open.
     table: Option<usize>,
@@ -66,9 +67,9 @@ pub(in crate::vm) fn parse(
     report: impl FnMut(Span, Slip),
 ) -> Range<usize> {
     let first = tree.items.len();
-    let state = SimpleState(std::mem::take(tree));
+    let growth = SimpleState(Growth::new(std::mem::take(tree)));
     let mut parser =
-        FileParser { source, tree: state, report, table: None, is_in_routine: false, cut_short: 0 };
+        FileParser { source, growth, report, table: None, is_in_routine: false, cut_short: 0 };
     let mut batch = Batch::default();
     for line in source.lines_in(file) {
         batch.lex(&source.text, line);
@@ -79,7 +80,7 @@ pub(in crate::vm) fn parse(
     parser.parse_batch(&mut batch);
     parser.abandon_table(None);
     parser.abandon_routine(None);
-    *tree = parser.tree.0;
+    *tree = parser.growth.0.tree;
     first..tree.items.len()
 }
 
@@ -90,9 +91,9 @@ pub(in crate::vm) fn parse_expression(
     tree: &mut Tree,
 ) -> Result<Option<Operand>, SyntaxError> {
     let tokens = Vec::from_iter(Lexer::new(text, span));
-    let (before, mut state) = (tree.operands.len(), SimpleState(std::mem::take(tree)));
+    let (before, mut state) = (tree.operands.len(), SimpleState(Growth::new(std::mem::take(tree))));
     let parsed = grammar()(Layout::Expression, without_final_commas(&tokens), &mut state);
-    *tree = state.0;
+    *tree = state.0.tree;
     parsed.map(|()| tree.operands.get(before).copied())
 }
 
@@ -145,7 +146,7 @@ impl<R: FnMut(Span, Slip)> FileParser<'_, R> {
                 if !label.is_well_formed() {
                     (self.report)(label.whole, Slip::MisplacedColon(label));
                 }
-                self.tree.items.push(Item::Label(label));
+                self.growth.tree.items.push(Item::Label(label));
             }
             self.line(&line, &batch.tokens[line.tokens.clone()], &grammar);
         }
@@ -158,7 +159,7 @@ impl<R: FnMut(Span, Slip)> FileParser<'_, R> {
         &mut self,
         line: &Line,
         tokens: &'t [Token],
-        grammar: impl Fn(Layout, &'t [Token], &mut SimpleState<Tree>) -> Result<(), SyntaxError>,
+        grammar: impl Fn(Layout, &'t [Token], &mut SimpleState<Growth>) -> Result<(), SyntaxError>,
     ) {
         let (text, comment) = (&*self.source.text, line.comment);
         let code = Span { end: comment.start, ..line.span };
@@ -169,8 +170,8 @@ impl<R: FnMut(Span, Slip)> FileParser<'_, R> {
         if let Some((first, rest)) = tokens.split_first() {
             let head = if line.is_row { None } else { Some(head(*first, text)) };
             let operands = without_final_commas(if line.is_row { tokens } else { rest });
-            let start = self.tree.operands.len();
-            let parsed = grammar(head.map_or(Layout::List, layout), operands, &mut self.tree);
+            let start = self.growth.tree.operands.len();
+            let parsed = grammar(head.map_or(Layout::List, layout), operands, &mut self.growth);
             if let Err(error) = parsed
                 && undecodable.is_none()
                 && head != Some(Head::Unknown)
@@ -183,7 +184,7 @@ impl<R: FnMut(Span, Slip)> FileParser<'_, R> {
                 word: first.span,
                 span: first.span.to(operands.last().unwrap_or(first).span),
                 is_whole: parsed.is_ok() && undecodable.is_none(),
-                operands: Run::new(start, self.tree.operands.len()),
+                operands: Run::new(start, self.growth.tree.operands.len()),
             };
             match head {
                 Some(Head::Unknown) if undecodable.is_some() => {}
@@ -193,7 +194,7 @@ impl<R: FnMut(Span, Slip)> FileParser<'_, R> {
         }
         match comment.of(text).as_bytes() {
             [] => {}
-            [b'#', ..] => self.tree.comments.push(comment),
+            [b'#', ..] => self.growth.tree.comments.push(comment),
             _ if undecodable.is_some() => {}
             _ => {
                 let code = tokens.first().map_or(Span::default(), |_| span_of(tokens));
@@ -203,14 +204,16 @@ impl<R: FnMut(Span, Slip)> FileParser<'_, R> {
     }
 
     fn add_row(&mut self, row: Statement) {
-        if let Some(Item::Statement(table)) = self.table.map(|item| &mut self.tree.items[item]) {
+        if let Some(Item::Statement(table)) =
+            self.table.map(|item| &mut self.growth.tree.items[item])
+        {
             table.operands = Run::new(table.operands.range().start, row.operands.range().end);
             table.is_whole &= row.is_whole;
         }
     }
 
     fn add(&mut self, statement: Statement) {
-        let index = self.tree.items.len();
+        let index = self.growth.tree.items.len();
         if statement.head == Head::Directive(Directive::End) {
             self.close(statement.word);
         } else {
@@ -221,12 +224,12 @@ impl<R: FnMut(Span, Slip)> FileParser<'_, R> {
             Head::Directive(Directive::Proc) => {
                 self.abandon_routine(Some(statement.word));
                 let body = Run::new(index + 1, index + 1);
-                self.tree.routines.push(Block { header: statement, body, end: None });
+                self.growth.tree.routines.push(Block { header: statement, body, end: None });
                 self.is_in_routine = true;
             }
             _ => {}
         }
-        self.tree.items.push(Item::Statement(statement));
+        self.growth.tree.items.push(Item::Statement(statement));
     }
 
     fn close(&mut self, end: Span) {
@@ -240,8 +243,8 @@ impl<R: FnMut(Span, Slip)> FileParser<'_, R> {
 
     /// Ends the routine that is open, and gives the span of its `.proc`.
     fn end_routine(&mut self, end: Option<Span>) -> Option<Span> {
-        let next_item = self.tree.items.len();
-        let routine = self.tree.routines.last_mut().filter(|_| self.is_in_routine)?;
+        let next_item = self.growth.tree.items.len();
+        let routine = self.growth.tree.routines.last_mut().filter(|_| self.is_in_routine)?;
         (routine.body, routine.end) = (Run::new(routine.body.range().start, next_item), end);
         self.is_in_routine = false;
         Some(routine.header.span)
@@ -256,7 +259,7 @@ impl<R: FnMut(Span, Slip)> FileParser<'_, R> {
 
     fn abandon_table(&mut self, next: Option<Span>) {
         if let Some(Item::Statement(table)) =
-            self.table.take().map(|item| &mut self.tree.items[item])
+            self.table.take().map(|item| &mut self.growth.tree.items[item])
         {
             table.is_whole = false;
             let opening = table.span;
