@@ -1,7 +1,8 @@
 //! Our engines and their peers.
 
 use super::Suite::{
-    self, Assembler, Concurrent, Dispatch, Exploring, Memory, PCode, Scaling, Sequential, Startup,
+    self, Assembler, Concurrent, Dispatch, Exploring, Memory, PCode, Routines, Scaling, Sequential,
+    Startup,
 };
 
 /// The contender that runs as `vmexec` does without flags.
@@ -30,8 +31,12 @@ pub(crate) const CONTENDERS: &[Contender] = &[
     vmexec(
         DEFAULT_ENGINE,
         "{vmexec} {source} {arguments}",
-        &[Sequential, PCode, Concurrent, Memory, Startup],
+        &[Sequential, Routines, PCode, Concurrent, Memory, Startup],
     ),
+    Contender {
+        extensions: &["routines.vm"],
+        ..vmexec("routines", "{vmexec} {source} {arguments}", &[Routines])
+    },
     Contender {
         extensions: &["asm"],
         ..vmexec("p-code", "{vmexec} {source} {arguments}", &[PCode])

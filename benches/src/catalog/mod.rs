@@ -15,6 +15,7 @@ pub(crate) use workloads::{Input, WORKLOADS, Workload};
 pub(crate) enum Suite {
     Sequential,
     Dispatch,
+    Routines,
     PCode,
     Concurrent,
     Scaling,
@@ -29,6 +30,7 @@ impl Suite {
         match self {
             Self::Sequential => "One thread",
             Self::Dispatch => "Dispatch techniques",
+            Self::Routines => "Routines beside plain assembly",
             Self::PCode => "P-code beside `.vm`",
             Self::Concurrent => "Many threads",
             Self::Scaling => "One worker and two",
@@ -45,9 +47,12 @@ impl Suite {
             Self::Sequential | Self::Concurrent | Self::Assembler => {
                 &[Metric::Time, Metric::Memory]
             }
-            Self::Dispatch | Self::PCode | Self::Scaling | Self::Startup | Self::Exploring => {
-                &[Metric::Time]
-            }
+            Self::Dispatch
+            | Self::Routines
+            | Self::PCode
+            | Self::Scaling
+            | Self::Startup
+            | Self::Exploring => &[Metric::Time],
             Self::Memory => &[Metric::Memory],
         }
     }
@@ -89,6 +94,14 @@ mod tests {
     fn every_workload_has_a_vm_source() {
         for workload in WORKLOADS {
             assert!(workload.source(&["vm"]).is_some(), "{}", workload.name);
+        }
+    }
+
+    #[test]
+    fn every_sequential_workload_is_also_written_as_routines() {
+        for workload in WORKLOADS.iter().filter(|entry| entry.suites.contains(&Suite::Sequential)) {
+            assert!(workload.suites.contains(&Suite::Routines), "{}", workload.name);
+            assert!(workload.source(&["routines.vm"]).is_some(), "{}", workload.name);
         }
     }
 }

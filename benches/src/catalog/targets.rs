@@ -72,6 +72,13 @@ pub(crate) const TARGETS: &[Target] = &[
         },
         bound: AtMost(1.0),
     },
+    // Routines beside the same program in plain assembly.
+    ratio(&["collatz"], "routines", &[DEFAULT_ENGINE], AtMost(1.15)),
+    ratio(&["lcg"], "routines", &[DEFAULT_ENGINE], AtMost(1.15)),
+    ratio(&["primes"], "routines", &[DEFAULT_ENGINE], AtMost(1.15)),
+    ratio(&["calls"], "routines", &[DEFAULT_ENGINE], AtMost(1.15)),
+    ratio(&["sieve"], "routines", &[DEFAULT_ENGINE], AtMost(1.15)),
+    ratio(&["trees"], "routines", &[DEFAULT_ENGINE], AtMost(1.15)),
     // P-code beside the same program in `.vm`.
     ratio(&["calls"], "p-code", &[DEFAULT_ENGINE], AtMost(2.5)),
     ratio(&["ackermann"], "p-code", &[DEFAULT_ENGINE], AtMost(2.5)),

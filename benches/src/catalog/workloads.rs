@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::Suite::{
-    self, Assembler, Concurrent, Dispatch, Exploring, Memory, PCode, Scaling, Sequential, Startup,
+    self, Assembler, Concurrent, Dispatch, Exploring, Memory, PCode, Routines, Scaling, Sequential,
+    Startup,
 };
 
 #[derive(Debug)]
@@ -30,12 +31,12 @@ pub(crate) enum Input {
 pub(super) const EXPLORED_SEEDS: u64 = 50_000;
 
 pub(crate) const WORKLOADS: &[Workload] = &[
-    run("collatz", &[500_000], "62134795", &[Sequential, Dispatch]),
-    run("lcg", &[50_000_000], "5674", &[Sequential, Dispatch]),
-    run("primes", &[1_500_000], "114155", &[Sequential, Dispatch]),
-    run("calls", &[37], "24157817", &[Sequential, Dispatch, PCode]),
-    run("sieve", &[400, 100_000], "9592", &[Sequential, Dispatch]),
-    run("trees", &[200, 14], "6553400", &[Sequential, Dispatch]),
+    run("collatz", &[500_000], "62134795", &[Sequential, Dispatch, Routines]),
+    run("lcg", &[50_000_000], "5674", &[Sequential, Dispatch, Routines]),
+    run("primes", &[1_500_000], "114155", &[Sequential, Dispatch, Routines]),
+    run("calls", &[37], "24157817", &[Sequential, Dispatch, Routines, PCode]),
+    run("sieve", &[400, 100_000], "9592", &[Sequential, Dispatch, Routines]),
+    run("trees", &[200, 14], "6553400", &[Sequential, Dispatch, Routines]),
     run("ackermann", &[3, 10], "8189", &[PCode]),
     run("nested-loops", &[25], "244140625", &[PCode]),
     run("array-sum", &[2_000, 100_000], "9999900000000", &[PCode]),
