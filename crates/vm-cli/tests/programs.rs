@@ -232,7 +232,8 @@ impl Program {
     }
 
     fn spawns(&self) -> bool {
-        self.source.to_lowercase().contains("spawn")
+        let source = self.source.to_lowercase();
+        source.contains("spawn") || source.contains("launch")
     }
 
     fn test_schedulers(&self, folder: &Path) -> Result<()> {
@@ -255,7 +256,7 @@ impl Program {
     /// from run to run.
     fn is_repeatable(&self) -> bool {
         let source = self.source.to_lowercase();
-        !["spawn", "native", "cselect", "choose"].iter().any(|mnemonic| source.contains(mnemonic))
+        !["spawn", "launch", "native", "cselect", "choose"].iter().any(|mnemonic| source.contains(mnemonic))
             && self.expected.status != Some(LIMIT_STATUS)
     }
 
