@@ -14,7 +14,7 @@ use tempfile::TempDir;
 use walkdir::WalkDir;
 
 const FOLDERS: &[&str] = &["tests/programs", "examples"];
-const PAGES: &[&str] = &["docs/routines.md", "docs/tutorial.md"];
+const PAGES: &[&str] = &["docs/library.md", "docs/routines.md", "docs/tutorial.md"];
 const ENGINES: &[&str] = &[
     "switch",
     "call",
@@ -256,7 +256,9 @@ impl Program {
     /// from run to run.
     fn is_repeatable(&self) -> bool {
         let source = self.source.to_lowercase();
-        !["spawn", "launch", "native", "cselect", "choose"].iter().any(|mnemonic| source.contains(mnemonic))
+        !["spawn", "launch", "native", "cselect", "choose"]
+            .iter()
+            .any(|mnemonic| source.contains(mnemonic))
             && self.expected.status != Some(LIMIT_STATUS)
     }
 
