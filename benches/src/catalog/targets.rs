@@ -108,7 +108,7 @@ pub(crate) const TARGETS: &[Target] = &[
         bound: AtLeast(10_000.0),
     },
     // The assembler. Linear is ten times the time for ten times the lines, and some cache misses.
-    ratio(&["1m-lines"], "vmasm", &["gnu-as"], AtMost(2.0)),
+    ratio(&["1m-lines"], "vmasm", &["gnu-as"], AtMost(1.25)),
     peak("1m-lines", "vmasm", 500.0),
     Target {
         figure: Figure::Growth { large: "1m-lines", small: "100k-lines", contender: "vmasm" },

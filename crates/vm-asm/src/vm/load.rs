@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use foldhash::HashSet;
+use vm_bytecode::MAX_INSTRUCTIONS;
 
 use super::library;
 use super::mistake::{Mistake, Mistakes, ScopeId};
@@ -103,6 +104,12 @@ impl Loader<'_> {
                     [path @ Operand { first: Kind::Text, .. }] => self.include(path.span),
                     _ => self.outline.is_incomplete = true,
                 }
+            }
+            // Each routine is an instruction at least, and takes far more memory than one.
+            Some((_, statement)) if self.outline.routines.len() == MAX_INSTRUCTIONS => {
+                self.mistakes.error(statement.span, Mistake::TooLong(statement.span));
+                self.outline.is_incomplete = true;
+                self.open.clear();
             }
             Some(_) => {
                 let block = self.tree.routines[file.routines.next().expect("each `.proc` has one")];

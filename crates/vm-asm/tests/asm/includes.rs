@@ -75,6 +75,12 @@ fn by_default_there_is_only_the_standard_library() {
 }
 
 #[test]
+fn the_library_keeps_its_inner_names_to_itself() {
+    let errors = |line: &str| codes(format!(".include \"std:collections\"\n{line}")).len();
+    assert_eq!(["push :list.new", "push :_map.grow", "push _MAP_LENGTH"].map(errors), [0, 1, 1]);
+}
+
+#[test]
 fn a_long_chain_of_files_is_followed_and_an_endless_one_is_cut() {
     let chain = |last: usize, filler: usize| {
         let text_of = |name: &str| {

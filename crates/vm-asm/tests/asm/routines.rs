@@ -41,6 +41,13 @@ fn the_variables_of_a_loop_get_registers_before_those_that_are_mentioned_more() 
 }
 
 #[test]
+fn a_call_is_disassembled_with_the_name_of_its_routine() {
+    let text =
+        vm_bytecode::disassemble(&program("call :f\n.proc :f\n:top yield\n.end")).to_string();
+    assert!(text.contains("call :f "), "{text}");
+}
+
+#[test]
 fn constant_parts_of_an_expression_are_folded() {
     let code = code(".const K 6; .proc :f x; return x * (K * 7); .end");
     assert_eq!(code[1], "eval r0 * r0 42");

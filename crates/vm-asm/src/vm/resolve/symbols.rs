@@ -8,6 +8,7 @@ use vm_bytecode::{Global, Reg};
 
 use crate::diagnostic::closest;
 use crate::source::Span;
+use crate::vm::library;
 use crate::vm::mistake::ScopeId;
 use crate::vm::syntax::{Block, Tree};
 
@@ -150,17 +151,18 @@ impl<'a> Scope<'a> {
         matches!(self.id, ScopeId::Routine(_))
     }
 
-    /// This scope and those around it, the nearest first.
-    fn chain(self) -> impl Iterator<Item = ScopeId> {
+    /// The scopes in which to look for `name`, the nearest first.
+    fn chain(self, name: &str) -> impl Iterator<Item = ScopeId> {
         std::iter::successors(Some(self.id), move |&id| match id {
             ScopeId::Routine(index) => Some(self.symbols.routines[index as usize].outer),
-            ScopeId::Program => Some(ScopeId::Library),
-            ScopeId::Library => None,
+            ScopeId::Program if library::is_public(name) => Some(ScopeId::Library),
+            ScopeId::Program | ScopeId::Library => None,
         })
     }
 
     pub(in crate::vm) fn label_id(self, name: &str) -> Option<LabelId> {
-        let index = self.chain().find_map(|id| self.symbols.labels.get_index_of(&(id, name)))?;
+        let index =
+            self.chain(name).find_map(|id| self.symbols.labels.get_index_of(&(id, name)))?;
         Some(LabelId(index as u32))
     }
 
@@ -172,7 +174,8 @@ impl<'a> Scope<'a> {
     pub(in crate::vm) fn name(self, name: &str) -> Option<Name> {
         let is_visible =
             |found: &Name| !(self.is_routine() && matches!(found.meaning, Meaning::Local(_)));
-        self.chain().find_map(|id| self.symbols.names.get(&(id, name)).copied().filter(is_visible))
+        self.chain(name)
+            .find_map(|id| self.symbols.names.get(&(id, name)).copied().filter(is_visible))
     }
 
     pub(in crate::vm) fn meaning(self, name: Span) -> Option<Meaning> {
@@ -194,7 +197,7 @@ impl<'a> Scope<'a> {
         self,
         entries: impl Iterator<Item = &'a (ScopeId, &'a str)>,
     ) -> impl Iterator<Item = &'a str> {
-        let visible = entries.filter(move |(scope, _)| self.chain().any(|id| id == *scope));
+        let visible = entries.filter(move |(scope, name)| self.chain(name).any(|id| id == *scope));
         self.symbols.within_budget(visible).map(|(_, name)| name)
     }
 }
