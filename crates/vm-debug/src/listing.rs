@@ -1,10 +1,14 @@
 //! The program as rows to show, and the way between rows and addresses.
 
 use std::cell::OnceCell;
+use std::collections::HashMap;
 
-use vm_bytecode::{Address, Position, SourceFile, VerifiedProgram};
+use vm_bytecode::{Address, Position, Routine, SourceFile, VerifiedProgram};
 
 use crate::describe::clipped;
+
+/// Of folders, on whichever system the program was assembled.
+const SEPARATORS: [char; 2] = ['/', '\\'];
 
 /// What the source pane shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,6 +37,8 @@ pub struct Listing<'p> {
     positions: &'p [Position],
     /// Each file is split when it is first needed.
     lines: Vec<OnceCell<Vec<&'p str>>>,
+    /// How many files have each name, folders aside.
+    namesakes: HashMap<&'p str, usize>,
 }
 
 impl<'p> Listing<'p> {
@@ -40,7 +46,9 @@ impl<'p> Listing<'p> {
     pub fn new(program: &'p VerifiedProgram) -> Self {
         let files = program.debug.as_ref().map_or(&[][..], |debug| &debug.files);
         let positions = program.debug.as_ref().map_or(&[][..], |debug| &debug.positions);
-        Self { program, files, positions, lines: vec![OnceCell::new(); files.len()] }
+        let mut namesakes = HashMap::new();
+        files.iter().for_each(|file| *namesakes.entry(base_name(file)).or_default() += 1);
+        Self { program, files, positions, lines: vec![OnceCell::new(); files.len()], namesakes }
     }
 
     /// None, if the file's text was not kept.
@@ -52,6 +60,21 @@ impl<'p> Listing<'p> {
     /// Where the instruction at `address` came from.
     pub fn position(&self, address: Address) -> Option<Position> {
         self.positions.get(address as usize).copied()
+    }
+
+    /// The routine that the instruction at `address` belongs to.
+    pub fn routine(&self, address: Address) -> Option<&'p Routine> {
+        self.program.debug.as_ref()?.routine_at(address)
+    }
+
+    /// Whether `address` comes before the first statement of its routine. Only the text tells.
+    pub(crate) fn is_prologue(&self, address: Address) -> bool {
+        let text = || {
+            let Position { file, line, column, .. } = self.position(address)?;
+            let line = self.lines(file as usize).get(line.checked_sub(1)? as usize)?;
+            line.get(column.checked_sub(1)? as usize..)
+        };
+        self.routine(address).is_some() && text().is_some_and(|text| text.starts_with(".proc"))
     }
 
     /// The address past the last instruction has a row too, after the text of that instruction.
@@ -100,7 +123,7 @@ impl<'p> Listing<'p> {
         match self.position(address) {
             Some(position) if self.files.len() == 1 => format!("line {}", position.line),
             Some(position) => {
-                format!("{}:{}", clipped(self.base_name(position.file as usize)), position.line)
+                format!("{}:{}", clipped(self.short_name(position.file as usize)), position.line)
             }
             None if address == self.program.end() => "the end".to_owned(),
             None => format!("@{address}"),
@@ -113,24 +136,22 @@ impl<'p> Listing<'p> {
         Some((format!(":{}", clipped(&label.name)), label.address))
     }
 
-    /// The name of `file`, without any folder.
-    pub fn base_name(&self, file: usize) -> &'p str {
-        self.files[file].name.rsplit(['/', '\\']).next().unwrap_or_default()
+    /// The name of `file`, without any folder unless another would then have the same.
+    pub fn short_name(&self, file: usize) -> &'p str {
+        let file = &self.files[file];
+        if self.namesakes[base_name(file)] > 1 { &file.name } else { base_name(file) }
     }
 
     /// The first address of the first line of `file` that has code, from `line` on.
     pub fn first_address(&self, file: usize, line: u32) -> Option<Address> {
         let in_file = (0..).zip(self.positions).filter(|(_, at)| at.file as usize == file);
-        let later = in_file.filter(|(_, at)| at.line >= line);
+        let later = in_file.filter(|&(address, at)| at.line >= line && !self.is_prologue(address));
         later.min_by_key(|(_, at)| at.line).map(|(address, _)| address)
     }
 
-    /// The first address of what the user has named. A bare line number is one of `file`.
-    pub fn find(&self, name: &str, file: usize) -> Option<Address> {
-        let file_named = |name: &str| {
-            (0..self.files.len())
-                .find(|&file| self.files[file].name == name || self.base_name(file) == name)
-        };
+    /// The first address of what the user has named. A bare line number is one of `file`, and a
+    /// label is looked for in the routine at `near` first.
+    pub fn find(&self, name: &str, file: usize, near: Option<Address>) -> Option<Address> {
         let address =
             |digits: &str| digits.parse().ok().filter(|&address| address <= self.program.end());
         if let Some(digits) = name.strip_prefix('@').or(self.files.is_empty().then_some(name)) {
@@ -139,15 +160,37 @@ impl<'p> Listing<'p> {
         if let Ok(line) = name.parse() {
             return self.first_address(file, line);
         }
-        let mut labels = self.program.debug.iter().flat_map(|debug| &debug.labels);
-        if let Some(label) =
-            labels.find(|label| label.name == name.strip_prefix(':').unwrap_or(name))
-        {
-            return Some(label.address);
+        if let Some(address) = self.find_label(name.strip_prefix(':').unwrap_or(name), near) {
+            return Some(address);
         }
-        match name.rsplit_once(':') {
-            Some((name, line)) => self.first_address(file_named(name)?, line.parse().ok()?),
-            None => self.first_address(file_named(name)?, 0),
+        if let Some(file) = self.find_file(name) {
+            return self.first_address(file, 0);
         }
+        let (name, line) = name.rsplit_once(':')?;
+        self.first_address(self.find_file(name)?, line.parse().ok()?)
     }
+
+    fn find_label(&self, name: &str, near: Option<Address>) -> Option<Address> {
+        let own = near.and_then(|near| self.routine(near)).map(|routine| routine.start);
+        let distance = |&address: &Address| match self.routine(address) {
+            Some(routine) if Some(routine.start) == own => 0,
+            Some(routine) if routine.name != name => 2,
+            _ => 1,
+        };
+        let labels = self.program.debug.iter().flat_map(|debug| &debug.labels);
+        labels.filter(|label| label.name == name).map(|label| label.address).min_by_key(distance)
+    }
+
+    /// Of the files whose path ends in `name`, the one with the least before that.
+    fn find_file(&self, name: &str) -> Option<usize> {
+        let fits = |&file: &usize| {
+            let folder = self.files[file].name.strip_suffix(name);
+            folder.is_some_and(|folder| folder.is_empty() || folder.ends_with(SEPARATORS))
+        };
+        (0..self.files.len()).filter(fits).min_by_key(|&file| self.files[file].name.len())
+    }
+}
+
+fn base_name(file: &SourceFile) -> &str {
+    file.name.rsplit(SEPARATORS).next().unwrap_or_default()
 }

@@ -8,8 +8,10 @@ mod outlet;
 mod playthrough;
 mod ports;
 mod timeline;
+mod watch;
 
 pub use goal::{Arrival, Direction, LineStarts, Stops, Stride};
 pub use outlet::Sink;
 pub use ports::Ports;
 pub use timeline::{Progress, Refusal, Timeline};
+pub use watch::VariableWatch;

@@ -170,7 +170,7 @@ impl<'p> Timeline<'p> {
         let awaits_turn = direction == Direction::Forward
             && waiting == Some(Waiting::Nothing)
             && session.next_thread() != Some(thread);
-        let goal = Goal { stride, thread, call_depth, awaits_turn };
+        let goal = Goal { stride, thread, call_depth, awaits_turn, watchers: Vec::new() };
         let steps = session.steps();
         self.journey = Some(match direction {
             Direction::Forward if self.outcome().is_some() => return Err(Refusal::AtEnd),
@@ -249,12 +249,12 @@ impl<'p> Timeline<'p> {
         if self.awaited_port.is_some() {
             return Leg::UnderWay(Journey::Forward(goal));
         }
-        let mut lookout = Lookout::new(&self.stops, &mut self.present.session);
+        let (program, session) = (self.script.setup.program, &mut self.present.session);
+        let mut lookout = Lookout::new(&self.stops, program, &self.line_starts, &mut goal, session);
         let mut arrival = None;
         let pause = self.present.advance(&mut self.script, u64::MAX, |moment| {
             let has_stopped = goal.stride.follows_a_thread() && !moment.is_alive(goal.thread);
-            arrival = (lookout.sight(moment))
-                .or_else(|| goal.arrival(moment, &self.line_starts))
+            arrival = (lookout.sight(moment, &mut goal))
                 .or(has_stopped.then_some(Arrival::ThreadStopped(goal.thread)));
             arrival.is_some() || is_over()
         });
@@ -277,10 +277,10 @@ impl<'p> Timeline<'p> {
     fn go_searching(&mut self, mut search: Search<'p>, is_over: impl Fn() -> bool) -> Leg<'p> {
         let Search { scout, goal, found } = &mut search;
         let last = self.present.session.steps() - 1;
-        let mut lookout = Lookout::new(&self.stops, &mut scout.session);
+        let (program, session) = (self.script.setup.program, &mut scout.session);
+        let mut lookout = Lookout::new(&self.stops, program, &self.line_starts, goal, session);
         let mut note = |moment: &Moment<'_>| {
-            let arrival = lookout.sight(moment).or_else(|| goal.arrival(moment, &self.line_starts));
-            if let Some(arrival) = arrival {
+            if let Some(arrival) = lookout.sight(moment, goal) {
                 *found = Some((moment.steps, arrival));
             }
             is_over()

@@ -3,6 +3,7 @@
 
 mod bars;
 mod output;
+mod registers;
 mod source;
 mod text;
 mod threads;
@@ -76,7 +77,7 @@ fn draw_pane(
     let Contents { title, rows } = match pane {
         Pane::Source => source::contents(debugger, room),
         Pane::Threads => threads::contents(debugger, room),
-        Pane::Registers => values::registers(debugger, room),
+        Pane::Registers => registers::contents(debugger, room),
         Pane::Stack => values::stack(debugger, room),
         Pane::Calls => values::calls(debugger, room),
         Pane::Mailbox => values::mailbox(debugger, room),

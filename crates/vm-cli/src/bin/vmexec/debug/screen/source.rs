@@ -58,11 +58,13 @@ pub(super) fn contents(debugger: &mut Debugger<'_>, room: Room) -> Contents {
     });
     let title = match sheet {
         Sheet::Code => "Disassembly".to_owned(),
-        Sheet::Text(file) if listing.files.len() == 1 => describe::clipped(listing.base_name(file)),
+        Sheet::Text(file) if listing.files.len() == 1 => {
+            describe::clipped(listing.short_name(file))
+        }
         Sheet::Text(file) => {
             format!(
                 "{} ({} of {})",
-                describe::clipped(listing.base_name(file)),
+                describe::clipped(listing.short_name(file)),
                 file + 1,
                 listing.files.len()
             )

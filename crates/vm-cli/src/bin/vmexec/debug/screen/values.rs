@@ -1,72 +1,19 @@
-//! The panes with a thread's registers, stacks and mailbox, and with the globals.
+//! The panes with a thread's stack, calls and mailbox.
 
-use ratatui::style::{Style, Stylize};
-use ratatui::text::{Line, Span};
-use vm_bytecode::{Address, Global, Reg};
+use ratatui::style::Stylize;
+use ratatui::text::Line;
+use vm_bytecode::Address;
 use vm_debug::describe;
 use vm_exec::ThreadView;
 
-use super::{Contents, Room, text};
+use super::{Contents, Room};
 use crate::debug::view::{Debugger, words};
 
 /// Any number fits in this many columns.
-const NUMBER_WIDTH: usize = 20;
+pub(super) const NUMBER_WIDTH: usize = 20;
 
-struct Register {
-    /// With its mark, if it is watched.
-    name: Span<'static>,
-    value: i64,
-    has_changed: bool,
-}
-
-pub(super) fn registers(debugger: &mut Debugger<'_>, room: Room) -> Contents {
-    let Debugger { timeline, earlier, thread, .. } = debugger;
-    let earlier = earlier.as_ref().filter(|_| !timeline.is_moving());
-    let values = timeline.session().thread(*thread, 0..0).map(|view| view.registers);
-    let locals = Reg::ALL.into_iter().zip(values.unwrap_or_default()).map(|(name, value)| {
-        let earlier = earlier.filter(|earlier| earlier.thread == *thread);
-        let has_changed = earlier.is_some_and(|earlier| earlier.registers[name.index()] != value);
-        Register { name: format!("{name} ").dim(), value, has_changed }
-    });
-    let globals = Global::ALL.into_iter().zip(timeline.session().globals()).map(|(name, value)| {
-        let has_changed = earlier.is_some_and(|earlier| earlier.globals[name.index()] != value);
-        let is_watched = timeline.stops.watches.contains(&name);
-        let name = if is_watched { format!("{name}●").red() } else { format!("{name} ").dim() };
-        Register { name, value, has_changed }
-    });
-    let all = Vec::from_iter(locals.chain(globals));
-
-    let first = room.first_row(debugger, all.len());
-    let session = &*debugger.timeline.session();
-    let cell = |register: &Register, width: usize| {
-        let style = if register.has_changed { Style::new().yellow().bold() } else { Style::new() };
-        let value = text::column(&describe::value(session, register.value), width);
-        [register.name.clone(), Span::styled(value, style), " ".into()]
-    };
-    let rows = if room.is_whole {
-        Vec::from_iter(all[first..].iter().map(|register| {
-            let detail = describe::detail(session, register.value).dim();
-            Line::from_iter(cell(register, NUMBER_WIDTH).into_iter().chain([detail]))
-        }))
-    } else {
-        // The two columns share the room as they need it.
-        let (locals, globals) = all.split_at(Reg::ALL.len());
-        let need = |column: &[Register]| {
-            column
-                .iter()
-                .map(|register| describe::value(session, register.value).len())
-                .max()
-                .unwrap_or(0)
-        };
-        let both = room.width.saturating_sub(7);
-        let spare = both.saturating_sub(need(globals));
-        let left = need(locals).clamp(spare.min(both / 2), spare.max(both / 2));
-        Vec::from_iter(locals.iter().zip(globals).map(|(local, global)| {
-            Line::from_iter(cell(local, left).into_iter().chain(cell(global, both - left)))
-        }))
-    };
-    Contents { title: format!("Registers of {}, globals", debugger.thread), rows }
-}
+/// Variables are shown for this many calls, since all later ones must be unwound to reach one.
+const UNWOUND_CALLS: usize = 1000;
 
 pub(super) fn stack(debugger: &mut Debugger<'_>, room: Room) -> Contents {
     let list = List::of(debugger, room, |view| view.stack_depth);
@@ -84,16 +31,25 @@ pub(super) fn mailbox(debugger: &mut Debugger<'_>, room: Room) -> Contents {
 
 pub(super) fn calls(debugger: &mut Debugger<'_>, room: Room) -> Contents {
     let list = List::of(debugger, room, |view| view.call_depth);
-    let listing = &debugger.listing;
-    let call = |&address: &Address| {
+    let Debugger { listing, timeline, thread, .. } = debugger;
+    let unwound = if room.is_whole { UNWOUND_CALLS.min(list.first + room.height) } else { 0 };
+    let frames = timeline.session().frames(*thread, unwound + 1).unwrap_or_default();
+    let (session, first) = (&*timeline.session(), list.first);
+    let call = |(index, &address): (usize, &Address)| {
         let mut row = listing.place(address);
-        row.extend(listing.label(address).map(|(label, _)| format!(" {label}")));
+        let routine =
+            listing.routine(address).map(|it| format!(":{}", describe::clipped(&it.name)));
+        let name = routine.or_else(|| Some(listing.label(address)?.0));
+        row.extend(name.map(|name| format!(" {name}")));
         if room.is_whole {
             row += &format!("  {}", describe::clipped(listing.program.show(address)));
+            for variable in frames.get(index + 1).into_iter().flat_map(|frame| &frame.variables) {
+                row += &format!("  {}={}", variable.name, describe::value(session, variable.value));
+            }
         }
         row
     };
-    list.contents("Calls", |view| view.calls.iter().map(call).collect())
+    list.contents("Calls", |view| (first..).zip(&view.calls).map(call).collect())
 }
 
 fn value(debugger: &mut Debugger<'_>, room: Room, value: i64) -> String {

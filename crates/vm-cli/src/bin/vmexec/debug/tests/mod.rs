@@ -2,6 +2,7 @@
 
 mod moves;
 mod ports;
+mod routines;
 mod screen;
 mod sources;
 

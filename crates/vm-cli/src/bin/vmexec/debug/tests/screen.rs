@@ -7,6 +7,7 @@ use ratatui::buffer::Buffer;
 use ratatui::style::Color;
 use vm_bytecode::{Label, Position, SourceFile};
 
+use super::routines::SUMS;
 use super::sources::compiled;
 use super::*;
 use crate::debug::view::HELP;
@@ -28,7 +29,7 @@ impl Debugger<'_> {
         terminal.draw(|frame| crate::debug::screen::draw(frame, self)).unwrap().buffer.clone()
     }
 
-    fn screen(&mut self, width: u16, height: u16) -> String {
+    pub(super) fn screen(&mut self, width: u16, height: u16) -> String {
         let cells = self.cells(width, height).content;
         let rows = cells
             .chunks(width.into())
@@ -37,7 +38,7 @@ impl Debugger<'_> {
     }
 
     /// The text that stands out as being new or next.
-    fn highlighted(&mut self) -> String {
+    pub(super) fn highlighted(&mut self) -> String {
         let cells = self.cells(80, 24).content;
         let marked = cells.iter().filter(|cell| cell.fg == Color::Yellow);
         marked.map(|cell| cell.symbol()).filter(|symbol| !["▶", " "].contains(symbol)).collect()
@@ -131,14 +132,25 @@ fn hostile() -> VerifiedProgram {
     program.verify().unwrap()
 }
 
+/// Starts in a routine, whose names are awkward and whose slots do not exist.
+fn hostile_routines() -> VerifiedProgram {
+    let mut program = assemble(SUMS).into_inner();
+    let routines = &mut program.debug.as_mut().unwrap().routines;
+    (routines[0].start, routines[0].slots) = (0, u32::MAX);
+    routines[0].name = "\u{1b}[2J".to_owned();
+    for (variable, name) in routines[0].variables.iter_mut().zip(["", "\u{202e}漢\n"]) {
+        variable.name = name.repeat(200);
+    }
+    program.verify().unwrap()
+}
+
 #[test]
 fn no_program_key_or_size_breaks_the_screen() {
     let keys = "b→db→d]b[b⇲b⇱d2⇲3⇲4⇟5↓6↑7⇱?⇲⎋→b→b→bBcg\u{1b}\ng0\nb⇲d←w1\txSr";
     let sizes = [(0, 0), (1, 1), (2, 30), (90, 1), (7, 4), (30, 7), (64, 17), (64, 20), (80, 24)];
     let self_deleting = assemble("tself r0; tdel r0");
-    for program in
-        [hostile(), full(), assemble(""), assemble_with("", DebugLevel::Stripped), self_deleting]
-    {
+    let stripped = assemble_with("", DebugLevel::Stripped);
+    for program in [hostile(), full(), assemble(""), stripped, self_deleting, hostile_routines()] {
         let mut debugger = debug_with(&program, Options::default(), Ports::new(&b"\x1b[2J"[..]));
         debugger.title = "\u{1b}[2J".to_owned();
         for (index, key) in keys.chars().enumerate() {

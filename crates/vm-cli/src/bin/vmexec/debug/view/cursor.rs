@@ -12,7 +12,7 @@ impl Debugger<'_> {
         self.cursor = text_row.unwrap_or(Row { sheet: Sheet::Code, index: address as usize });
     }
 
-    fn address_at_cursor(&self) -> Option<Address> {
+    pub(super) fn address_at_cursor(&self) -> Option<Address> {
         self.listing.code_from(self.cursor)?.1.first().copied()
     }
 

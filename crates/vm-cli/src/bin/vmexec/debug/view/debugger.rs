@@ -3,7 +3,6 @@
 use std::sync::atomic::AtomicBool;
 
 use ratatui::crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
-use vm_bytecode::Global;
 use vm_debug::describe;
 use vm_debug::listing::{Listing, Row, Sheet};
 use vm_debug::travel::{Arrival, Direction, Stride, Timeline};
@@ -11,6 +10,7 @@ use vm_exec::Ending;
 
 use super::keys::{self, Command};
 use super::prompt::{Prompt, Question, Reply};
+use super::watches::Scope;
 use super::words;
 
 const MAIN_THREAD: i64 = 1;
@@ -39,14 +39,15 @@ pub(crate) struct Debugger<'p> {
     /// Why the run stands here, or the answer to the last key.
     pub(crate) message: String,
     /// From before the last move, to show what it changed.
-    pub(crate) earlier: Option<Values>,
-    pub(super) prefers_code: bool,
+    pub(crate) earlier: Option<Values<'p>>,
+    pub(crate) prefers_code: bool,
 }
 
-pub(crate) struct Values {
+pub(crate) struct Values<'p> {
     pub(crate) thread: i64,
     pub(crate) registers: [i64; 8],
     pub(crate) globals: [i64; 8],
+    pub(crate) scope: Option<Scope<'p>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -159,6 +160,7 @@ impl<'p> Debugger<'p> {
                 self.timeline.stops = Default::default();
                 self.message = "All breakpoints and watches are cleared.".to_owned();
             }
+            Command::Watch => self.prompt = Some(Prompt::new(self.watch_question())),
             Command::Ask(question) => self.prompt = Some(Prompt::new(question)),
             Command::Scroll(rows) => self.scroll_by(rows),
             Command::Page(pages) => self.scroll_by(pages * self.page.cast_signed()),
@@ -182,7 +184,9 @@ impl<'p> Debugger<'p> {
         }
         let (thread, globals) = (self.thread, self.timeline.session().globals());
         let view = self.timeline.session().thread(thread, 0..0);
-        self.earlier = view.map(|view| Values { thread, registers: view.registers, globals });
+        let scope = self.scope();
+        self.earlier =
+            view.map(|view| Values { thread, registers: view.registers, globals, scope });
         self.message.clear();
         if self.pane == Pane::Help {
             self.pane = Pane::Source;
@@ -219,16 +223,11 @@ impl<'p> Debugger<'p> {
                 format!("Thread {thread} goes no further back. ← steps back in any thread.")
             }
             Arrival::Watch { global, old, new, thread, address } => {
-                let session = self.timeline.session();
-                let [old, new] = [old, new].map(|value| describe::value(session, value));
-                let upcoming = session.inspect(|moment| (moment.thread, moment.address));
-                let also = upcoming
-                    .filter(|(_, address)| self.timeline.stops.breakpoints.contains(address))
-                    .map(|(thread, _)| format!(" Thread {thread} is at a breakpoint."));
-                let (place, also) = (self.listing.place(address), also.unwrap_or_default());
-                format!(
-                    "Watch: thread {thread} changed {global} from {old} to {new} at {place}.{also}"
-                )
+                self.tell_change(&global.to_string(), (Some(old), new), thread, address)
+            }
+            Arrival::Assignment { watch, old, new, address } => {
+                let name = describe::clipped(watch.name(self.listing.program));
+                self.tell_change(&name, (old, new), watch.thread, address)
             }
         }
     }
@@ -268,32 +267,20 @@ impl<'p> Debugger<'p> {
 
     fn take_answer(&mut self, question: Question, answer: &str) {
         match question {
-            Question::Global => match answer.parse().ok().and_then(Global::new) {
-                Some(global) => self.toggle_watch(global),
-                None => self.message = "The globals are g0 to g7.".to_owned(),
-            },
+            Question::Global | Question::Variable => self.toggle_watch(answer),
             Question::Thread => match answer.parse().ok().filter(|id| self.threads.contains(id)) {
                 Some(id) => self.look_at(id),
                 None => self.message = format!("There is no thread {answer}."),
             },
-            Question::Place => match self.listing.find(answer, self.file_at_cursor()) {
-                Some(address) => {
-                    self.pane = Pane::Source;
-                    self.turn_to(address);
+            Question::Place => {
+                match self.listing.find(answer, self.file_at_cursor(), self.address_at_cursor()) {
+                    Some(address) => {
+                        self.pane = Pane::Source;
+                        self.turn_to(address);
+                    }
+                    None => self.message = format!("There is no code at {answer}."),
                 }
-                None => self.message = format!("There is no code at {answer}."),
-            },
+            }
         }
-    }
-
-    fn toggle_watch(&mut self, global: Global) {
-        let watches = &mut self.timeline.stops.watches;
-        self.message = if watches.contains(&global) {
-            watches.retain(|&other| other != global);
-            format!("{global} is no longer watched.")
-        } else {
-            watches.push(global);
-            format!("Watching {global}: the run stops when it changes.")
-        };
     }
 }

@@ -4,7 +4,9 @@ mod cursor;
 mod debugger;
 mod keys;
 mod prompt;
+mod watches;
 pub(super) mod words;
 
 pub(super) use debugger::{Debugger, Farewell, Pane};
 pub(super) use keys::{HELP, HINTS};
+pub(crate) use watches::Scope;

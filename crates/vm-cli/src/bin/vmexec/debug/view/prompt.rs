@@ -5,6 +5,8 @@ use ratatui::crossterm::event::KeyCode;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Question {
     Global,
+    /// Or a global.
+    Variable,
     Thread,
     Place,
 }
@@ -28,6 +30,7 @@ impl Prompt {
     pub(crate) fn wording(&self) -> &'static str {
         match self.question {
             Question::Global => "Watch or stop watching which global (0 to 7)? g",
+            Question::Variable => "Watch or stop watching which variable, or global (0 to 7)? ",
             Question::Thread => "Look at the thread with id: ",
             Question::Place => "Go to LINE, LABEL, FILE, FILE:LINE or @ADDRESS: ",
         }
@@ -41,6 +44,10 @@ impl Prompt {
             (KeyCode::Backspace, _) => _ = self.answer.pop(),
             (KeyCode::Char('g' | 'G'), Question::Global) => {}
             (KeyCode::Char(digit), Question::Global) => {
+                self.answer.push(digit);
+                return Reply::Given;
+            }
+            (KeyCode::Char(digit @ '0'..='9'), Question::Variable) if self.answer.is_empty() => {
                 self.answer.push(digit);
                 return Reply::Given;
             }
