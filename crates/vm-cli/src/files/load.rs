@@ -1,33 +1,39 @@
 //! From a file to a verified program.
 
-use vm_asm::{DebugLevel, Language, Options};
+use std::path::PathBuf;
+
+use vm_asm::DebugLevel;
 use vm_bytecode::{FileError, VerifiedProgram, starts_like_bytecode};
 use vm_report::{Failure, Status};
 
-use super::{Input, Sources};
+use super::{Assembled, Input, Naming, SourceOptions, Sources};
 use crate::Console;
 
-/// The program in `input`, which is bytecode if it starts like it or, unless a `language` is
-/// chosen, is named `.vmb`.
+/// The program in `input`, and the paths of its source files. It is bytecode if it starts like it
+/// or, unless a language is chosen, is named `.vmb`.
 ///
 /// Anything else is assembled, with its diagnostics printed. Such a program keeps its source
-/// text, under the name that the user gave.
+/// text, under names that the user can open.
 pub fn load_program(
     input: &Input,
-    language: Option<Language>,
+    options: &SourceOptions,
     console: &Console,
-) -> Result<VerifiedProgram, Failure> {
-    let sources = Sources::read(input, language)?;
+) -> Result<(VerifiedProgram, Vec<PathBuf>), Failure> {
+    let sources = Sources::read(input, options.from)?;
     if let ([(_, contents)], None) = (&sources.files[..], input.folder())
-        && (starts_like_bytecode(contents) || (input.is_named_bytecode() && language.is_none()))
+        && (starts_like_bytecode(contents) || (input.is_named_bytecode() && options.from.is_none()))
     {
-        return decode(input, contents);
+        let program = decode(input, contents)?;
+        if !options.defines.is_empty() {
+            let message = format!("`-D` changes source, and {input} is bytecode");
+            return Err(Failure::new(Status::Usage, message).help("give it to `vmasm` instead"));
+        }
+        return Ok((program, Vec::new()));
     }
-    let mut options = Options::default();
-    options.debug = DebugLevel::Source;
-    let assembly = sources.assemble(options, Input::to_string);
-    console.diagnostics(input, &sources.names(), &assembly);
-    assembly.program.ok_or(Failure::reported(Status::Program))
+    let Assembled { assembly, names, paths } =
+        sources.assemble(options, DebugLevel::Source, Naming::ByPath);
+    console.diagnostics(input, &names, &assembly);
+    Ok((assembly.program.ok_or(Failure::reported(Status::Program))?, paths))
 }
 
 /// The program in `input`, which must be bytecode.

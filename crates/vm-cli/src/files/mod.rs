@@ -1,5 +1,7 @@
 //! Reading and writing the files that a command is given.
 
+mod confinement;
+mod includes;
 mod input;
 mod load;
 mod output;
@@ -9,4 +11,4 @@ mod store;
 pub use input::Input;
 pub use load::{load_bytecode, load_program};
 pub use output::Output;
-pub use source::{Sources, language_parser};
+pub use source::{Assembled, Naming, SourceOptions, Sources};

@@ -48,6 +48,15 @@ impl Output {
         own.is_some_and(|own| input.includes(&own))
     }
 
+    /// Refuses to go on if this, which is called `role`, is one of a program's `sources`.
+    pub fn spare(&self, role: &str, sources: &[PathBuf]) -> Result<(), Failure> {
+        let is_it = |source: &&PathBuf| self.is_same_file_as(&Input::Path(source.into()));
+        sources.iter().find(is_it).map_or(Ok(()), |source| {
+            let message = format!("{role} would overwrite the program, {}", source.display());
+            Err(Failure::new(Status::Usage, message))
+        })
+    }
+
     /// Gives it what `contents` writes, which may be asked for twice.
     ///
     /// A failure leaves a regular file as it was, and a signal does not leave it half written. A

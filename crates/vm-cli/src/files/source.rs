@@ -4,13 +4,50 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use vm_asm::{Assembly, Language, MAX_SOURCE_BYTES, Options};
+use clap::{Args, ValueHint};
+use vm_asm::{Assembly, DebugLevel, Define, Language, MAX_SOURCE_BYTES, Options};
 use vm_report::{Failure, Status, reason};
 
 use super::Input;
+use super::includes::FileIncludes;
 
-/// Parses the value of `--from`.
-pub fn language_parser() -> impl TypedValueParser<Value = Language> {
+/// `--from`, `-D` and `-I`, to be flattened into a command's arguments.
+#[derive(Args, Debug)]
+pub struct SourceOptions {
+    /// The source's language, where its name (.vm, a folder or .pp, .asm, .rom) does not tell
+    #[arg(long, value_name = "LANGUAGE", value_parser = language_parser())]
+    pub from: Option<Language>,
+
+    /// Define a constant, or override a .const
+    #[arg(short = 'D', value_name = "NAME=VALUE")]
+    pub defines: Vec<Define>,
+
+    /// Also look for included files in this folder
+    #[arg(short = 'I', value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub include_folders: Vec<PathBuf>,
+}
+
+/// What a program calls its files.
+#[derive(Clone, Copy, Debug)]
+pub enum Naming {
+    /// The same on every machine and from every working directory.
+    Portable,
+    /// By paths that the user can open.
+    ByPath,
+}
+
+/// What came of assembling, and of which files.
+#[derive(Debug)]
+pub struct Assembled {
+    /// The program and the diagnostics.
+    pub assembly: Assembly,
+    /// Each of its files as the user knows it.
+    pub names: Vec<String>,
+    /// Those of them that have a path.
+    pub paths: Vec<PathBuf>,
+}
+
+fn language_parser() -> impl TypedValueParser<Value = Language> {
     let named = |name: String| Language::ALL.iter().copied().find(|known| known.name() == name);
     PossibleValuesParser::new(Language::ALL.iter().map(|language| language.name()))
         .map(move |name| named(name).expect("clap has checked the name"))
@@ -51,17 +88,33 @@ impl Sources {
         Ok(Self { language: Language::Pp, files })
     }
 
-    /// The files' names as the user knows them.
-    pub fn names(&self) -> Vec<String> {
-        self.files.iter().map(|(file, _)| file.to_string()).collect()
-    }
-
-    /// Assembles the files, which the program remembers by what `name_of` gives.
-    pub fn assemble(&self, mut options: Options, name_of: fn(&Input) -> String) -> Assembly {
-        options.language = self.language;
-        let names = Vec::from_iter(self.files.iter().map(|(file, _)| name_of(file)));
-        let files = names.iter().zip(&self.files).map(|(name, (_, bytes))| (&**name, &**bytes));
-        vm_asm::assemble_files(&Vec::from_iter(files), &options)
+    /// Assembles the files, and what they include.
+    pub fn assemble(&self, given: &SourceOptions, debug: DebugLevel, naming: Naming) -> Assembled {
+        let mut options = Options::default();
+        (options.language, options.debug) = (self.language, debug);
+        options.defines.clone_from(&given.defines);
+        let name_of = |file: &Input| match naming {
+            Naming::Portable => file.base_name(),
+            Naming::ByPath => file.to_string(),
+        };
+        let inputs = self.files.iter().map(|(file, _)| file);
+        let mut names = Vec::from_iter(inputs.clone().map(Input::to_string));
+        let mut paths = Vec::from_iter(inputs.clone().filter_map(Input::path).map(Path::to_owned));
+        let [(main, contents)] = &self.files[..] else {
+            let own = Vec::from_iter(inputs.map(name_of));
+            let files = own.iter().zip(&self.files).map(|(name, (_, bytes))| (&**name, &**bytes));
+            let assembly = vm_asm::assemble_files(&Vec::from_iter(files), &options);
+            return Assembled { assembly, names, paths };
+        };
+        let name = name_of(main);
+        let mut includes = FileIncludes::new(main, &name, &given.include_folders, naming);
+        let assembly = vm_asm::assemble_with(&name, contents, &options, &mut includes);
+        for file in assembly.files.iter().skip(1) {
+            let path = includes.path_of(&file.name);
+            names.push(path.map_or_else(|| file.name.clone(), |path| path.display().to_string()));
+            paths.extend(path.map(Path::to_owned));
+        }
+        Assembled { assembly, names, paths }
     }
 }
 

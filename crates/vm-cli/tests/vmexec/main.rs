@@ -2,8 +2,11 @@
 
 #[cfg(target_os = "linux")]
 mod debugger;
+#[cfg(unix)]
+mod depfile;
 mod explore;
 mod finding_bugs;
+mod includes;
 mod manual;
 mod options;
 #[cfg(target_os = "linux")]

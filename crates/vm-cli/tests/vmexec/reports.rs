@@ -138,7 +138,7 @@ fn long_lists_are_cut_short() {
         String::from_iter((0..22).map(|n| format!("spawn r0 :next{n}; recv r0; :next{n}; ")));
     let [calls, places] = [calls, &(places + "recv r0")].map(|source| {
         let sandbox = Sandbox::with(source);
-        sandbox.run("vmasm main.vm").prints("");
+        assert_eq!(sandbox.run("vmasm main.vm").status, Some(0));
         sandbox.run("vmexec main.vmb").errors
     });
     assert_eq!(calls.matches("called from: main.vm:").count(), 32);

@@ -12,9 +12,14 @@ pub(crate) struct Sandbox(TempDir);
 impl Sandbox {
     /// The program is `main.vm`. In `source`, `; ` also ends a line.
     pub(crate) fn with(source: &str) -> Self {
-        let sandbox = Self(TempDir::new().unwrap());
-        fs::write(sandbox.path("main.vm"), source.replace("; ", "\n")).unwrap();
-        sandbox
+        Self(TempDir::new().unwrap()).and("main.vm", source)
+    }
+
+    /// Adds another file, and its folder.
+    pub(crate) fn and(self, name: &str, source: &str) -> Self {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), source.replace("; ", "\n")).unwrap();
+        self
     }
 
     pub(crate) fn path(&self, name: &str) -> PathBuf {

@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{EnumValueParser, OsStringValueParser, TypedValueParser};
 use clap::{Parser, ValueEnum, ValueHint};
-use vm_asm::{DebugLevel, Define, Language, Options};
+use vm_asm::{DebugLevel, Language};
 use vm_cli::arguments::Common;
-use vm_cli::files::{Input, Output, language_parser};
+use vm_cli::files::{Input, Output, SourceOptions};
 use vm_report::diagnostics::MessageFormat;
 
 const EXAMPLES: &str = "\
@@ -14,6 +14,7 @@ Examples:
   vmasm fib.vm                    write fib.vmb
   vmasm fib.vm -g -o debug.vmb    keep the source, for excerpts in fault reports
   vmasm sieve.vm -D LIMIT=1000    override a constant
+  vmasm fib.vm -I lib             also look for included files in lib
   vmasm --check fib.vm            only report errors and warnings
   vmasm -d fib.vmb                print bytecode as source
 
@@ -40,9 +41,8 @@ pub(crate) struct Arguments {
     #[arg(value_parser = OsStringValueParser::new().map(Output::from))]
     output: Option<Output>,
 
-    /// The source's language, where its name (.vm, a folder or .pp, .asm, .rom) does not tell
-    #[arg(long, value_name = "LANGUAGE", value_parser = language_parser())]
-    pub(crate) from: Option<Language>,
+    #[command(flatten)]
+    pub(crate) source: SourceOptions,
 
     /// Report errors and warnings, and write nothing
     #[arg(long)]
@@ -50,6 +50,7 @@ pub(crate) struct Arguments {
 
     /// Print a .vmb as source that assembles to the same code
     #[arg(short, long, conflicts_with_all = ["check", "keep_source", "strip", "defines", "from"])]
+    #[arg(conflicts_with = "include_folders")]
     pub(crate) disassemble: bool,
 
     /// Keep the source text in the output
@@ -60,9 +61,11 @@ pub(crate) struct Arguments {
     #[arg(long)]
     strip: bool,
 
-    /// Define a constant, or override a .const
-    #[arg(short = 'D', value_name = "NAME=VALUE")]
-    defines: Vec<Define>,
+    /// Also write a rule for make, with the files that the output depends on
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    #[arg(value_parser = OsStringValueParser::new().map(Output::from))]
+    #[arg(conflicts_with_all = ["check", "disassemble"])]
+    pub(crate) depfile: Option<Output>,
 
     /// Fail if there is a warning
     #[arg(long)]
@@ -98,15 +101,12 @@ impl From<FormatName> for MessageFormat {
 }
 
 impl Arguments {
-    pub(crate) fn options(&self) -> Options {
-        let mut options = Options::default();
-        options.defines.clone_from(&self.defines);
-        if self.keep_source {
-            options.debug = DebugLevel::Source;
-        } else if self.strip {
-            options.debug = DebugLevel::Stripped;
+    pub(crate) fn debug_level(&self) -> DebugLevel {
+        match (self.keep_source, self.strip) {
+            (true, _) => DebugLevel::Source,
+            (_, true) => DebugLevel::Stripped,
+            _ => DebugLevel::Positions,
         }
-        options
     }
 
     /// Where the result goes, if anywhere.

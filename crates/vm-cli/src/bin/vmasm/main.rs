@@ -2,12 +2,13 @@
 #![forbid(unsafe_code)]
 
 mod arguments;
+mod depfile;
 
 use std::io::{self, IsTerminal};
 use std::process::ExitCode;
 
 use vm_cli::Console;
-use vm_cli::files::{Input, Output, Sources, load_bytecode};
+use vm_cli::files::{Assembled, Input, Naming, Output, Sources, load_bytecode};
 use vm_report::diagnostics::MessageFormat;
 use vm_report::{Failure, Status};
 
@@ -51,9 +52,10 @@ fn assemble(
     output: Option<Output>,
     console: &Console,
 ) -> Result<(), Failure> {
-    let sources = Sources::read(input, arguments.from)?;
-    let assembly = sources.assemble(arguments.options(), Input::base_name);
-    console.diagnostics(input, &sources.names(), &assembly);
+    let sources = Sources::read(input, arguments.source.from)?;
+    let Assembled { assembly, names, paths } =
+        sources.assemble(&arguments.source, arguments.debug_level(), Naming::Portable);
+    console.diagnostics(input, &names, &assembly);
     let program = assembly.program.ok_or(Failure::reported(Status::Program))?;
     if arguments.deny_warnings && !assembly.diagnostics.is_empty() {
         return Err(match arguments.message_format {
@@ -64,11 +66,16 @@ fn assemble(
         });
     }
     let Some(output) = output else { return Ok(()) };
+    output.spare("the output", &paths)?;
     if output == Output::Stdout && io::stdout().is_terminal() {
         let failure = Failure::new(Status::Usage, "bytecode is not written to a terminal");
         return Err(failure.help("name a file with `-o FILE`, or redirect standard output"));
     }
     let bytes = vm_bytecode::encode(&program)
         .map_err(|error| Failure::new(Status::File, format!("cannot write {output}: {error}")))?;
+    // It comes first, or a failure would leave an output that make takes to be up to date.
+    if let Some(depfile) = &arguments.depfile {
+        depfile::write(depfile, &output, input, &paths)?;
+    }
     output.write(|sink| sink.write_all(&bytes))
 }

@@ -2,20 +2,20 @@
 
 use std::ffi::{OsStr, OsString};
 use std::num::NonZero;
+use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{OsStringValueParser, TypedValueParser};
 use clap::{Arg, CommandFactory, Parser, ValueEnum, ValueHint};
-use vm_asm::Language;
 use vm_bytecode::{Opcode, VerifiedProgram};
 use vm_cli::arguments::Common;
-use vm_cli::files::{Input, Output, language_parser};
+use vm_cli::files::{Input, Output, SourceOptions};
 use vm_debug::{Setup, explore};
 use vm_exec::{Engine, Options, Scheduler};
 use vm_report::{Failure, Status};
 
 use crate::host;
-use crate::values::{self, Grant};
+use crate::values::{self, Access, Grant};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -50,9 +50,8 @@ pub(crate) struct Arguments {
     #[arg(value_name = "ARGUMENT", allow_negative_numbers = true)]
     words: Vec<OsString>,
 
-    /// The source's language, where its name (.vm, a folder or .pp, .asm, .rom) does not tell
-    #[arg(long, value_name = "LANGUAGE", value_parser = language_parser())]
-    pub(crate) from: Option<Language>,
+    #[command(flatten)]
+    pub(crate) source: SourceOptions,
 
     /// How many OS threads may run the program [default: the available parallelism]
     #[arg(short, long, value_name = "N", value_parser = values::workers)]
@@ -111,7 +110,7 @@ pub(crate) struct Arguments {
     #[arg(value_parser = OsStringValueParser::new().map(Output::from))]
     pub(crate) trace: Option<Output>,
 
-    /// At the end, print the lines and labels that ran most
+    /// At the end, print the lines, routines and labels that ran most
     #[arg(long, help_heading = INSIGHT)]
     profile: bool,
 
@@ -187,6 +186,14 @@ impl Arguments {
         let message = format!("{count} integers are given, but only 8 fit in g0 to g7");
         Err(Failure::new(Status::Usage, message)
             .help("a program can read more with `arg` or `geti`"))
+    }
+
+    /// Refuses a port or a trace that would be written over one of the program's `sources`.
+    pub(crate) fn spare(&self, sources: &[PathBuf]) -> Result<(), Failure> {
+        for Grant { port, path, .. } in self.ports.iter().filter(|it| it.access == Access::Write) {
+            Output::Path(path.clone()).spare(&format!("port {port}"), sources)?;
+        }
+        self.trace.iter().try_for_each(|trace| trace.spare("the trace", sources))
     }
 
     /// Refuses options that contradict each other.

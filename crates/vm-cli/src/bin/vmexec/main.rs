@@ -35,7 +35,8 @@ fn run(arguments: &Arguments, console: &Console) -> Result<ExitCode, Failure> {
     }
     let input = arguments.file.as_ref().expect("clap requires it without --completions");
     arguments.check()?;
-    let program = load_program(input, arguments.from, console)?;
+    let (program, sources) = load_program(input, &arguments.source, console)?;
+    arguments.spare(&sources)?;
     arguments.check_words(&program)?;
     let reporter = Reporter { program: &program, arguments, console };
 
