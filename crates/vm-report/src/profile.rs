@@ -12,13 +12,14 @@ use crate::{SourceText, terminal_safe};
 
 const SHOWN_LINES: usize = 15;
 const SHOWN_LABELS: usize = 10;
+const SHOWN_ROUTINES: usize = 15;
 
 /// Enough of a line to fill a quote, after any sensible indentation.
 const READ_CHARACTERS: usize = 1000;
 
 const BOLD: Style = Style::new().bold();
 
-/// The instructions of one line or label.
+/// The instructions of one line, routine or label.
 struct Spot {
     /// The first that ran.
     address: Address,
@@ -32,12 +33,13 @@ struct Profile<'a> {
     total: u64,
 }
 
-/// The lines and labels that ran most, given the `counts` by address that `scheduler` made.
+/// The lines, routines and labels that ran most, given the `counts` by address that `scheduler` made.
 pub fn render(program: &VerifiedProgram, counts: &[u64], scheduler: Scheduler) -> String {
     let profile = Profile { program, counts, total: counts.iter().sum() };
     let about = if scheduler == Scheduler::Steal { "about " } else { "" };
     let total = counted(profile.total as usize, "instruction");
-    format!("{BOLD}profile: {about}{total}{BOLD:#}\n{}{}", profile.lines(), profile.labels())
+    let tables = [profile.lines(), profile.routines(), profile.labels()].concat();
+    format!("{BOLD}profile: {about}{total}{BOLD:#}\n{tables}")
 }
 
 impl Profile<'_> {
@@ -63,6 +65,20 @@ impl Profile<'_> {
         })
     }
 
+    fn routines(&self) -> String {
+        let Some(debug) = self.program.debug.as_ref().filter(|debug| !debug.routines.is_empty())
+        else {
+            return String::new();
+        };
+        let spots = self.spots(|address| debug.routine_at(address).map(|routine| routine.start));
+        self.table("routine", &spots, SHOWN_ROUTINES, |address| {
+            match debug.routine_at(address).zip(debug.locate(address)) {
+                Some((routine, (file, _))) => (format!(":{}", routine.name), file.name.clone()),
+                None => ("(outside routines)".to_owned(), String::new()),
+            }
+        })
+    }
+
     fn labels(&self) -> String {
         let Some(debug) = self.program.debug.as_ref().filter(|debug| !debug.labels.is_empty())
         else {
@@ -71,7 +87,8 @@ impl Profile<'_> {
         let spots = self.spots(|address| debug.label_before(address).map(|label| label.address));
         self.table("label", &spots, SHOWN_LABELS, |address| {
             let name = debug.label_before(address).map(|label| format!(":{}", label.name));
-            (name.unwrap_or("(before any label)".to_owned()), String::new())
+            let routine = debug.routine_at(address).map(|routine| format!("in :{}", routine.name));
+            (name.unwrap_or("(before any label)".to_owned()), routine.unwrap_or_default())
         })
     }
 

@@ -15,6 +15,7 @@ mod output_files;
 mod ports;
 mod profile;
 mod reports;
+mod routines;
 mod sandbox;
 #[cfg(target_os = "linux")]
 mod signals;

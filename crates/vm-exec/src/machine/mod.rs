@@ -9,5 +9,5 @@ mod world;
 
 pub(crate) use run::Machine;
 pub(crate) use tracer::Tracer;
-pub(crate) use unwind::Activation;
+pub(crate) use unwind::{Activation, latest_calls};
 pub(crate) use world::World;

@@ -127,11 +127,11 @@ impl<'p> Machine<'p> {
     }
 
     /// Delivers the remaining output and sums the run up, once no worker is left.
-    pub(crate) fn conclude(&self, world: &World, stats: Stats) -> Outcome {
+    pub(crate) fn conclude(&self, world: &mut World, stats: Stats) -> Outcome {
         let mut ending = self.ending.lock().take().unwrap_or(Ending::Interrupted);
         let threads = match ending {
             Ending::Exited(_) | Ending::Fault(_) | Ending::PortFailed { .. } => Vec::new(),
-            _ => world.survey(),
+            _ => world.survey(self.program),
         };
         let gave_up = self.drain_output().err();
         let lost_output = gave_up.is_some();

@@ -9,6 +9,14 @@ use crate::heap::Heap;
 use crate::types::fault::Call;
 use crate::types::frame::{Frame, VariableView};
 
+/// Up to `most` runs of calls that have these return addresses, and how many calls that leaves out.
+pub(crate) fn latest_calls(returns: &[Address], most: usize) -> (Vec<Call>, usize) {
+    let runs = returns.chunk_by(|outer, inner| outer == inner).rev().take(most);
+    let calls = Vec::from_iter(runs.map(|run| Call { address: run[0] - 1, times: run.len() }));
+    let earlier = returns.len() - calls.iter().map(|call| call.times).sum::<usize>();
+    (calls, earlier)
+}
+
 /// One call of a thread that is standing still.
 #[derive(Clone, Copy)]
 pub(crate) struct Activation<'a> {

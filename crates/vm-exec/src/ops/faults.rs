@@ -6,8 +6,8 @@ use vm_bytecode::{Address, BinaryOp};
 
 use super::{Core, Exit, Flow};
 use crate::base::ThreadId;
-use crate::machine::Activation;
-use crate::types::fault::{Call, Cause, Fault, ObjectKind, Quantity};
+use crate::machine::{Activation, latest_calls};
+use crate::types::fault::{Cause, Fault, ObjectKind, Quantity};
 use crate::types::outcome::Ending;
 
 /// How many different calls a fault lists.
@@ -20,11 +20,7 @@ impl Core<'_> {
     pub(crate) fn fault(&mut self, cause: Cause) -> Exit {
         let (program, thread, heap) = (self.machine.program, self.thread, self.heap);
         let stacks = &self.stacks().frames;
-        let returns = stacks.returns();
-        let runs = returns.chunk_by(|outer, inner| outer == inner).rev().take(LISTED_CALLS);
-        let calls: Vec<_> =
-            runs.map(|run| Call { address: run[0] - 1, times: run.len() }).collect();
-        let earlier_calls = returns.len() - calls.iter().map(|call| call.times).sum::<usize>();
+        let (calls, earlier_calls) = latest_calls(stacks.returns(), LISTED_CALLS);
         let innermost =
             Activation::innermost(program, thread.pc(), thread.registers(), stacks.slots());
         let frames = innermost.frames(calls.iter().copied(), heap).collect();

@@ -5,7 +5,8 @@ use std::time::Duration;
 
 use vm_bytecode::Address;
 
-use crate::types::fault::Fault;
+use crate::types::fault::{Call, Fault};
+use crate::types::frame::Frame;
 use crate::types::trace::Trace;
 
 /// The result of a run that started.
@@ -77,6 +78,13 @@ pub struct ThreadSummary {
     pub id: i64,
     /// What keeps it from running.
     pub waiting: Waiting,
+    /// The innermost calls that led there, the latest first. This and the next two are told only
+    /// of a program with routines, and only for the first few dozen threads that are named.
+    pub calls: Vec<Call>,
+    /// How many earlier calls [`calls`](Self::calls) leaves out.
+    pub earlier_calls: usize,
+    /// The variables where it stands, and then at each of [`calls`](Self::calls).
+    pub frames: Vec<Frame>,
 }
 
 /// What a thread waits for. A channel is given by a small number that no other live one has.

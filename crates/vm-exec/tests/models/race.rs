@@ -77,7 +77,7 @@ fn run(program: &'static VerifiedProgram, host: Host, step: Step) -> String {
     while let Some(racers) = run_alone(&machine, &mut world, step, ready) {
         (world, ready) = race(&machine, world, step, racers);
     }
-    let ending = match machine.conclude(&world, Stats::default()).ending {
+    let ending = match machine.conclude(&mut world, Stats::default()).ending {
         Ending::Exited(0) => String::new(),
         Ending::Fault(fault) => fault.cause.to_string(),
         other => format!("{other:?}"),

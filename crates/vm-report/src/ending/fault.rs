@@ -4,7 +4,8 @@ use vm_bytecode::{ArithmeticError, BinaryOp};
 use vm_exec::{Cause, Fault, Limit, ObjectKind, Quantity};
 
 use super::places::{Note, Places, thread_name};
-use crate::counted;
+use super::trail::Trail;
+use crate::wording::shortened;
 
 pub(super) fn report(places: &Places<'_>, fault: &Fault) -> String {
     let (heading, explanation) = match fault.cause {
@@ -16,21 +17,42 @@ pub(super) fn report(places: &Places<'_>, fault: &Fault) -> String {
     if !places.has_excerpt(fault.address) {
         notes.insert(0, Note::new("in", &thread));
     }
-    notes.extend(fault.calls.iter().map(|call| {
-        let times = if call.times > 1 { format!(" ({} times)", call.times) } else { String::new() };
-        Note::new("called from", places.describe(call.address) + &times)
-    }));
-    if fault.earlier_calls > 0 {
-        notes.push(Note::new("not shown", counted(fault.earlier_calls, "earlier call")));
-    }
+    let routine = places.routine(fault.address);
+    notes.extend(routine.map(|it| Note::new("in routine", format!(":{}", shortened(&it.name)))));
+    let Fault { calls, earlier_calls, frames, .. } = fault;
+    let trail = Trail { calls, earlier_calls: *earlier_calls, frames, owner: None };
+    notes.extend(trail.notes(places));
     notes.extend(fault.spawned_at.map(|address| Note::new("spawned at", places.describe(address))));
     let cause = fault.cause.to_string();
     notes.extend(match explanation {
         Some(_) => Some(Note::new("in the compiled code", &cause)),
-        None => help(&fault.cause).map(|help| Note::new("help", help)),
+        None => (routine.and_then(|_| help_in_routine(&fault.cause)).map(String::from))
+            .or_else(|| help(&fault.cause))
+            .map(|help| Note::new("help", help)),
     });
     let remark = (fault.address, format!("in {thread}"));
-    places.report(heading, &explanation.unwrap_or(cause), &[remark], &notes)
+    let remarks = Vec::from_iter([remark].into_iter().chain(trail.library_entry(places)));
+    places.report(heading, &explanation.unwrap_or(cause), &remarks, &notes)
+}
+
+/// Where [`help`] would name an instruction that a routine may not use.
+fn help_in_routine(cause: &Cause) -> Option<&'static str> {
+    Some(match cause {
+        Cause::NoSuchThread { .. } => "thread ids come from `launch` and `tself`",
+        Cause::DeletedThread { .. } => {
+            "`join` and `tdel` delete a thread, so it is joined only once"
+        }
+        Cause::NotAnAddress { found: ObjectKind::Closure } => "to call a closure, use `invokec`",
+        Cause::NotAnAddress { .. } => "an address comes from a label, as in `set target :name`",
+        Cause::NoSuchObject { expected: [ObjectKind::Closure], .. } => {
+            "`invokec` calls what `closure` makes; to call an address, use `invoke`"
+        }
+        Cause::Limit(Limit::Threads(_)) => {
+            "`join` threads, start them with `launch _`, or raise `--max-threads`"
+        }
+        Cause::Limit(Limit::Calls(_) | Limit::Slots(_)) => "look for a recursion without end",
+        _ => return None,
+    })
 }
 
 fn help(cause: &Cause) -> Option<String> {

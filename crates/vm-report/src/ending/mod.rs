@@ -4,6 +4,7 @@ mod fault;
 mod places;
 mod summary;
 mod threads;
+mod trail;
 
 use std::io::{self, ErrorKind};
 

@@ -1,6 +1,6 @@
 //! Reports that point to addresses, with as much of the source as the program carries.
 
-use vm_bytecode::{Address, Position, VerifiedProgram};
+use vm_bytecode::{Address, Position, Routine, VerifiedProgram};
 
 use crate::wording::shortened;
 use crate::{Mark, Report, SourceText, Tone};
@@ -35,7 +35,16 @@ impl<'a> Places<'a> {
         self.program.debug.as_ref()?.explain(address).map(shortened)
     }
 
-    /// `file:line:column, under :label`, or as much of that as is known.
+    pub(super) fn routine(&self, address: Address) -> Option<&'a Routine> {
+        self.program.debug.as_ref()?.routine_at(address)
+    }
+
+    pub(super) fn is_in_library(&self, address: Address) -> bool {
+        let place = self.program.debug.as_ref().and_then(|debug| debug.locate(address));
+        place.is_some_and(|(file, _)| file.name.starts_with("std:"))
+    }
+
+    /// `file:line:column`, and `in :routine` or `under :label`, or as much of that as is known.
     pub(super) fn describe(&self, address: Address) -> String {
         match self.line_of(address) {
             Some(line) => line,
@@ -47,9 +56,10 @@ impl<'a> Places<'a> {
     fn line_of(&self, address: Address) -> Option<String> {
         let debug = self.program.debug.as_ref()?;
         let (file, Position { line, column, .. }) = debug.locate(address)?;
-        let label = debug.label_before(address).map(|label| shortened(&label.name));
-        let label = label.map(|label| format!(", under :{label}")).unwrap_or_default();
-        Some(format!("{}:{line}:{column}{label}", file.name))
+        let named = |word, name| format!(", {word} :{}", shortened(name));
+        let within = (self.routine(address).map(|routine| named("in", &routine.name)))
+            .or_else(|| debug.label_before(address).map(|label| named("under", &label.name)));
+        Some(format!("{}:{line}:{column}{}", file.name, within.unwrap_or_default()))
     }
 
     /// The notes that identify the instruction at `address`, and its line if no excerpt does.

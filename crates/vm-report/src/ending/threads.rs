@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use vm_exec::{ThreadGroup, ThreadSummary, Waiting};
 
 use super::places::{Note, Places, thread_name};
+use super::trail::Trail;
 use crate::counted;
 
 const SHOWN_PLACES: usize = 20;
@@ -21,7 +22,7 @@ pub(super) fn report(
     groups.sort_by_key(|group| (!has_main(group), Reverse(group.count)));
     let (shown, others) = groups.split_at(groups.len().min(SHOWN_PLACES));
 
-    let remarks = Vec::from_iter(shown.iter().map(|group| (group.address, who(group))));
+    let mut remarks = Vec::from_iter(shown.iter().map(|group| (group.address, who(group))));
     let mut notes = Vec::new();
     for group in shown {
         let mut place = places.describe(group.address);
@@ -29,9 +30,19 @@ pub(super) fn report(
             place = format!("{place}, {}", places.instruction(group.address));
         }
         let explanation = places.explanation(group.address);
-        notes.extend(
-            sentences(group, explanation.as_deref()).map(|sentence| Note::new(&place, sentence)),
-        );
+        for alike in group.members.chunk_by(are_alike) {
+            notes.push(Note::new(&place, sentence(alike, explanation.as_deref())));
+            let ThreadSummary { id, calls, earlier_calls, frames, .. } = &alike[0];
+            let owner = (alike.len() > 1).then_some(*id);
+            let trail = Trail { calls, earlier_calls: *earlier_calls, frames, owner };
+            notes.extend(trail.notes(places));
+            let entry = trail.library_entry(places).filter(|entry| !remarks.contains(entry));
+            remarks.extend(entry);
+        }
+        let unnamed = group.count - group.members.len();
+        if unnamed > 0 {
+            notes.push(Note::new(&place, format!("and {}", counted(unnamed, "more thread"))));
+        }
     }
     if !others.is_empty() {
         let threads = counted(others.iter().map(|group| group.count).sum(), "thread");
@@ -48,12 +59,10 @@ fn who(group: &ThreadGroup) -> String {
     }
 }
 
-/// One for each run of threads that wait for the same thing, and one for those not named.
-fn sentences(group: &ThreadGroup, explanation: Option<&str>) -> impl Iterator<Item = String> {
-    let unnamed = group.count - group.members.len();
-    let rest = (unnamed > 0).then(|| format!("and {}", counted(unnamed, "more thread")));
-    let runs = group.members.chunk_by(|one, next| one.waiting == next.waiting);
-    runs.map(move |alike| sentence(alike, explanation)).chain(rest)
+/// Threads that came the same way to wait for the same thing share a sentence.
+fn are_alike(one: &ThreadSummary, other: &ThreadSummary) -> bool {
+    one.waiting == other.waiting
+        && (&one.calls, one.earlier_calls) == (&other.calls, other.earlier_calls)
 }
 
 fn sentence(alike: &[ThreadSummary], explanation: Option<&str>) -> String {

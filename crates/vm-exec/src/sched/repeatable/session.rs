@@ -124,7 +124,7 @@ impl<'p> Session<'p> {
         self.machine.idle.close();
         let stats = Stats { threads: 1 + self.driver.spawned, ..Stats::default() };
         let profile = self.driver.tally.take().map(Tally::counts);
-        Outcome { profile, ..self.machine.conclude(&self.world, stats) }
+        Outcome { profile, ..self.machine.conclude(&mut self.world, stats) }
     }
 
     pub(crate) fn run_to_end(mut self) -> Outcome {

@@ -88,7 +88,7 @@ pub(crate) fn run_on_workers(
         work_together(&shared, &mut first, helper_count(options), &engine);
     }
     drop(first);
-    machine.conclude(&shared.world.into_inner(), shared.stats.into_inner())
+    machine.conclude(&mut shared.world.into_inner(), shared.stats.into_inner())
 }
 
 fn helper_count(options: &Options) -> usize {
