@@ -56,12 +56,6 @@ fn labels(program: &VerifiedProgram) -> Labels<'_> {
             labels.entry(label.address).or_default().push(Cow::Borrowed(&label.name));
         }
     }
-    // Targets use the last name of an address, and a routine's says more than that of its first line.
-    for routine in program.debug.iter().flat_map(|debug| &debug.routines) {
-        if let Some(names) = labels.get_mut(&routine.start) {
-            names.sort_by_key(|name| *name == routine.name);
-        }
-    }
     for operand in program.code.iter().flat_map(|instr| instr.operands()) {
         if let Operand::Target(Target::Fixed(address)) = operand {
             labels.entry(address).or_insert_with(|| {

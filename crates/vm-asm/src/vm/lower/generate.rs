@@ -51,9 +51,16 @@ pub(super) fn generate(
             generator.writer.check_length(room)?;
         }
         if std::mem::replace(&mut slots, generator.slots_needed) == slots {
+            put_name_last(&mut generator.writer.chunk.steps);
             return Ok((generator.writer.chunk, generator.writer.changed));
         }
     }
+}
+
+/// An address goes by its last label, and a routine's name says more than that of its first line.
+fn put_name_last(steps: &mut [Step]) {
+    let labels = steps.iter().take_while(|step| matches!(step.action, Action::Label(_))).count();
+    steps[..labels].rotate_left(labels.min(1));
 }
 
 impl Generator<'_> {
