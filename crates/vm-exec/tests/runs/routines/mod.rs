@@ -36,7 +36,7 @@ fn check(program: &Program, engine: usize, slice: u32) -> Result<(), TestCaseErr
     let code = assemble(&format!("{program:?}"));
     let (output, fault) = evaluate(program);
     for (engine, workers, collect_always) in
-        [(ENGINES[0], 1, true), (ENGINES[engine], 2, slice % 2 == 0)]
+        [(ENGINES[0], 1, true), (ENGINES[engine], 2, slice.is_multiple_of(2))]
     {
         let mut options = options(engine, workers);
         (options.stress.slice, options.stress.collect_always) =
