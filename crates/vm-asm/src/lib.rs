@@ -31,7 +31,7 @@ pub use vm_bytecode;
 use vm_bytecode::{SourceFile, VerifiedProgram};
 
 use crate::diagnostic::Reports;
-pub use crate::diagnostic::{Code, Diagnostic, Label, MAX_DIAGNOSTICS, Severity};
+pub use crate::diagnostic::{Code, Diagnostic, Edit, Label, MAX_DIAGNOSTICS, Severity, Suggestion};
 use crate::emit::Emitter;
 use crate::includes::NoIncludes;
 pub use crate::includes::{IncludeError, Includes};

@@ -1,7 +1,7 @@
 //! The assembler's diagnostics, in each format.
 
 use serde::Serialize;
-use vm_asm::{Assembly, Code, Diagnostic, Severity};
+use vm_asm::{Assembly, Code, Diagnostic, Edit, Severity, Suggestion};
 
 use crate::safe_text::replace_unsafe;
 use crate::{Mark, Report, SourceText, Tone, terminal_safe};
@@ -17,7 +17,7 @@ pub enum MessageFormat {
     Json,
 }
 
-/// Every object has the same keys, but for `help`. What a message lacks is null.
+/// Every object has the same keys, but for `help` and `suggestions`. What a message lacks is null.
 #[derive(Default, Serialize)]
 pub(crate) struct JsonMessage<'a> {
     pub(crate) severity: &'a str,
@@ -28,6 +28,26 @@ pub(crate) struct JsonMessage<'a> {
     pub(crate) column: Option<u32>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) help: Option<&'a str>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) suggestions: Vec<JsonSuggestion<'a>>,
+}
+
+#[derive(Serialize)]
+pub(crate) struct JsonSuggestion<'a> {
+    message: &'a str,
+    certain: bool,
+    edits: Vec<JsonEdit<'a>>,
+}
+
+#[derive(Serialize)]
+struct JsonEdit<'a> {
+    file: &'a str,
+    line: u32,
+    column: u32,
+    length: u32,
+    start: usize,
+    end: usize,
+    replacement: &'a str,
 }
 
 impl<'a> JsonMessage<'a> {
@@ -58,7 +78,7 @@ pub fn render(name: &str, names: &[String], assembly: &Assembly, format: Message
         match format {
             MessageFormat::Human => human(diagnostic, file, &sources),
             MessageFormat::Short => short(diagnostic, file),
-            MessageFormat::Json => json(diagnostic, file),
+            MessageFormat::Json => json(diagnostic, file, names),
         }
     }));
     if assembly.omitted > 0 {
@@ -107,7 +127,7 @@ fn short(diagnostic: &Diagnostic, file: &str) -> String {
     format!("{file}:{}:{}: {heading}: {message}\n", position.line, position.column)
 }
 
-fn json(diagnostic: &Diagnostic, file: &str) -> String {
+fn json(diagnostic: &Diagnostic, file: &str, names: &[String]) -> String {
     let message = JsonMessage {
         severity: &diagnostic.code.severity().to_string(),
         code: Some(diagnostic.code.as_str()),
@@ -116,6 +136,24 @@ fn json(diagnostic: &Diagnostic, file: &str) -> String {
         line: Some(diagnostic.position.line),
         column: Some(diagnostic.position.column),
         help: diagnostic.help.as_deref(),
+        suggestions: diagnostic.suggestions.iter().map(|it| json_suggestion(it, names)).collect(),
     };
     message.line()
+}
+
+fn json_suggestion<'a>(suggestion: &'a Suggestion, names: &'a [String]) -> JsonSuggestion<'a> {
+    let edits = suggestion.edits.iter().map(|Edit { position, bytes, replacement, .. }| JsonEdit {
+        file: &names[position.file as usize],
+        line: position.line,
+        column: position.column,
+        length: position.length,
+        start: bytes.start,
+        end: bytes.end,
+        replacement,
+    });
+    JsonSuggestion {
+        message: &suggestion.message,
+        certain: suggestion.is_certain,
+        edits: edits.collect(),
+    }
 }

@@ -2,6 +2,7 @@
 
 mod code;
 mod report;
+mod suggestion;
 mod typography;
 mod wording;
 
@@ -12,10 +13,12 @@ use vm_bytecode::Position;
 pub use self::code::Code;
 pub use self::report::MAX_DIAGNOSTICS;
 pub(crate) use self::report::{Earliest, Report, Reports};
+pub(crate) use self::suggestion::Advice;
+pub use self::suggestion::{Edit, Suggestion};
 pub(crate) use self::typography::{plain_form, typographic, typographic_in};
 pub(crate) use self::wording::{case_note, closest, counted, duplicate, quote, shorten};
 
-/// An error or a warning. Its texts are short and hold no control characters.
+/// An error or a warning. Its messages are short and hold no control characters.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Diagnostic {
@@ -29,6 +32,8 @@ pub struct Diagnostic {
     pub labels: Vec<Label>,
     /// What to do about it.
     pub help: Option<String>,
+    /// Changes that each remove it. They are alternatives: apply one at most.
+    pub suggestions: Vec<Suggestion>,
 }
 
 /// A remark on a stretch of source text.

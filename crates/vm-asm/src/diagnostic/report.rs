@@ -1,6 +1,6 @@
 //! Diagnostics while they are collected, with byte offsets for places.
 
-use super::{Code, Diagnostic, Label};
+use super::{Advice, Code, Diagnostic, Label};
 use crate::source::{Locator, Span};
 
 /// The most diagnostics that one run gives. The rest are only counted.
@@ -12,7 +12,7 @@ pub(crate) struct Report {
     pub(crate) message: String,
     pub(crate) span: Span,
     labels: Vec<(Span, String)>,
-    help: Option<String>,
+    help: Option<Advice>,
 }
 
 impl Report {
@@ -36,7 +36,7 @@ impl Report {
         self
     }
 
-    pub(crate) fn help(self, help: impl Into<String>) -> Self {
+    pub(crate) fn help(self, help: impl Into<Advice>) -> Self {
         Self { help: Some(help.into()), ..self }
     }
 
@@ -46,7 +46,9 @@ impl Report {
         let labels = (labels.into_iter())
             .map(|(span, message)| Label { position: locator.position(span), message })
             .collect();
-        Diagnostic { code, message, position, labels, help }
+        let (help, advice) = help.map(|advice| (advice.help.clone(), advice)).unzip();
+        let suggestions = Vec::from_iter(advice.and_then(|advice| advice.locate(locator)));
+        Diagnostic { code, message, position, labels, help, suggestions }
     }
 }
 

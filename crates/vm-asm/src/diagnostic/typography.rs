@@ -1,6 +1,6 @@
 //! Characters that word processors put in place of plain ones.
 
-use super::{Code, Report};
+use super::{Advice, Code, Report};
 use crate::source::Span;
 
 /// What such a character is called, and what it stands for.
@@ -29,7 +29,14 @@ pub(crate) fn typographic(character: char, span: Span) -> Option<Report> {
     let message = format!("{name} `{character}` (U+{:04X})", u32::from(character));
     let minus = if plain == "-" { "minus " } else { "" };
     let report = Report::new(Code::Character, message, span, format!("this is not a `{plain}`"));
-    Some(report.help(format!("type the plain {minus}`{plain}` instead")))
+    let help = format!("type the plain {minus}`{plain}` instead");
+    // A quote can only be mended with its partner, and a dash or a dot may be punctuation.
+    Some(report.help(match plain {
+        "\"" | "'" => help.into(),
+        _ => {
+            Advice::edit(help, span, plain).certain_if(!name.ends_with("dash") && character != '·')
+        }
+    }))
 }
 
 /// The report of the first such character in `span`, if there is one.

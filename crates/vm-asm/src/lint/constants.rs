@@ -56,7 +56,7 @@ fn allowed_values(instr: Instr, operand: &str) -> Option<(&'static str, RangeInc
 fn zero_divisor(span: Span) -> Report {
     let message = "division by zero: this instruction faults whenever it runs";
     Report::new(Code::ZeroDivisor, message, span, "the divisor is 0")
-        .help("the divisor comes last: `eval r0 / r1 2` computes r1 / 2")
+        .help("the divisor comes last: `eval dest / left right` divides `left` by `right`")
 }
 
 pub(crate) fn out_of_range(

@@ -96,7 +96,7 @@ fn check_called_labels(code: &[Instr], reached: &[bool], spans: &[Span], reports
 fn falls_into(before: Span, first: Span, call: Span) -> Report {
     let message = "the code runs on into a label that is also called";
     let mut report =
-        Report::new(Code::FallsIntoCall, message, before, "nothing stops it after this");
+        Report::new(Code::FallsIntoCall, message, before, "nothing stops the thread after this");
     if first != call {
         report = report.label(first, "the called code starts here");
     }

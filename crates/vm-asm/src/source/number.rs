@@ -3,7 +3,7 @@
 use std::num::IntErrorKind;
 
 use super::Span;
-use crate::diagnostic::{Code, Report, Reports, quote, typographic_in};
+use crate::diagnostic::{Advice, Code, Report, Reports, quote, typographic_in};
 
 /// Whether `word` is meant as a number.
 pub(crate) fn starts_like_number(word: &str) -> bool {
@@ -74,16 +74,24 @@ pub(crate) fn is_decimal(written: &str) -> bool {
 fn misspelt_number(written: &str, span: Span, radix: u32) -> Report {
     let hex_by_suffix =
         (written.strip_suffix(['h', 'H'])).and_then(|digits| u64::from_str_radix(digits, 16).ok());
+    let report = Report::new(
+        Code::Number,
+        format!("invalid number {}", quote(written)),
+        span,
+        "not an integer",
+    );
     let help = match (radix, hex_by_suffix) {
-        (_, Some(value)) => format!("write a hexadecimal number as `0x{value:X}`"),
+        (_, Some(value)) => {
+            let help = format!("write a hexadecimal number as `0x{value:X}`");
+            return report.help(Advice::edit(help, span, format!("0x{value:X}")).certain());
+        }
         _ if written.contains('.') => "every value is an integer; group digits as `1_000`".into(),
         (16, _) => "after `0x` come the digits 0 to 9 and A to F, as in `0xFF`".to_owned(),
         (8, _) => "after `0o` come the digits 0 to 7, as in `0o17`".to_owned(),
         (2, _) => "after `0b` come the digits 0 and 1, as in `0b101`".to_owned(),
         _ => "numbers look like `42`, `1_000`, `0xFF`, `0o17` and `0b101`".to_owned(),
     };
-    Report::new(Code::Number, format!("invalid number {}", quote(written)), span, "not an integer")
-        .help(help)
+    report.help(help)
 }
 
 fn number_out_of_range(written: &str, span: Span, radix: u32) -> Report {

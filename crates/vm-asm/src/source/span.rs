@@ -1,5 +1,7 @@
 //! Places in the text, as byte offsets and as lines and columns.
 
+use std::ops::Range;
+
 use vm_bytecode::Position;
 
 use super::FileStart;
@@ -38,6 +40,12 @@ pub(crate) struct Locator<'a> {
 impl<'a> Locator<'a> {
     pub(crate) fn new(text: &'a str, files: &'a [FileStart]) -> Self {
         Self { text, files, offset: 0, line: 1, column: 1 }
+    }
+
+    /// `span`, counted from the start of the `file` that it is in.
+    pub(crate) fn bytes_in(&self, file: u32, span: Span) -> Range<usize> {
+        let start = self.files.get(file as usize).map_or(0, |file| file.offset);
+        span.start as usize - start..span.end as usize - start
     }
 
     pub(crate) fn position(&mut self, span: Span) -> Position {

@@ -1,55 +1,64 @@
 //! Wrong operands of `invoke`, `invokec`, `launch`, `join` and `return`.
 
+use super::context::Context;
 use super::expressions::{not_constant, string_as_number};
 use super::form::found;
 use super::names::{unknown_name, unknown_register};
 use super::operand_count::{given, habit, run_together, span_of};
 use super::operand_kind::is_unknown_word;
-use crate::diagnostic::{Code, Report, counted, quote, shorten};
+use super::rewrite::{self, replace, tail};
+use crate::diagnostic::{Advice, Code, Report, counted, quote, shorten};
+use crate::source::Span;
 use crate::vm::check::{MOST_ARGUMENTS, Role};
 use crate::vm::mistake::Flaw;
-use crate::vm::resolve::{Argument, Scope, Shape};
+use crate::vm::resolve::{Argument, Shape};
 use crate::vm::syntax::{Keyword, Kind, Statement};
 
 pub(super) fn flaw(
-    scope: Scope<'_>,
+    scope: Context<'_>,
     keyword: Keyword,
     statement: Statement,
     arguments: &[Argument],
     flaw: Flaw,
-) -> Report {
+) -> Option<Report> {
     let lacks_dest = arguments.first().is_some_and(|first| {
         first.lone_kind() == Some(Kind::Label)
             || (first.shape == Shape::Text && keyword != Keyword::Return)
     });
-    match flaw {
-        Flaw::Misplaced => {
-            let message = "`return` cannot stand outside a routine";
-            Report::new(Code::Misplaced, message, statement.word, "this is outside a routine").help(
-                "plain code goes back to its caller with `ret`, and leaves the result in `r0`",
-            )
-        }
+    Some(match flaw {
+        Flaw::Misplaced => return_outside(scope, statement),
         Flaw::ArgumentCount(header) => argument_count(scope, statement, &arguments[1..], header),
+        Flaw::OperandKind(1..) if lacks_dest => return None,
         Flaw::OperandCount | Flaw::OperandKind(0) if lacks_dest && keyword != Keyword::Return => {
             let (word, target) = (keyword.word(), arguments[0].span());
-            let line = format!("{word} _ {}", target.to(statement.span).of(scope.text));
+            let line = quote(&format!("{word} _ {}", target.to(statement.span).of(scope.text)));
             let message = format!("`{word}` needs a place for its result before the target");
-            Report::new(Code::OperandCount, message, target, "`dest` is missing before this").help(
-                format!(
-                    "the form is `{}`; to discard the result, write {}",
-                    keyword.form(),
-                    quote(&line)
-                ),
-            )
+            let help =
+                format!("the form is `{}`; to discard the result, write {line}", keyword.form());
+            Report::new(Code::OperandCount, message, target, "`dest` is missing before this")
+                .help(Advice::edit(help, Span { end: target.start, ..target }, "_ "))
         }
         Flaw::OperandKind(index) => {
-            operand_kind(scope, keyword, arguments[index], Role::of(keyword, index))
+            return operand_kind(scope, keyword, arguments[index], Role::of(keyword, index));
         }
         _ => operand_count(scope, keyword, statement, arguments),
-    }
+    })
 }
 
-fn form_help(scope: Scope<'_>, keyword: Keyword) -> String {
+fn return_outside(scope: Context<'_>, statement: Statement) -> Report {
+    let general = "plain code leaves its result in `r0`, and goes back with `ret`";
+    let mut lines = match tail(statement).of(scope.text).trim() {
+        "" | "r0" => Ok(Vec::new()),
+        value => rewrite::assign(scope, "r0", value),
+    };
+    lines.iter_mut().for_each(|lines| lines.push("ret".to_owned()));
+    let advice = replace(scope, statement, &format!("{general}: "), lines, false);
+    let message = "`return` cannot stand outside a routine";
+    Report::new(Code::Misplaced, message, statement.word, "this is outside a routine")
+        .help(advice.unwrap_or_else(|| general.into()))
+}
+
+fn form_help(scope: Context<'_>, keyword: Keyword) -> String {
     let (first, second) = if scope.is_routine() { ("a", "b") } else { ("r0", "r1") };
     let operands = match keyword {
         Keyword::Invoke | Keyword::Launch => format!("{first} :area {second} 3"),
@@ -61,7 +70,7 @@ fn form_help(scope: Scope<'_>, keyword: Keyword) -> String {
 }
 
 fn operand_count(
-    scope: Scope<'_>,
+    scope: Context<'_>,
     keyword: Keyword,
     statement: Statement,
     arguments: &[Argument],
@@ -91,7 +100,12 @@ fn operand_count(
     })
 }
 
-fn operand_kind(scope: Scope<'_>, keyword: Keyword, argument: Argument, role: Role) -> Report {
+fn operand_kind(
+    scope: Context<'_>,
+    keyword: Keyword,
+    argument: Argument,
+    role: Role,
+) -> Option<Report> {
     let (span, own) =
         (argument.span(), if scope.is_routine() { "a variable" } else { "a register" });
     let expected = match (role, argument.shape) {
@@ -101,19 +115,19 @@ fn operand_kind(scope: Scope<'_>, keyword: Keyword, argument: Argument, role: Ro
         _ if let Some(report) =
             unknown_register(scope, span).filter(|_| is_unknown_word(scope, argument)) =>
         {
-            return report;
+            return Some(report);
         }
         (Role::Dest, _) => format!("{own} or `_`"),
         (_, Shape::Table(_)) => return not_constant(scope, span),
         (Role::Result | Role::Thread, Shape::Text) => {
-            return string_as_number(scope.text, span, false);
+            return Some(string_as_number(scope, span));
         }
         (Role::Target, Shape::Text) => {
             let message =
                 format!("{} is not the name of a host function", shorten(span.of(scope.text)));
-            return Report::new(Code::Name, message, span, "not a name").help(
-                "such a name is made of letters, digits, `_`, `.` and `-`, as in `\"clock\"`",
-            );
+            let help =
+                "such a name is made of letters, digits, `_`, `.` and `-`, as in `\"clock\"`";
+            return Some(Report::new(Code::Name, message, span, "not a name").help(help));
         }
         (Role::Closure, _) => format!("{own} that holds a closure"),
         _ => "a value".to_owned(),
@@ -124,12 +138,12 @@ fn operand_kind(scope: Scope<'_>, keyword: Keyword, argument: Argument, role: Ro
         (Role::Closure, Some(Kind::Label)) => "a label is called with `invoke`".to_owned(),
         _ => form_help(scope, keyword),
     };
-    Report::new(Code::OperandKind, message, span, format!("expected {expected}")).help(help)
+    Some(Report::new(Code::OperandKind, message, span, format!("expected {expected}")).help(help))
 }
 
 /// `passed` starts with the target.
 fn argument_count(
-    scope: Scope<'_>,
+    scope: Context<'_>,
     statement: Statement,
     passed: &[Argument],
     header: Statement,

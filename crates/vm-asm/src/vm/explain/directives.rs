@@ -1,13 +1,16 @@
 //! Directives that are incomplete, misplaced or left open.
 
+use super::context::Context;
+use super::loose::Loose;
 use super::operand_count::{habit, run_together, span_of};
+use super::rewrite::replace;
 use crate::IncludeError;
-use crate::diagnostic::{Code, Report, quote, shorten};
+use crate::diagnostic::{Advice, Code, Report, closest, quote, shorten};
 use crate::source::Span;
 use crate::vm::check::MOST_ARGUMENTS;
 use crate::vm::mistake::Flaw;
-use crate::vm::resolve::{Argument, Scope};
-use crate::vm::syntax::{Directive, Kind, Statement};
+use crate::vm::resolve::{Argument, Shape};
+use crate::vm::syntax::{Directive, Kind, Lexer, Statement, Token};
 
 pub(super) fn form_help(directive: Directive) -> String {
     let example = match directive {
@@ -22,8 +25,62 @@ pub(super) fn form_help(directive: Directive) -> String {
     format!("the form is `{}`, as in `{} {example}`", directive.form(), directive.word())
 }
 
+/// `defined` is the name that the statement may be meant to define.
+pub(super) fn unknown_directive(
+    scope: Context<'_>,
+    statement: Statement,
+    defined: Option<Span>,
+) -> Report {
+    let (span, word) = (statement.word, statement.word.of(scope.text));
+    let known = || Directive::ALL.iter().map(|directive| directive.word());
+    let called = |ours: Directive| {
+        Advice::edit(
+            format!("here it is called `{}`: {}", ours.word(), form_help(ours)),
+            span,
+            ours.word(),
+        )
+    };
+    let advice = match shorten(word).to_lowercase().as_str() {
+        ".text" | ".data" | ".section" | ".global" | ".globl" | ".org" => {
+            let help = "remove this line: a program is one list of instructions, run from the top";
+            Advice::edit(help, statement.span, "")
+        }
+        ".ascii" | ".asciz" | ".string" | ".byte" | ".word" => {
+            "numbers go in a `.table`; other data is made at run time, by `string`, `array` and `buffer`".into()
+        }
+        ".func" | ".function" | ".fn" | ".sub" | ".routine" | ".macro" => called(Directive::Proc),
+        ".endp" | ".endproc" | ".endfunc" | ".endm" => Advice::edit("a routine ends with `.end`", statement.span, ".end"),
+        ".local" | ".let" => called(Directive::Var),
+        ".import" | ".use" => called(Directive::Include),
+        _ => match (closest(word, known()), defined) {
+            (None | Some(".const"), Some(name)) => constant_definition(scope, statement, name),
+            (Some(similar), _) => Advice::edit(format!("did you mean `{similar}`?"), span, similar),
+            _ => format!("the directives are {}", Vec::from_iter(known().map(quote)).join(", ")).into(),
+        },
+    };
+    let message = format!("unknown directive {}", quote(word));
+    Report::new(Code::UnknownDirective, message, span, "not a directive").help(advice)
+}
+
+/// For `.equ SIZE 8`, `SIZE equ 8`, `const SIZE = 8` and the like.
+pub(super) fn constant_definition(scope: Context<'_>, statement: Statement, name: Span) -> Advice {
+    let (text, lead) = (scope.text, "define a constant with `.const NAME value`");
+    let mut rest = Lexer::new(text, Span { start: name.end, ..statement.span }).peekable();
+    let is_link = |token: &Token| token.kind == Kind::Comma || token.span.of(text) == "=";
+    let link = rest.next_if(|token| name == statement.word || is_link(token));
+    let is_equ = |span: Span| span.of(text).trim_start_matches('.').eq_ignore_ascii_case("equ");
+    let is_plain = is_equ(statement.word) || link.is_some_and(|link| is_equ(link.span));
+    let value =
+        rest.next().and_then(|first| Loose::read(scope, first.span.to(statement.span).of(text)));
+    let line = value
+        .filter(|value| value.shape == Shape::Constant)
+        .map(|value| format!(".const {} {}", name.of(text), value.text));
+    line.and_then(|line| replace(scope, statement, &format!("{lead}: "), Ok(vec![line]), is_plain))
+        .unwrap_or_else(|| lead.into())
+}
+
 pub(super) fn flaw(
-    scope: Scope<'_>,
+    scope: Context<'_>,
     directive: Directive,
     statement: Statement,
     arguments: &[Argument],
@@ -41,8 +98,16 @@ pub(super) fn flaw(
                 _ => ("a register", None),
             };
             let help = match plain.filter(|_| argument.lone_kind() == Some(Kind::Word)) {
-                Some(plain) => format!("write {}", quote(&plain)),
-                None => form_help(directive),
+                Some(plain) => {
+                    Advice::edit(format!("write {}", quote(&plain)), argument.span(), plain)
+                        .certain_if(directive == Directive::Proc)
+                }
+                None if directive == Directive::Reg => format!(
+                    "the registers are `r0` to `r7` and `g0` to `g7`; {}",
+                    form_help(directive)
+                )
+                .into(),
+                None => form_help(directive).into(),
             };
             let message = format!("`{word}` needs {expected} here, not {}", quote(written));
             Report::new(Code::OperandKind, message, argument.span(), format!("expected {expected}"))
@@ -53,7 +118,7 @@ pub(super) fn flaw(
 }
 
 fn operand_count(
-    scope: Scope<'_>,
+    scope: Context<'_>,
     directive: Directive,
     statement: Statement,
     arguments: &[Argument],
@@ -144,7 +209,7 @@ pub(super) fn unclosed(text: &str, opening: Span, next: Option<Span>) -> Report 
 
 pub(super) fn stray_end(span: Span) -> Report {
     Report::new(Code::Unclosed, "this `.end` closes nothing", span, "no routine or table is open")
-        .help("remove this line: a program needs no mark at its end")
+        .help(Advice::edit("remove it: a program needs no mark at its end", span, ""))
 }
 
 pub(super) fn include(text: &str, path: Span, chain: &[Span], error: IncludeError) -> Report {
@@ -155,6 +220,8 @@ pub(super) fn include(text: &str, path: Span, chain: &[Span], error: IncludeErro
     let report =
         chain.iter().fold(report, |report, &outer| report.label(outer, "reached through this"));
     report.help(
-        error.help.map_or("a path starts at the folder of the file that names it".into(), harmless),
+        error
+            .help
+            .map_or("a path starts at the folder of the file that names it".to_owned(), harmless),
     )
 }

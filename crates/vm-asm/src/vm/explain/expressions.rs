@@ -1,22 +1,27 @@
 //! Expressions that are wrongly put together, or have no value.
 
-use vm_bytecode::{ArithmeticError, BinaryOp};
+use vm_bytecode::{ArithmeticError, BinaryOp, Opcode};
 
 use super::characters::bad_token;
+use super::context::Context;
+use super::loose::Loose;
+use super::rewrite::{self, replace, restate};
 use super::statements::{starts_statement, two_statements};
-use crate::diagnostic::{Code, Report, quote, shorten};
+use crate::diagnostic::{Advice, Code, Report, quote, shorten};
 use crate::source::Span;
-use crate::vm::resolve::{Scope, Shape};
-use crate::vm::syntax::{Kind, Lexer, MAX_NESTING, SyntaxError, Token, unquoted};
+use crate::vm::resolve::Shape;
+use crate::vm::syntax::{Head, Kind, Lexer, MAX_NESTING, Mnemonic, SyntaxError, Token, unquoted};
+
+pub(super) const COMPUTE_FIRST: &str = "compute it first, with the form `eval dest op left right`, or make this code a routine with `.proc`, where operands may be expressions";
 
 /// Puts the place where the grammar gave up in terms of the language.
-pub(super) fn syntax(scope: Scope<'_>, operands: Span, error: SyntaxError) -> Report {
+pub(super) fn syntax(scope: Context<'_>, operands: Span, error: SyntaxError) -> Report {
     let (text, tokens) = (scope.text, &Vec::from_iter(Lexer::new(scope.text, operands))[..]);
     let index = match error {
         SyntaxError::TooDeep(index) => return too_deep(tokens[index].span),
         SyntaxError::Unexpected(index) => index.min(tokens.len()),
     };
-    if let Some(report) = bad_token(text, tokens) {
+    if let Some(report) = bad_token(scope, tokens) {
         return report;
     }
     let previous = tokens[..index].iter().rfind(|token| token.kind != Kind::Comma);
@@ -26,8 +31,8 @@ pub(super) fn syntax(scope: Scope<'_>, operands: Span, error: SyntaxError) -> Re
         matches!(token.kind, Kind::Operator(_) | Kind::Tilde | Kind::Bang | Kind::Open)
     };
     match (previous.filter(wants_value), tokens.get(index), unbalanced(tokens)) {
-        (_, Some(&found), _) if starts_statement(scope, found) => two_statements(text, found),
-        (Some(operator), found, _) => missing_value(text, operator, found),
+        (_, Some(&found), _) if starts_statement(scope, found) => two_statements(scope, found, ""),
+        (Some(operator), found, _) => missing_value(scope, operator, found),
         (_, _, Some(parenthesis)) => unmatched(parenthesis),
         (_, Some(_), None) if after_comma => misplaced(text, previous, &tokens[index - 1]),
         (_, Some(found), None) => misplaced(text, previous, found),
@@ -70,20 +75,27 @@ fn unmatched(parenthesis: &Token) -> Report {
     Report::new(Code::Expression, message, parenthesis.span, label).help(help)
 }
 
-fn missing_value(text: &str, operator: &Token, found: Option<&Token>) -> Report {
-    let written = operator.span.of(text);
+fn missing_value(scope: Context<'_>, operator: &Token, found: Option<&Token>) -> Report {
+    let written = operator.span.of(scope.text);
     let help = match (operator.kind, found.map(|found| found.kind)) {
-        (Kind::Tilde, Some(Kind::Local(register))) => {
-            format!("`~` works on constants; for a register write `inv {register} {register}`")
-        }
-        (Kind::Bang, Some(Kind::Local(register))) => {
-            format!("`!` works on constants; for a register write `not {register} {register}`")
+        (Kind::Tilde | Kind::Bang, Some(Kind::Local(_) | Kind::Global(_))) => {
+            let mnemonic = if operator.kind == Kind::Tilde { "inv" } else { "not" };
+            let lead = format!("`{written}` works on constants; for a register, ");
+            let statement = scope.statement_at(operator.span);
+            statement
+                .and_then(|statement| restate(scope, statement, &lead))
+                .unwrap_or_else(|| format!("{lead}use the form `{mnemonic} dest value`").into())
         }
         (Kind::Operator(BinaryOp::Mul), Some(Kind::Operator(BinaryOp::Mul))) => {
-            "there is no `**`; write a power of two as `1 << 10`".to_owned()
+            "there is no `**`; a power of two is a shift, as in `1 << 10`".into()
         }
-        (Kind::Tilde | Kind::Bang, _) => format!("write a constant right after it: `{written}1`"),
-        _ => format!("write a number, a constant or a label after the `{written}`"),
+        (Kind::Tilde | Kind::Bang, _) => {
+            format!("write a constant right after it, as in `{written}1`").into()
+        }
+        _ if scope.is_routine() => {
+            format!("write a number, a variable or a constant after the `{written}`").into()
+        }
+        _ => format!("write a number, a constant or a label after the `{written}`").into(),
     };
     let message = format!("a value is missing after `{written}`");
     match found {
@@ -101,8 +113,8 @@ fn misplaced(text: &str, previous: Option<&Token>, found: &Token) -> Report {
         (Kind::Operator(_), _) => (
             format!("a value is missing before {written}"),
             "this needs a value on each side",
-            "in a constant expression the operator stands between its values, as in `1 + 2`; \
-             to compute with registers, write `eval r0 + r1 r2`",
+            "in an expression the operator stands between its values, as in `1 + 2`; \
+             it comes first only in `eval dest op left right`",
         ),
         (Kind::Comma, _) => (
             "a comma inside an expression".to_owned(),
@@ -130,52 +142,93 @@ pub(super) fn chained(first: Span, second: Span) -> Report {
 }
 
 /// A register, a variable, a string or a table in a constant expression.
-pub(super) fn not_constant(scope: Scope<'_>, span: Span) -> Report {
+pub(super) fn not_constant(scope: Context<'_>, span: Span) -> Option<Report> {
     let (text, name) = (scope.text, shorten(span.of(scope.text)));
     let kind = Lexer::new(text, span).next().map_or(Kind::Word, |token| token.kind);
-    let (what, help) = match scope.shape_of_token(kind, span) {
-        Shape::Text => return string_as_number(text, span, false),
+    let statement = scope.statement_at(span);
+    let (what, advice): (_, Advice) = match scope.shape_of_token(kind, span) {
+        Shape::Text => return Some(string_as_number(scope, span)),
         Shape::Table(_) => {
             let message = format!("the table `{name}` is not a number");
-            let dest = if scope.is_routine() { "cells" } else { "r0" };
-            return Report::new(Code::NotConstant, message, span, "this names a table").help(
-                format!("load it with `table {dest} {name}`, and read its values with `aget`"),
+            let help = format!(
+                "load it with the form `table dest {name}`, and read its values with `aget`"
+            );
+            return Some(
+                Report::new(Code::NotConstant, message, span, "this names a table").help(help),
             );
         }
         shape if scope.is_routine() => (
             if matches!(shape, Shape::Variable(_)) { "variable" } else { "register" },
-            "for a value that can change, declare a variable with `.var`, and `set` it".to_owned(),
+            match statement.map(|it| it.head) {
+                Some(Head::Mnemonic(_)) => "write a number, or an expression of constants",
+                _ => "for a value that can change, declare a variable with `.var`, and `set` it",
+            }
+            .into(),
         ),
-        Shape::Global(_) => (
-            "register",
-            format!("load it with `gcopy r0 {name}`, then compute with `eval r0 + r0 1`"),
-        ),
-        _ => {
-            ("register", format!("compute with registers in an `eval`, as in `eval r0 + {name} 1`"))
-        }
+        _ => match statement.filter(|it| matches!(it.head, Head::Mnemonic(_))) {
+            Some(statement) => {
+                // The advice covers the statement's other registers too.
+                scope.once(format!("registers at {}", statement.span.start))?;
+                ("register", restate(scope, statement, "").unwrap_or_else(|| COMPUTE_FIRST.into()))
+            }
+            None => {
+                let help =
+                    "constants and tables are fixed before the run; to name a register, use `.reg`";
+                ("register", help.into())
+            }
+        },
     };
     let message = format!("the {what} `{name}` cannot be part of a constant expression");
-    Report::new(Code::NotConstant, message, span, "only known when the program runs").help(help)
+    Some(
+        Report::new(Code::NotConstant, message, span, "only known when the program runs")
+            .help(advice),
+    )
 }
 
 /// A string where a number must stand, which may be an expression in quotes.
-pub(super) fn string_as_number(text: &str, span: Span, needs_parentheses: bool) -> Report {
-    let inside = unquoted(span).of(text).trim();
-    let is_expression = inside.starts_with(|first: char| first.is_ascii_digit())
-        || (inside.contains(['+', '-', '*', '/', '(', '<', '|']) && !inside.contains(['\\', ',']))
-        || inside.strip_prefix(':').is_some_and(vm_bytecode::is_name);
-    let help = if is_expression && needs_parentheses {
-        format!("write it in parentheses instead of quotes: {}", quote(&format!("({inside})")))
-    } else if is_expression {
-        format!("remove the quotes: {}", quote(inside))
-    } else if inside.chars().count() == 1 {
-        format!("a character goes in single quotes: {}", quote(&format!("'{inside}'")))
-    } else {
-        let literal = shorten(span.of(text));
-        format!("write text with `puts 1 {literal}`, or make a buffer with `string r0 {literal}`")
+pub(super) fn string_as_number(scope: Context<'_>, span: Span) -> Report {
+    let (literal, inside) = (span.of(scope.text), unquoted(span).of(scope.text));
+    // Only if the string is the last operand, and all of it.
+    let whole = scope.statement_at(span).and_then(|statement| {
+        let operands = scope.symbols.tree.operands(statement);
+        (operands.last()?.span == span).then_some((statement, statement.head, operands))
+    });
+    let is = |head, opcode| head == Head::Mnemonic(Mnemonic::Instruction(opcode));
+    let is_expression = |value: &Loose| {
+        value.shape == Shape::Constant && !inside.contains(['#', ';']) && !inside.contains("//")
     };
+    let advice = match whole {
+        Some((statement, head, [_])) if is(head, Opcode::Print) => {
+            let line = format!("puts 1 \"{inside}\\n\"");
+            replace(scope, statement, "`print` is for numbers; for text, ", Ok(vec![line]), false)
+        }
+        _ if let Some(value) = Loose::read(scope, inside.trim()).filter(is_expression)
+            && (value.nodes.len() > 1 || inside.len() > 1) =>
+        {
+            let is_rest =
+                whole.is_some_and(|(_, head, _)| is(head, Opcode::Set) || is(head, Opcode::Gset));
+            let plain = if is_rest { value.text.clone() } else { value.enclosed() };
+            Some(Advice::edit(
+                format!("write it without the quotes: {}", quote(&plain)),
+                span,
+                plain,
+            ))
+        }
+        _ if inside.chars().count() == 1 || matches!(inside, "\\n" | "\\t") => {
+            let character = format!("'{}'", inside.replace('\'', "\\'"));
+            let help = format!("a character goes in single quotes: {}", quote(&character));
+            Some(Advice::edit(help, span, character))
+        }
+        Some((statement, head, [dest, _])) if is(head, Opcode::Set) || is(head, Opcode::Copy) => {
+            let lines = rewrite::assign(scope, dest.span.of(scope.text), literal);
+            replace(scope, statement, "to make a buffer of it, ", lines, false)
+        }
+        _ => None,
+    };
+    let general =
+        "the form `puts port text` writes text, and `string dest text` makes a buffer of it";
     Report::new(Code::NotConstant, "a string is not a number", span, "double quotes make a string")
-        .help(help)
+        .help(advice.unwrap_or_else(|| general.into()))
 }
 
 pub(super) fn arithmetic(

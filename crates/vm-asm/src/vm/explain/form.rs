@@ -3,17 +3,18 @@
 use vm_bytecode::effects::Touches;
 use vm_bytecode::{Opcode, OperandKind};
 
-use crate::diagnostic::shorten;
-use crate::source::Span;
-use crate::vm::resolve::{Argument, Scope, Shape};
-use crate::vm::syntax::Kind;
+use super::context::Context;
+use super::rewrite::replace;
+use crate::diagnostic::Advice;
+use crate::vm::resolve::{Argument, Shape};
+use crate::vm::syntax::{Kind, Statement};
 
 /// An instruction as it was written, whether or not its operands suit it.
 #[derive(Clone, Copy)]
 pub(super) struct Written<'a> {
-    pub(super) scope: Scope<'a>,
+    pub(super) scope: Context<'a>,
     pub(super) opcode: Opcode,
-    pub(super) mnemonic: Span,
+    pub(super) statement: Statement,
     pub(super) arguments: &'a [Argument],
 }
 
@@ -23,10 +24,24 @@ impl Written<'_> {
         let given = self.arguments.iter().take(self.opcode.operands().len());
         (0..).zip(given).position(|(index, it)| !self.scope.fits(self.opcode, index, it.shape))
     }
+
+    /// The advice to write `opcode` with these of its operands instead.
+    pub(super) fn rewritten<'t>(
+        self,
+        lead: &str,
+        opcode: Opcode,
+        arguments: impl IntoIterator<Item = &'t Argument>,
+        is_plain: bool,
+    ) -> Advice {
+        let operands = arguments.into_iter().map(|argument| argument.span().of(self.scope.text));
+        let line = Vec::from_iter([opcode.mnemonic()].into_iter().chain(operands)).join(" ");
+        replace(self.scope, self.statement, lead, Ok(vec![line]), is_plain)
+            .unwrap_or_else(|| form_help(self.scope, opcode).into())
+    }
 }
 
 /// ``the form is `jz target value`, as in `jz :loop r0` ``
-pub(super) fn form_help(scope: Scope<'_>, opcode: Opcode) -> String {
+pub(super) fn form_help(scope: Context<'_>, opcode: Opcode) -> String {
     let mnemonic = opcode.mnemonic();
     if opcode.operands().is_empty() {
         return format!("write `{mnemonic}` alone");
@@ -40,7 +55,7 @@ pub(super) fn form(opcode: Opcode) -> String {
     format!("`{}`", Vec::from_iter([opcode.mnemonic()].into_iter().chain(names)).join(" "))
 }
 
-fn example(scope: Scope<'_>, opcode: Opcode) -> String {
+fn example(scope: Context<'_>, opcode: Opcode) -> String {
     let mut line = opcode.mnemonic().to_owned();
     let mut registers = (vm_bytecode::Reg::ALL.iter().zip('a'..)).map(|(register, variable)| {
         if scope.is_routine() { variable.into() } else { register.to_string() }
@@ -65,17 +80,6 @@ fn example(scope: Scope<'_>, opcode: Opcode) -> String {
         line.extend(fixed.map(str::to_owned).or_else(|| registers.next()));
     }
     line
-}
-
-/// A line of source in backticks, made of a mnemonic and operands that were written elsewhere.
-pub(super) fn rewritten<'t>(
-    text: &str,
-    opcode: Opcode,
-    arguments: impl IntoIterator<Item = &'t Argument>,
-) -> String {
-    let operands = arguments.into_iter().map(|argument| shorten(argument.span().of(text)));
-    let words = [opcode.mnemonic().to_owned()].into_iter().chain(operands);
-    format!("`{}`", Vec::from_iter(words).join(" "))
 }
 
 /// What may stand at `index` in an instruction.

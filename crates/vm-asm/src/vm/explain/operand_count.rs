@@ -2,29 +2,33 @@
 
 use vm_bytecode::{BinaryOp, Opcode, OperandKind};
 
-use super::form::{Written, expected, form, form_help, rewritten};
+use super::context::Context;
+use super::expressions::COMPUTE_FIRST;
+use super::form::{Written, expected, form, form_help};
+use super::loose::Loose;
 use super::names::{missing_colon, native_name};
+use super::rewrite::{replace, restate};
 use super::statements::{starts_statement, two_statements};
-use crate::diagnostic::{Code, Report, counted, quote};
+use crate::diagnostic::{Advice, Code, Report, counted, quote};
 use crate::source::Span;
-use crate::vm::resolve::{Argument, Scope, Shape, unseparated};
-use crate::vm::syntax::Kind;
+use crate::vm::resolve::{Argument, Shape, unseparated};
+use crate::vm::syntax::{Head, Kind};
 
 pub(super) fn operand_count(written: Written<'_>) -> Report {
-    let Written { scope, opcode, mnemonic, arguments } = written;
+    let Written { scope, opcode, statement, arguments } = written;
     let specs = opcode.operands();
     if specs.last().is_some_and(|spec| spec.kind == OperandKind::Native) {
-        return native_name(scope.text, mnemonic, None);
+        return native_name(scope.text, statement.word, None);
     }
     let has_operator = specs.iter().any(|spec| spec.kind == OperandKind::Operator);
     habit(scope, arguments, arguments.len() > specs.len(), has_operator)
         .or_else(|| run_together(scope.text, arguments, &form_help(scope, opcode)))
-        .unwrap_or_else(|| wrong_count(scope.text, written))
+        .unwrap_or_else(|| wrong_count(written))
 }
 
 /// What has made several operands of one, or of a second statement.
 pub(super) fn habit(
-    scope: Scope<'_>,
+    scope: Context<'_>,
     arguments: &[Argument],
     too_many: bool,
     has_operator: bool,
@@ -32,7 +36,7 @@ pub(super) fn habit(
     let mut words =
         arguments.iter().filter(|it| it.lone_kind().is_some()).map(|it| it.operand.as_token());
     if too_many && let Some(second) = words.find(|&token| starts_statement(scope, token)) {
-        return Some(two_statements(scope.text, second));
+        return Some(two_statements(scope, second, ""));
     }
     let mut runs = arguments.chunk_by(|_, next| next.operand.glued);
     (runs.find_map(|run| missing_colon(scope, span_of(run)).filter(|_| run.len() > 1)))
@@ -45,7 +49,7 @@ pub(super) fn span_of(arguments: &[Argument]) -> Span {
 
 /// `print 1 + 2`, `jump :a+1`, `push N-1`.
 fn bare_expression(
-    scope: Scope<'_>,
+    scope: Context<'_>,
     arguments: &[Argument],
     too_many: bool,
     has_operator: bool,
@@ -66,32 +70,34 @@ fn bare_expression(
     let shapes = Vec::from_iter(parts.iter().take(4).map(|part| part.shape));
     let uses_register =
         parts.iter().any(|part| matches!(part.shape, Shape::Local(_) | Shape::Global(_)));
-    let report = if uses_register && !scope.is_routine() {
-        let example = match shapes[..] {
-            [Shape::Operator(BinaryOp::Rem), Shape::Local(register)] => {
-                let message = "a register is written without `%`";
-                let report = Report::new(Code::Character, message, span, "`%` is an operator");
-                return Some(report.help(format!("write `{register}`")));
-            }
-            [Shape::Operator(BinaryOp::Sub), Shape::Local(register)] => {
-                format!("neg r7 {register}")
-            }
-            [Shape::Local(register), Shape::Operator(op), _] => {
-                format!("eval r7 {op} {register} {}", parts[2].span().of(text))
-            }
-            _ => "eval r7 + r0 1".to_owned(),
-        };
-        let message = "an operand cannot compute with registers";
-        Report::new(Code::NotConstant, message, span, "this needs an instruction of its own")
-            .help(format!("compute it first, as in {}, and use that register", quote(&example)))
-    } else {
-        let help = match shapes[..] {
-            [Shape::Operator(BinaryOp::Add), _] => "write the number without its `+`".to_owned(),
-            _ => format!("write {}", quote(&format!("({})", span.of(text)))),
-        };
-        let message = "an expression as an operand needs parentheses";
-        Report::new(Code::BareExpression, message, span, "this is read as several operands")
-            .help(help)
+    let restated = |lead| restate(scope, scope.statement_at(span)?, lead);
+    let sign = Span { end: parts[1].span().start, ..span };
+    let report = match shapes[..] {
+        [Shape::Operator(BinaryOp::Rem), Shape::Local(register)] => {
+            let message = "a register is written without `%`";
+            Report::new(Code::Character, message, span, "`%` is an operator")
+                .help(Advice::edit(format!("write `{register}`"), sign, "").certain())
+        }
+        _ if uses_register && !scope.is_routine() => {
+            let message = "an operand cannot compute with registers";
+            Report::new(Code::NotConstant, message, span, "this needs an instruction of its own")
+                .help(restated("").unwrap_or_else(|| COMPUTE_FIRST.into()))
+        }
+        _ => {
+            let enclosed = format!("({})", span.of(text));
+            let help = format!("write {}", quote(&enclosed));
+            let advice = match (&shapes[..], scope.statement_at(span).map(|it| it.head)) {
+                ([Shape::Operator(BinaryOp::Add), _], _) => {
+                    Advice::edit("write the number without its `+`", sign, "").certain()
+                }
+                (_, Some(Head::Mnemonic(_))) => restated("").unwrap_or_else(|| help.into()),
+                _ if Loose::read(scope, &enclosed).is_some() => Advice::edit(help, span, enclosed),
+                _ => help.into(),
+            };
+            let message = "an expression as an operand needs parentheses";
+            Report::new(Code::BareExpression, message, span, "this is read as several operands")
+                .help(advice)
+        }
     };
     Some(report)
 }
@@ -102,7 +108,8 @@ pub(super) fn run_together(text: &str, arguments: &[Argument], form: &str) -> Op
     let span = operands[unseparated(&operands)?].span;
     let message = format!("nothing separates {} from the operand before it", quote(span.of(text)));
     let report = Report::new(Code::OperandCount, message, span, "a new operand starts here");
-    Some(report.help(format!("put a blank or a comma before it; {form}")))
+    let help = format!("put a blank or a comma before it; {form}");
+    Some(report.help(Advice::edit(help, Span { end: span.start, ..span }, " ")))
 }
 
 /// `none is given`, `2 are given`.
@@ -114,8 +121,8 @@ pub(super) fn given(count: usize) -> String {
     }
 }
 
-fn wrong_count(text: &str, written: Written<'_>) -> Report {
-    let Written { scope, opcode, mnemonic, arguments } = written;
+fn wrong_count(written: Written<'_>) -> Report {
+    let Written { scope, opcode, statement, arguments } = written;
     let specs = opcode.operands();
     let message = format!(
         "`{}` takes {}, but {}",
@@ -127,10 +134,9 @@ fn wrong_count(text: &str, written: Written<'_>) -> Report {
         let extra = &arguments[specs.len()..];
         (span_of(extra), format!("{} too many", counted(extra.len(), "operand")))
     } else {
-        let whole = arguments.last().map_or(mnemonic, |last| mnemonic.to(last.span()));
-        (whole, missing(written))
+        (statement.span, missing(written))
     };
-    let help = particular_help(text, written).unwrap_or_else(|| form_help(scope, opcode));
+    let help = particular_help(written).unwrap_or_else(|| form_help(scope, opcode).into());
     Report::new(Code::OperandCount, message, span, label).help(help)
 }
 
@@ -140,31 +146,36 @@ fn missing(written: Written<'_>) -> String {
     format!("`{}` is missing: {}", written.opcode.operands()[index].name, expected(written, index))
 }
 
-fn particular_help(text: &str, written: Written<'_>) -> Option<String> {
-    let Written { scope, opcode, mnemonic, arguments } = written;
+fn particular_help(written: Written<'_>) -> Option<Advice> {
+    let Written { scope, opcode, statement, arguments } = written;
     let form = form(opcode);
-    let end = arguments.last().map_or(mnemonic, |last| last.span()).end as usize;
-    let after = text[end..].trim_start_matches([' ', '\t', ',']).as_bytes();
-    Some(match (opcode, arguments, after) {
-        (_, _, [b'#', b'0'..=b'9' | b'-', ..]) if arguments.len() < opcode.operands().len() => {
-            format!("`#` starts a comment: write the number without it; the form is {form}")
+    let lead = |purpose: &str| format!("the form is {form}; {purpose}, ");
+    let write = |purpose, line| replace(scope, statement, &lead(purpose), Ok(vec![line]), false);
+    if arguments.len() < opcode.operands().len()
+        && let Some(mark) = scope.immediate_mark(statement.span)
+    {
+        let help = format!("`#` starts a comment: write the number without it; the form is {form}");
+        return Some(Advice::edit(
+            help,
+            mark,
+            if mark.start == statement.span.end { " " } else { "" },
+        ));
+    }
+    Some(match (opcode, arguments) {
+        (Opcode::Eval, &[dest, op, right]) if scope.all_fit(opcode, &[dest, op, dest, right]) => {
+            let lead = lead("to change a register in place");
+            written.rewritten(&lead, opcode, [&dest, &op, &dest, &right], false)
         }
-        (Opcode::Eval, &[dest, op, right], _)
-            if scope.all_fit(opcode, &[dest, op, dest, right]) =>
-        {
-            let line = rewritten(text, opcode, [&dest, &op, &dest, &right]);
-            format!("the form is {form}; to change a register in place, write {line}")
+        (Opcode::Eval, [_, _]) => restate(scope, statement, "")?,
+        (Opcode::Jump, [_, _]) => {
+            format!("{}use `jz` or `jnz`", lead("to jump on a condition")).into()
         }
-        (Opcode::Jump, [_, _], _) => {
-            format!("the form is {form}; to jump on a condition, use `jz` or `jnz`")
+        (Opcode::Puts, [only]) if only.lone_kind() == Some(Kind::Text) => {
+            write("for standard output", format!("puts 1 {}", only.span().of(scope.text)))?
         }
-        (Opcode::Puts, [only], _) if only.lone_kind() == Some(Kind::Text) => {
-            let line = quote(&format!("puts 1 {}", only.span().of(text)));
-            format!("the form is {form}; for standard output, write {line}")
-        }
-        (Opcode::Halt, [], _) => format!("the form is {form}; for success, write `halt 0`"),
-        (Opcode::Ret, [_], _) => "write `ret` alone, and leave the result in a register".to_owned(),
-        (Opcode::Tstop, [_], _) => "write `tstop` alone; `tkill` stops another thread".to_owned(),
+        (Opcode::Halt, []) => write("for success", "halt 0".to_owned())?,
+        (Opcode::Ret, [_]) => "write `ret` alone, and leave the result in a register".into(),
+        (Opcode::Tstop, [_]) => "write `tstop` alone; `tkill` stops another thread".into(),
         _ => return None,
     })
 }

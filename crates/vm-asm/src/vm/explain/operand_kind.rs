@@ -2,30 +2,60 @@
 
 use vm_bytecode::{BinaryOp, Opcode, OperandKind, Reg};
 
+use super::context::Context;
 use super::expressions::{not_constant, string_as_number};
-use super::form::{Written, expected, form, form_help, found, rewritten};
+use super::foreign::foreign_operator;
+use super::form::{Written, expected, form, form_help, found};
+use super::loose::Loose;
 use super::names::{native_name, unknown_name, unknown_register};
-use super::statements::foreign_operator;
-use crate::diagnostic::{Code, Report, quote, shorten};
+use super::rewrite::{self, MOVES, replace, restate};
+use crate::diagnostic::{Advice, Code, Report, quote};
 use crate::source::Span;
-use crate::vm::resolve::{Argument, Scope, Shape};
+use crate::vm::resolve::{Argument, Shape};
 use crate::vm::syntax::{Kind, unquoted};
-
-/// The instructions that move a value, which differ only in what they take.
-pub(super) const MOVES: [Opcode; 4] = [Opcode::Set, Opcode::Gset, Opcode::Copy, Opcode::Gcopy];
 
 /// The operand at `index` does not suit its place. One remedy for the whole line is told only once.
 pub(super) fn misfit(written: Written<'_>, index: usize) -> Option<Report> {
     if written.opcode.operands()[index].kind == OperandKind::Native {
         let name = written.arguments[index].span();
-        return Some(native_name(written.scope.text, written.mnemonic, Some(name)));
+        return Some(native_name(written.scope.text, written.statement.word, Some(name)));
     }
+    let is_first = written.first_misfit() == Some(index);
     match Remedy::find(written) {
-        Some(remedy) => {
-            (written.first_misfit() == Some(index)).then(|| remedy.report(written, index))
-        }
-        None => Some(operand_kind(written, index)),
+        Some(remedy) => is_first.then(|| remedy.report(written, index)),
+        None => match through_registers(written) {
+            Some(advice) => is_first.then(|| all_misfits(written, index).help(advice)),
+            None => operand_kind(written, index),
+        },
     }
+}
+
+/// If the operands only need to be loaded first, or the results to be stored afterwards.
+fn through_registers(written: Written<'_>) -> Option<Advice> {
+    let Written { scope, opcode, statement, arguments } = written;
+    let is_text = |index: usize| arguments[index].shape == Shape::Text;
+    if MOVES.contains(&opcode) && is_text(1) {
+        return None;
+    }
+    let advice = restate(scope, statement, "")?;
+    let is_update = matches!(arguments[0].shape, Shape::Global(_))
+        && arguments[1..].iter().any(|other| other.shape == arguments[0].shape);
+    Some(match is_update && opcode == Opcode::Eval {
+        true => advice.certain_if(false).reworded(|help| {
+            format!("{help}; if other threads change it too, use `gadd` or `gcas`")
+        }),
+        false => advice,
+    })
+}
+
+/// The report of the operand at `first`, which also shows the others that do not fit.
+fn all_misfits(written: Written<'_>, first: usize) -> Report {
+    let Written { scope, opcode, arguments, .. } = written;
+    (first + 1..arguments.len())
+        .filter(|&index| !scope.fits(opcode, index, arguments[index].shape))
+        .fold(wrong_kind(scope.text, written, first), |report, index| {
+            report.label(arguments[index].span(), format!("expected {}", expected(written, index)))
+        })
 }
 
 /// One change that makes all operands fit.
@@ -52,29 +82,44 @@ impl Remedy {
         {
             return Some(Self::Instead(sibling));
         }
+        let is_operator = |argument: &Argument| matches!(argument.shape, Shape::Operator(_));
+        // Moving an operator keeps the values around it in their order.
+        if let Some(from) = arguments.iter().position(is_operator)
+            && let Some(to) =
+                opcode.operands().iter().position(|it| it.kind == OperandKind::Operator)
+            && from != to
+        {
+            return Some(Self::Reorder { from, to });
+        }
         let places = 0..arguments.len();
         (places.clone().flat_map(|from| places.clone().map(move |to| (from, to))))
-            .filter(|&(from, to)| scope.all_fit(opcode, &moved(arguments, from, to)))
-            // Moving an operator keeps the values around it in their order.
-            .min_by_key(|&(from, _)| !matches!(arguments[from].shape, Shape::Operator(_)))
+            .find(|&(from, to)| scope.all_fit(opcode, &moved(arguments, from, to)))
             .map(|(from, to)| Self::Reorder { from, to })
     }
 
     fn report(self, written: Written<'_>, misfit: usize) -> Report {
-        let Written { scope, opcode, arguments, .. } = written;
+        let Written { scope, opcode, statement, arguments } = written;
         match self {
             Self::Instead(sibling) => {
-                let line = rewritten(scope.text, sibling, arguments);
-                wrong_kind(scope.text, written, misfit)
-                    .help(format!("`{}` takes these operands: write {line}", sibling.mnemonic()))
+                let lead = format!("`{}` takes these operands: ", sibling.mnemonic());
+                // With `gset r0 1`, it may as well be the register that is wrong.
+                let is_plain = matches!(opcode, Opcode::Set | Opcode::Copy);
+                let advice = written.rewritten(&lead, sibling, arguments, is_plain);
+                wrong_kind(scope.text, written, misfit).help(advice)
             }
             Self::Reorder { from, to } => {
                 let message =
                     format!("the operands of `{}` are in the wrong order", opcode.mnemonic());
                 let label = format!("{} belongs here", expected(written, misfit));
-                let line = rewritten(scope.text, opcode, &moved(arguments, from, to));
+                let order = moved(arguments, from, to);
+                let operands = Vec::from_iter(order.iter().map(|it| it.span().of(scope.text)));
+                let lines = rewrite::instruction(scope, opcode, &operands);
+                let lead = format!("the form is {}: ", form(opcode));
+                let is_plain =
+                    matches!(arguments[from].shape, Shape::Operator(_)) && from <= to + 1;
+                let advice = replace(scope, statement, &lead, lines, is_plain);
                 Report::new(Code::OperandOrder, message, arguments[misfit].span(), label)
-                    .help(format!("the form is {}: write {line}", form(opcode)))
+                    .help(advice.unwrap_or_else(|| form_help(scope, opcode).into()))
             }
         }
     }
@@ -87,88 +132,90 @@ fn moved(arguments: &[Argument], from: usize, to: usize) -> Vec<Argument> {
     order
 }
 
-pub(super) fn is_unknown_word(scope: Scope<'_>, argument: Argument) -> bool {
+pub(super) fn is_unknown_word(scope: Context<'_>, argument: Argument) -> bool {
     argument.lone_kind() == Some(Kind::Word)
         && argument.shape == Shape::Constant
         && scope.meaning(argument.span()).is_none()
 }
 
-fn operand_kind(written: Written<'_>, index: usize) -> Report {
+fn operand_kind(written: Written<'_>, index: usize) -> Option<Report> {
     let Written { scope, opcode, arguments, .. } = written;
     let (text, argument) = (scope.text, arguments[index]);
     let (kind, span) = (opcode.operands()[index].kind, argument.span());
-    let (operand, spare) = (shorten(span.of(text)), spare_register(written));
     let fits = |shape: Shape| scope.fits(opcode, index, shape);
-    if is_unknown_word(scope, argument) {
+    let (is_unknown, takes_local) = (is_unknown_word(scope, argument), fits(Shape::Local(Reg::R0)));
+    if is_unknown {
         if let Some(report) = unknown_register(scope, span) {
-            return report;
+            return Some(report);
         } else if fits(Shape::Variable(0)) && scope.is_routine() {
             return unknown_name(scope, span);
         }
     }
-    let help = match (kind, argument.shape) {
-        (_, Shape::Text) if fits(Shape::Constant) => {
-            return string_as_number(text, span, kind != OperandKind::Expr);
-        }
-        (_, Shape::Table(_)) if fits(Shape::Local(spare)) || fits(Shape::Variable(0)) => {
+    let similar = is_unknown
+        .then(|| scope.name_like(span.of(text)))
+        .flatten()
+        .filter(|similar| Loose::read(scope, similar).is_some_and(|similar| fits(similar.shape)));
+    let advice: Advice = match (kind, argument.shape) {
+        (_, Shape::Text) if fits(Shape::Constant) => return Some(string_as_number(scope, span)),
+        (_, Shape::Table(_)) if takes_local || fits(Shape::Variable(0)) => {
             return not_constant(scope, span);
         }
-        (OperandKind::Table, _) => match scope.name_like(span.of(text)) {
-            Some(similar) if is_unknown_word(scope, argument) => {
-                format!("did you mean {}?", quote(similar))
-            }
-            _ => "define a table with `.table NAME`, its values, and `.end`".to_owned(),
-        },
-        (OperandKind::Dest, Shape::Global(global)) if scope.is_routine() => {
-            format!("put the result in a variable, then store that with `gset {global}`")
+        _ if let Some(similar) = similar => {
+            Advice::edit(format!("did you mean {}?", quote(similar)), span, similar)
         }
-        (OperandKind::Handle, Shape::Text) if scope.is_routine() => {
-            "put it in a variable first, with `string`".to_owned()
+        (OperandKind::Table, _) => {
+            "define a table with `.table NAME`, its values, and `.end`".into()
         }
-        (OperandKind::Thread, _) if scope.is_routine() => form_help(scope, opcode),
+        (OperandKind::Dest, Shape::Global(_)) if scope.is_routine() => {
+            "put the result in a variable, then store that with `gset`".into()
+        }
+        (OperandKind::Dest, Shape::Global(_)) => {
+            "put the result in a local register, then store that with `gcopy`".into()
+        }
+        (OperandKind::Dest, Shape::Constant) if scope.meaning(span).is_some() => {
+            let own = if scope.is_routine() {
+                "declare a variable with `.var`"
+            } else {
+                "name a register with `.reg`"
+            };
+            format!("a constant never changes: {own}").into()
+        }
+        (OperandKind::Handle, Shape::Text) => "make a buffer of it first, with `string`".into(),
         (OperandKind::Operator, _) => match foreign_operator(span.of(text)) {
-            Some(op) => format!("write `{op}`"),
+            Some(op) => {
+                Advice::edit(format!("write `{op}`"), span, op.symbol()).certain_if(is_unknown)
+            }
             None => {
                 let symbols = Vec::from_iter(BinaryOp::ALL.iter().map(|op| op.symbol())).join(" ");
-                format!("{}; the operators are {symbols}", form_help(scope, opcode))
+                format!("{}; the operators are {symbols}", form_help(scope, opcode)).into()
             }
         },
-        (OperandKind::Dest, Shape::Global(global)) => {
-            format!("put the result in `{spare}`, then store it with `gcopy {global} {spare}`")
-        }
-        (_, Shape::Global(global)) if fits(Shape::Local(spare)) => {
-            format!("load it first with `gcopy {spare} {global}`, and use `{spare}` here")
-        }
-        (OperandKind::Handle, Shape::Text) => {
-            format!("make a buffer first with `string {spare} {operand}`, and use `{spare}` here")
-        }
         (OperandKind::Text | OperandKind::Bytes, Shape::Constant)
             if argument.lone_kind() == Some(Kind::Character) =>
         {
             let inside = unquoted(span).of(text);
-            format!("a string goes in double quotes: {}", quote(&format!("\"{inside}\"")))
+            let string = format!("\"{inside}\"");
+            match inside.contains('"') {
+                true => "a string goes in double quotes, and has `\\\"` for each of those".into(),
+                false => Advice::edit(
+                    format!("a string goes in double quotes: {}", quote(&string)),
+                    span,
+                    string,
+                )
+                .certain(),
+            }
         }
-        (OperandKind::Bytes, Shape::Constant) if !is_unknown_word(scope, argument) => {
-            format!("{}; `puti` writes a number", form_help(scope, opcode))
+        (OperandKind::Bytes, Shape::Constant) if !is_unknown => {
+            format!("{}; `puti` writes a number", form_help(scope, opcode)).into()
         }
-        (OperandKind::Thread, Shape::Constant) if argument.lone_kind() == Some(Kind::Number) => {
-            format!("load it first with `set {spare} {operand}`, and use `{spare}` here")
-        }
-        _ => form_help(scope, opcode),
+        _ if is_unknown && takes_local => format!(
+            "the local registers are `r0` to `r7`, and `.reg` names one; {}",
+            form_help(scope, opcode)
+        )
+        .into(),
+        _ => form_help(scope, opcode).into(),
     };
-    let report = wrong_kind(text, written, index);
-    if is_unknown_word(scope, argument) && fits(Shape::Local(spare)) {
-        report.help(format!("the local registers are `r0` to `r7`; {help}"))
-    } else {
-        report.help(help)
-    }
-}
-
-/// A register that the instruction does not name.
-fn spare_register(written: Written<'_>) -> Reg {
-    let is_used =
-        |register| written.arguments.iter().any(|used| used.shape == Shape::Local(register));
-    Reg::ALL.into_iter().rfind(|&register| !is_used(register)).unwrap_or(Reg::R7)
+    Some(wrong_kind(text, written, index).help(advice))
 }
 
 fn wrong_kind(text: &str, written: Written<'_>, index: usize) -> Report {
@@ -200,29 +247,28 @@ pub(super) fn count_out_of_range(count: i64, span: Span) -> Report {
 pub(super) fn same_destination(written: Written<'_>) -> Report {
     let Written { scope, opcode, arguments, .. } = written;
     let receives = |index: usize| format!("this receives `{}`", opcode.operands()[index].name);
-    let (what, both, other) = match arguments[0].shape {
-        Shape::Local(register) => {
-            let other = format!("another register, such as `{}`,", spare_register(written));
-            ("register", format!("`{register}`"), other)
+    let (both, second) = (quote(arguments[0].span().of(scope.text)), arguments[1].span());
+    let differ = |other: &str| format!("the two must differ: use {other} for one");
+    let (what, advice) = match (scope.is_routine(), scope.spare_registers().last()) {
+        (true, _) => ("variable", Advice::edit(differ("another variable, or `_`,"), second, "_")),
+        (false, Some(spare)) => {
+            let help = differ(&format!("another register, such as the unused `{spare}`,"));
+            ("register", Advice::edit(help, second, spare.to_string()))
         }
-        _ => (
-            "variable",
-            quote(arguments[0].span().of(scope.text)),
-            "another variable, or `_`,".into(),
-        ),
+        (false, None) => ("register", differ("another register").into()),
     };
     let message =
         format!("`{}` writes both of its results to the same {what}, {both}", opcode.mnemonic());
     Report::new(Code::SameDestination, message, arguments[1].span(), receives(1))
         .label(arguments[0].span(), receives(0))
-        .help(format!("the two must differ: use {other} for one"))
+        .help(advice)
 }
 
 pub(super) fn swapped_jump(written: Written<'_>) -> Report {
-    let Written { scope, opcode, arguments, .. } = written;
+    let Written { opcode, arguments, .. } = written;
     let message = format!("the operands of `{}` seem to be in the wrong order", opcode.mnemonic());
-    let line = rewritten(scope.text, opcode, arguments.iter().rev());
+    let lead = format!("the form is {}: ", form(opcode));
     Report::new(Code::SwappedJump, message, arguments[0].span(), "this is where it jumps to")
         .label(arguments[1].span(), "this is what it tests, and it never changes")
-        .help(format!("the form is {}: write {line}", form(opcode)))
+        .help(written.rewritten(&lead, opcode, arguments.iter().rev(), false))
 }

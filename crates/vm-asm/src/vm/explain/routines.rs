@@ -2,51 +2,101 @@
 
 use vm_bytecode::Opcode;
 
+use super::context::Context;
 use super::form::Written;
+use super::loose::split;
 use super::names::quote_label;
-use crate::diagnostic::{Code, Report, quote, shorten};
+use super::rewrite::{self, replace, tail};
+use crate::diagnostic::{Advice, Code, Report, quote, shorten};
 use crate::source::Span;
 use crate::vm::check::replacement_in_routine;
 use crate::vm::mistake::ScopeId;
 use crate::vm::resolve::{Meaning, Scope};
+use crate::vm::syntax::Statement;
 
-pub(super) fn register_in_routine(text: &str, span: Span) -> Report {
-    let message = format!("the register {} cannot be used in a routine", quote(span.of(text)));
-    Report::new(Code::Misplaced, message, span, "the assembler chooses the registers here").help(
-        "declare a variable with `.var`, and use that; arguments come as the parameters of `.proc`",
-    )
+/// Told once for each register of a routine.
+pub(super) fn register_in_routine(scope: Context<'_>, span: Span) -> Option<Report> {
+    let name = span.of(scope.text).to_ascii_lowercase();
+    let message = format!("the register `{name}` cannot be used in a routine");
+    let header = scope.routine().map_or(&[][..], |it| scope.symbols.tree.operands(it.block.header));
+    let parameter = name[1..].parse().ok().and_then(|index: usize| header.get(index + 1));
+    let help = match parameter.map(|parameter| quote(parameter.span.of(scope.text))) {
+        Some(parameter) => format!(
+            "what a caller passes in `{name}` is {parameter} here; declare other variables with `.var`"
+        ),
+        None => "declare a variable with `.var`, and use that; arguments come as the parameters of `.proc`".to_owned(),
+    };
+    scope.once(name)?;
+    let label = "the assembler chooses the registers here";
+    Some(Report::new(Code::Misplaced, message, span, label).help(help))
 }
 
 pub(super) fn instruction_in_routine(
-    Written { scope, opcode, mnemonic, arguments }: Written<'_>,
+    Written { scope, opcode, statement, .. }: Written<'_>,
 ) -> Report {
-    let operand = |index: usize, example: &str| {
-        arguments.get(index).map_or(example.to_owned(), |it| shorten(it.span().of(scope.text)))
-    };
-    let operands = match opcode {
-        Opcode::Call => format!(" _ {}", operand(0, ":label")),
-        Opcode::Apply => format!(" _ {}", operand(0, "closure")),
-        Opcode::Native => format!(" result \"{}\"", operand(0, "clock")),
-        Opcode::Spawn => format!(" {} {}", operand(0, "thread"), operand(1, ":label")),
-        Opcode::Spawna => format!(" _ {}", operand(1, ":label")),
-        _ => String::new(),
-    };
-    let (use_instead, help) = match replacement_in_routine(opcode).flatten() {
-        Some(keyword) => (
-            format!("; use `{}`", keyword.word()),
-            format!("the form is `{}`, as in `{}{operands}`", keyword.form(), keyword.word()),
-        ),
-        None if opcode == Opcode::Addr => (
-            "; use a label".to_owned(),
-            "mark the place with `:here`, and load it with `set place :here`".into(),
-        ),
-        None => (
-            String::new(),
-            "the assembler keeps the frame stack here; declare variables with `.var`".into(),
-        ),
+    let use_instead = match replacement_in_routine(opcode).flatten() {
+        Some(keyword) => format!("; use `{}`", keyword.word()),
+        None if opcode == Opcode::Addr => "; use a label".to_owned(),
+        None => String::new(),
     };
     let message = format!("`{}` cannot be used in a routine{use_instead}", opcode.mnemonic());
-    Report::new(Code::Misplaced, message, mnemonic, "this is for plain code").help(help)
+    Report::new(Code::Misplaced, message, statement.word, "this is for plain code")
+        .help(in_place_of(scope, opcode, statement, true))
+}
+
+/// What a routine has for `statement`, which means `opcode`: surely so, if it `is_plain`.
+pub(super) fn in_place_of(
+    scope: Context<'_>,
+    opcode: Opcode,
+    statement: Statement,
+    is_plain: bool,
+) -> Advice {
+    let Some(keyword) = replacement_in_routine(opcode).flatten() else {
+        return Advice::from(match opcode {
+            Opcode::Addr => {
+                "mark the place with a label, and load that with the form `set dest :label`"
+            }
+            _ => "the assembler keeps the frame stack here; declare variables with `.var`",
+        });
+    };
+    let (word, operands) = (keyword.word(), split(scope.text, tail(statement), None));
+    let call = |dest: &str, target: &str, arguments: &[&str]| {
+        let routine = scope.label(target.trim_start_matches(':')).and_then(|label| label.routine);
+        let parameters = routine.map(|index| scope.symbols.routines[index as usize].parameters);
+        let operands = [&[dest, target], arguments].concat();
+        parameters
+            .is_none_or(|count| count == arguments.len())
+            .then(|| rewrite::keyword(scope, keyword, &operands))
+    };
+    let lines = match (opcode, operands.as_deref()) {
+        (Opcode::Ret, Some(value @ ([] | [_]))) => {
+            Some(Ok(vec![[&[word], value].concat().join(" ")]))
+        }
+        (Opcode::Call | Opcode::Apply, Some([target, arguments @ ..]))
+            if opcode == Opcode::Apply || target.starts_with(':') || arguments.is_empty() =>
+        {
+            call("_", target, arguments)
+        }
+        (Opcode::Call | Opcode::Spawn, Some([dest, target, arguments @ ..])) => {
+            call(dest, target, arguments)
+        }
+        (Opcode::Spawna, Some([_, target, arguments @ ..])) => call("_", target, arguments),
+        _ => None,
+    };
+    let form = match (opcode, operands.as_deref()) {
+        (Opcode::Native, Some([name])) => {
+            format!("{word} dest \"{}\" argument…", shorten(name.trim_matches('"')))
+        }
+        (Opcode::Native, _) => format!("{word} dest \"function\" argument…"),
+        _ => keyword.form().to_owned(),
+    };
+    let lead = format!("the form is `{form}`: ");
+    // The others drop a result, or no longer hand registers on.
+    lines
+        .and_then(|lines| {
+            replace(scope, statement, &lead, lines, is_plain && opcode == Opcode::Ret)
+        })
+        .unwrap_or_else(|| format!("the form is `{form}`").into())
 }
 
 fn name_of(routine: Scope<'_>) -> String {
@@ -57,17 +107,25 @@ fn name_of(routine: Scope<'_>) -> String {
 }
 
 /// The label at `span` is one of `owner`'s own. If that lacks its `.end`, there is no more to say.
-pub(super) fn foreign_label(owner: Scope<'_>, span: Span) -> Option<Report> {
+pub(super) fn foreign_label(scope: Context<'_>, owner: Scope<'_>, span: Span) -> Option<Report> {
     owner.routine()?.block.end?;
     let (name, routine) = (&span.of(owner.text)[1..], name_of(owner));
     let message = format!("the label {} is inside the routine {routine}", quote_label(name));
+    let help = match scope.is_routine() {
+        true => {
+            "each routine has its own labels: define one here, or make the shared part a routine"
+        }
+        false => {
+            "run the routine from its start, with `invoke`; to share this part, make it a routine"
+        }
+    };
     let report =
         Report::new(Code::Crossing, message, span, "nothing leads into the middle of a routine");
-    Some(report.label(owner.label(name)?.definition, "only the routine itself knows this").help("run the routine from its start, with `invoke`; to share this part, make it a routine of its own"))
+    Some(report.label(owner.label(name)?.definition, "only that routine knows this").help(help))
 }
 
 /// If the name at `span` means something, but not here.
-pub(super) fn foreign_name(scope: Scope<'_>, span: Span) -> Option<Report> {
+pub(super) fn foreign_name(scope: Context<'_>, span: Span) -> Option<Report> {
     let (symbols, name) = (scope.symbols, span.of(scope.text));
     let found = symbols.scope(ScopeId::Program).name(name)?;
     let Meaning::Local(register) = found.meaning else { return None };
@@ -80,7 +138,7 @@ pub(super) fn foreign_name(scope: Scope<'_>, span: Span) -> Option<Report> {
     )))
 }
 
-pub(super) fn crossing(scope: Scope<'_>, span: Span, is_jump: bool) -> Report {
+pub(super) fn crossing(scope: Context<'_>, span: Span, is_jump: bool) -> Report {
     let label = span.of(scope.text).strip_prefix(':').and_then(|name| scope.label(name));
     let is_routine = label.is_some_and(|label| label.routine.is_some());
     let (message, help) = match (is_jump, scope.is_routine()) {
@@ -101,10 +159,19 @@ pub(super) fn crossing(scope: Scope<'_>, span: Span, is_jump: bool) -> Report {
             "make that part a routine of its own, with `.proc`",
         ),
     };
-    let report = Report::new(Code::Crossing, message, span, "it would lead here");
+    let report = Report::new(
+        Code::Crossing,
+        message,
+        span,
+        if is_jump {
+            "this jump crosses the edge of a routine"
+        } else {
+            "this is not the start of a routine"
+        },
+    );
     label
         .into_iter()
-        .fold(report, |report, label| report.label(label.definition, "defined here"))
+        .fold(report, |report, label| report.label(label.definition, "it would lead here"))
         .help(help)
 }
 
@@ -118,8 +185,19 @@ pub(super) fn name_taken(text: &str, variable: Span, what: &str, other: Option<S
     }
 }
 
-pub(super) fn unused_variable(text: &str, name: Span) -> Report {
-    let message = format!("the variable {} is never used", quote(name.of(text)));
-    Report::new(Code::UnusedVariable, message, name, "declared here")
-        .help("remove it from the `.var`")
+pub(super) fn unused_variable(scope: Context<'_>, name: Span) -> Report {
+    let message = format!("the variable {} is never used", quote(name.of(scope.text)));
+    let is_alone = |statement: &Statement| scope.symbols.tree.operands(*statement).len() == 1;
+    let advice = match scope.statement_at(name).filter(is_alone) {
+        Some(statement) => Advice::edit("remove this `.var`", statement.span, ""),
+        None => {
+            let before = scope.text[..name.start as usize].trim_end_matches([' ', '\t', ',']);
+            Advice::edit(
+                "remove it from the `.var`",
+                Span::new(before.len(), name.end as usize),
+                "",
+            )
+        }
+    };
+    Report::new(Code::UnusedVariable, message, name, "declared here").help(advice)
 }

@@ -1,0 +1,158 @@
+//! What a report may need to know of the program around its mistake.
+
+use std::cell::{OnceCell, RefCell};
+use std::ops::Deref;
+
+use foldhash::{HashMap, HashSet};
+use vm_bytecode::{Reg, is_name_char};
+
+use crate::source::Span;
+use crate::vm::mistake::ScopeId;
+use crate::vm::resolve::{Scope, Symbols};
+use crate::vm::syntax::{Head, Item, Kind, Lexer, Mnemonic, Statement};
+
+/// New lines are indented like the old one, up to this many characters.
+const MAX_INDENT: usize = 40;
+
+/// Facts about the whole program, each found once and only if a report asks.
+pub(super) struct Survey<'a> {
+    symbols: &'a Symbols<'a>,
+    spare_registers: OnceCell<Vec<Reg>>,
+    /// Words that start a line as a label without its colon would, and whether any operand names them.
+    bare_labels: OnceCell<HashMap<String, bool>>,
+    told: RefCell<HashSet<(ScopeId, String)>>,
+}
+
+/// A scope, with the survey of its program.
+#[derive(Clone, Copy)]
+pub(super) struct Context<'a> {
+    scope: Scope<'a>,
+    survey: &'a Survey<'a>,
+}
+
+impl<'a> Deref for Context<'a> {
+    type Target = Scope<'a>;
+
+    fn deref(&self) -> &Scope<'a> {
+        &self.scope
+    }
+}
+
+impl<'a> Survey<'a> {
+    pub(super) fn new(symbols: &'a Symbols<'a>) -> Self {
+        let (spare_registers, bare_labels, told) = Default::default();
+        Self { symbols, spare_registers, bare_labels, told }
+    }
+
+    pub(super) fn context(&'a self, id: ScopeId) -> Context<'a> {
+        Context { scope: self.symbols.scope(id), survey: self }
+    }
+
+    /// For mistakes that were found before there were scopes.
+    pub(super) fn context_at(&'a self, span: Span) -> Context<'a> {
+        let item = self.item_at(span).map(|(index, _)| index);
+        let routine = (self.symbols.routines.iter())
+            .position(|routine| item.is_some_and(|it| routine.block.body.range().contains(&it)));
+        self.context(routine.map_or(ScopeId::Program, |index| ScopeId::Routine(index as u32)))
+    }
+
+    fn item_at(&self, span: Span) -> Option<(usize, Statement)> {
+        let items = &self.symbols.tree.items;
+        let after = items.partition_point(|item| match item {
+            Item::Label(label) => label.whole.start <= span.start,
+            Item::Statement(statement) => statement.span.start <= span.start,
+        });
+        match *items[..after].last()? {
+            Item::Statement(statement)
+                if (statement.span.start..statement.span.end).contains(&span.start) =>
+            {
+                Some((after - 1, statement))
+            }
+            _ => None,
+        }
+    }
+
+    fn statements(&self) -> impl Iterator<Item = Statement> {
+        self.symbols.tree.items.iter().filter_map(|item| match *item {
+            Item::Statement(statement) => Some(statement),
+            Item::Label(_) => None,
+        })
+    }
+
+    fn find_spare_registers(&self) -> Vec<Reg> {
+        // Results come in `r0` and parameters from there on, with no need to mention them.
+        let implicit = self.symbols.routines.iter().map(|it| it.parameters).fold(1, usize::max);
+        let mut spare = Vec::from_iter(Reg::ALL.into_iter().skip(implicit));
+        for token in self.statements().flat_map(|it| Lexer::new(self.symbols.text, it.span)) {
+            if let Kind::Local(register) = token.kind {
+                spare.retain(|&other| other != register);
+            }
+        }
+        spare
+    }
+
+    fn find_bare_labels(&self) -> HashMap<String, bool> {
+        let text = self.symbols.text;
+        let mut labels = HashMap::default();
+        for statement in self.statements().filter(|it| it.head == Head::Unknown) {
+            let line = statement.span.of(text);
+            let (name, rest) =
+                line.split_at(line.find(|it| !is_name_char(it)).unwrap_or(line.len()));
+            if rest.split_whitespace().next().is_none_or(|next| Mnemonic::named(next).is_some()) {
+                labels.insert(name.to_owned(), false);
+            }
+        }
+        if labels.is_empty() {
+            return labels;
+        }
+        for statement in self.statements() {
+            for token in Lexer::new(text, statement.span).skip(1) {
+                if matches!(token.kind, Kind::Label | Kind::Word)
+                    && let Some(is_used) =
+                        labels.get_mut(token.span.of(text).trim_start_matches(':'))
+                {
+                    *is_used = true;
+                }
+            }
+        }
+        labels
+    }
+}
+
+impl<'a> Context<'a> {
+    /// The statement that `span` starts in. The rows of a table are in none.
+    pub(super) fn statement_at(self, span: Span) -> Option<Statement> {
+        self.survey.item_at(span).map(|(_, statement)| statement)
+    }
+
+    /// The local registers that nothing in the program uses.
+    pub(super) fn spare_registers(self) -> &'a [Reg] {
+        self.survey.spare_registers.get_or_init(|| self.survey.find_spare_registers())
+    }
+
+    /// Whether `name` is used and not defined, and starts a line where a label could.
+    pub(super) fn is_bare_label(self, name: &str) -> bool {
+        let labels = self.survey.bare_labels.get_or_init(|| self.survey.find_bare_labels());
+        labels.get(name) == Some(&true) && self.label(name).is_none()
+    }
+
+    /// Something, the first time that it is asked about `subject` in this scope.
+    pub(super) fn once(self, subject: impl Into<String>) -> Option<()> {
+        self.survey.told.borrow_mut().insert((self.id, subject.into())).then_some(())
+    }
+
+    /// A line end, and the blanks that lead to the column where `span` starts.
+    pub(super) fn line_break(self, span: Span) -> String {
+        let before = self.text[..span.start as usize].rsplit('\n').next().unwrap_or_default();
+        let blanks = before.chars().take(MAX_INDENT).map(|it| if it == '\t' { it } else { ' ' });
+        ['\n'].into_iter().chain(blanks).collect()
+    }
+
+    /// The `#` of `set r0, #5`, which other assemblers take for a part of the statement.
+    pub(super) fn immediate_mark(self, statement: Span) -> Option<Span> {
+        let after = self.text[statement.end as usize..].trim_start_matches([' ', '\t', ',']);
+        let start = self.text.len() - after.len();
+        matches!(after.as_bytes(), [b'#', b'0'..=b'9' | b'-' | b'\'', ..])
+            .then(|| Span::new(start, start + 1))
+    }
+}
