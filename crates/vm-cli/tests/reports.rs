@@ -9,6 +9,7 @@ use std::fs;
 use std::path::Path;
 
 use assert_cmd::cargo::cargo_bin_cmd;
+use serde_json::Value;
 use vm_asm::{Code, Language, Options};
 
 struct Case {
@@ -75,6 +76,34 @@ fn each_file_gets_exactly_the_diagnostics_that_it_expects() {
 }
 
 #[test]
+fn each_suggestion_removes_its_diagnostic_and_adds_none() {
+    let mut count = 0;
+    for Case { name, language, source, .. } in cases() {
+        let before = diagnostics(language, &source);
+        for (diagnostic, suggestion) in
+            before.iter().flat_map(|it| it.suggestions.iter().map(move |own| (it, own)))
+        {
+            let mut text = source.clone();
+            for edit in suggestion.edits.iter().rev() {
+                text.replace_range(edit.bytes.clone(), &edit.replacement);
+            }
+            let after = diagnostics(language, &text);
+            let mut left =
+                Vec::from_iter(before.iter().filter(|it| *it != diagnostic).map(|it| &it.message));
+            for found in after.iter().filter(|it| it.code.severity() == diagnostic.code.severity())
+            {
+                let known = left.iter().position(|&message| *message == found.message);
+                left.remove(known.unwrap_or_else(|| {
+                    panic!("in {name}, after {:?}: {}", suggestion.message, found.message)
+                }));
+            }
+            count += 1;
+        }
+    }
+    assert!(count > 100, "only {count} suggestions");
+}
+
+#[test]
 fn reports_look_as_recorded() {
     for Case { name, language, source, .. } in cases() {
         insta::assert_snapshot!(name, printed(language, source));
@@ -98,6 +127,17 @@ fn reports_of_awkward_sources_look_as_recorded() {
         "awkward",
         awkward_sources().map(|source| printed(Language::Vm, source)).concat()
     );
+}
+
+#[test]
+fn the_json_in_the_manual_is_what_vmasm_prints() {
+    let page = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs/diagnostics.md");
+    let page = fs::read_to_string(page).unwrap();
+    let block = |start| page.split_once(start).unwrap().1.split_once("```").unwrap().0;
+    let mut vmasm = cargo_bin_cmd!("vmasm");
+    vmasm.args(["-", "--check", "--message-format=json"]).write_stdin(block("```text\n"));
+    let printed: Value = serde_json::from_slice(&vmasm.output().unwrap().stderr).unwrap();
+    assert_eq!(printed, serde_json::from_str::<Value>(block("```json\n")).unwrap());
 }
 
 #[test]

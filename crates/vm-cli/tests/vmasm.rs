@@ -168,6 +168,13 @@ fn short_and_json_messages_are_one_line_each() {
     let expected = json!({
         "severity": "error", "code": "E010", "message": "unknown instruction `pirnt`",
         "file": "bad.vm", "line": 2, "column": 4, "help": "did you mean `print`?",
+        "suggestions": [{
+            "message": "did you mean `print`?", "certain": false,
+            "edits": [{
+                "file": "bad.vm", "line": 2, "column": 4, "length": 5, "start": 10, "end": 15,
+                "replacement": "print",
+            }],
+        }],
     });
     assert_eq!(objects("bad.vm"), [expected]);
     assert_eq!(objects("absent.vm")[0]["line"], Value::Null);

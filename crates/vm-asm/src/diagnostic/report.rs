@@ -81,15 +81,21 @@ impl Reports {
 
     /// Words the `errors` and `warnings` that were collected as data. One that needs no words of its
     /// own, since another explains it, gives none.
+    ///
+    /// What only `follows` from another is left out, unless there would be nothing to show.
     pub(crate) fn word<T>(
         &mut self,
         [errors, warnings]: [Earliest<T>; 2],
-        mut word: impl FnMut(T) -> Option<Report>,
+        follows: impl Fn(Span, &T) -> bool,
+        mut word: impl FnMut(Span, T) -> Option<Report>,
     ) {
         for (own, found) in [(&mut self.errors, errors), (&mut self.warnings, warnings)] {
             own.total += found.total - found.kept.len();
-            for (near, item) in found.kept {
-                word(item).into_iter().for_each(|report| own.add(near, || report));
+            let (mut effects, causes): (Vec<_>, Vec<_>) =
+                found.kept.into_iter().partition(|(near, item)| follows(*near, item));
+            effects.truncate(causes.is_empty().into());
+            for (near, item) in causes.into_iter().chain(effects) {
+                word(near, item).into_iter().for_each(|report| own.add(near, || report));
             }
         }
     }

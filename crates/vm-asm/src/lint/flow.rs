@@ -73,7 +73,10 @@ fn unreachable(text: &str, spans: &[Span]) -> Report {
     let barrier = barrier.unwrap_or_default().to_lowercase();
     Report::new(Code::Unreachable, "unreachable code", spans[1], label)
         .label(spans[0], format!("`{barrier}` never goes on to the next instruction"))
-        .help("remove it, or lead to it with a `jump`, `call` or `spawn` of its label")
+        .help(match barrier.as_str() {
+            "return" => "remove it, or lead to it with a `jump` to its label",
+            _ => "remove it, or lead to it with a `jump`, `call` or `spawn` of its label",
+        })
 }
 
 /// Warns once of each called address that the instruction before it runs on into.

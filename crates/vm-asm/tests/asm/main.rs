@@ -7,6 +7,7 @@ mod includes;
 mod manual;
 mod round_trip;
 mod routines;
+mod suggestions;
 mod syntax;
 mod warnings;
 

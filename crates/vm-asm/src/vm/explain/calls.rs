@@ -83,17 +83,20 @@ fn operand_count(
             Some(extra) if keyword != Keyword::Join => (
                 format!("`{word}` passes at most {MOST_ARGUMENTS} arguments"),
                 span_of(extra),
-                "too many",
+                "too many".to_owned(),
             ),
             Some(extra) => (
                 format!("`{word}` takes 2 operands, but {}", given(arguments.len())),
                 span_of(extra),
-                "too many",
+                "too many".to_owned(),
             ),
             None => (
                 format!("`{word}` needs 2 operands, but {}", given(arguments.len())),
                 statement.span,
-                "something is missing",
+                format!(
+                    "`{}` is missing",
+                    keyword.form().split(' ').nth(1 + arguments.len()).unwrap_or("dest")
+                ),
             ),
         };
         Report::new(Code::OperandCount, message, span, label).help(help)
@@ -133,9 +136,12 @@ fn operand_kind(
         _ => "a value".to_owned(),
     };
     let (word, written) = (keyword.word(), quote(span.of(scope.text)));
-    let message = format!("`{word}` needs {expected} here, but {written} is {}", found(argument));
+    let message =
+        format!("`{word}` needs {expected} here, but {written} is {}", found(scope, argument));
     let help = match (role, argument.lone_kind()) {
-        (Role::Closure, Some(Kind::Label)) => "a label is called with `invoke`".to_owned(),
+        (Role::Closure, Some(Kind::Label)) => {
+            "a label is called with `invoke`; `closure` makes a closure of one".to_owned()
+        }
         _ => form_help(scope, keyword),
     };
     Some(Report::new(Code::OperandKind, message, span, format!("expected {expected}")).help(help))

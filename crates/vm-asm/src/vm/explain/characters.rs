@@ -12,6 +12,9 @@ use crate::vm::syntax::{
     Directive, FOREIGN_OPERATORS, Head, Kind, Lexer, LiteralError, Mnemonic, Token,
 };
 
+const TABLE_FORM: &str =
+    "a table's values follow its name as they are, with blanks or commas between them";
+
 /// The first token that is wrong in itself, if there is one.
 pub(super) fn bad_token(scope: Context<'_>, tokens: &[Token]) -> Option<Report> {
     let text = scope.text;
@@ -35,6 +38,13 @@ pub(super) fn bad_token(scope: Context<'_>, tokens: &[Token]) -> Option<Report> 
     let report = typographic(first, span).unwrap_or_else(|| unexpected(first, span));
     let particular = match first {
         '=' => equals_sign(scope, &tokens[index + 1..], span, index),
+        '[' | '{'
+            if scope
+                .statement_at(span)
+                .is_none_or(|it| it.head == Head::Directive(Directive::Table)) =>
+        {
+            Some(TABLE_FORM.into())
+        }
         _ => typographic_quotes(text, span, first),
     };
     Some(particular.into_iter().fold(report, Report::help))
@@ -52,9 +62,7 @@ fn equals_sign(scope: Context<'_>, rest: &[Token], span: Span, index: usize) -> 
         Head::Mnemonic(Mnemonic::Instruction(Opcode::Eval)) => (index == 1 && is_one_value, true),
         Head::Mnemonic(Mnemonic::Instruction(Opcode::Assert)) => (false, true),
         Head::Mnemonic(_) => (false, rest.iter().any(|token| token.kind == Kind::Close)),
-        Head::Directive(Directive::Var) => {
-            return Some("each variable starts at 0; give it another value with `set`".into());
-        }
+        Head::Directive(Directive::Table) => return Some(TABLE_FORM.into()),
         _ => return None,
     };
     if assigns {
@@ -127,7 +135,13 @@ fn unexpected(character: char, span: Span) -> Report {
     };
     let report = Report::new(Code::Character, message, span, "this has no meaning here");
     if !visible {
-        return report.help(Advice::edit("delete it, or type the line again", span, ""));
+        let help = "delete it, or type the line again";
+        // A control character tends to bring others with it, as in a colour code.
+        return report.help(if character.is_control() {
+            help.into()
+        } else {
+            Advice::edit(help, span, "")
+        });
     }
     report.help(match character {
         '=' => "to compare, write `==`; to give a value, leave it out, as in `set dest value`",
@@ -167,8 +181,11 @@ pub(super) fn foreign_comment(scope: Context<'_>, code: Span, comment: Span) -> 
         .help(Advice::edit("remove the `;`; a comment starts with `#`", marker, "").certain());
     }
     let to_hash = Advice::edit(format!("write `#` instead of `{written}`"), marker, "#");
+    let is_statement = |word: &Token| Mnemonic::named(word.span.of(text)).is_some();
+    let may_be_code = next.is_some_and(|next| is_foreign(next.span.of(text)))
+        || (code.end == comment.start && (after.iter().any(is_statement) || rest.contains('=')));
     let advice = match written {
-        ";" => to_hash.certain_if(next.is_none_or(|next| !is_foreign(next.span.of(text)))),
+        ";" => to_hash.certain_if(!has_code || !may_be_code),
         // In `7 // 2` it may divide.
         "//" => to_hash.certain_if(!has_code || Loose::read(scope, rest).is_none()),
         _ => match rest.split_once("*/") {

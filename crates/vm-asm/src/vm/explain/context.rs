@@ -81,7 +81,8 @@ impl<'a> Survey<'a> {
 
     fn find_spare_registers(&self) -> Vec<Reg> {
         // Results come in `r0` and parameters from there on, with no need to mention them.
-        let implicit = self.symbols.routines.iter().map(|it| it.parameters).fold(1, usize::max);
+        let own = self.symbols.routines.iter().filter(|it| it.outer != ScopeId::Library);
+        let implicit = own.map(|routine| routine.parameters).fold(1, usize::max);
         let mut spare = Vec::from_iter(Reg::ALL.into_iter().skip(implicit));
         for token in self.statements().flat_map(|it| Lexer::new(self.symbols.text, it.span)) {
             if let Kind::Local(register) = token.kind {
@@ -139,6 +140,11 @@ impl<'a> Context<'a> {
     /// Something, the first time that it is asked about `subject` in this scope.
     pub(super) fn once(self, subject: impl Into<String>) -> Option<()> {
         self.survey.told.borrow_mut().insert((self.id, subject.into())).then_some(())
+    }
+
+    /// The same, for an error whose advice mends all of `statement`.
+    pub(super) fn once_for(self, statement: Statement) -> Option<()> {
+        self.once(format!("@{}", statement.span.start))
     }
 
     /// A line end, and the blanks that lead to the column where `span` starts.

@@ -2,15 +2,17 @@
 
 use super::context::Context;
 use super::loose::Loose;
+use super::names::quote_label;
 use super::operand_count::{habit, run_together, span_of};
 use super::rewrite::replace;
 use crate::IncludeError;
 use crate::diagnostic::{Advice, Code, Report, closest, quote, shorten};
 use crate::source::Span;
 use crate::vm::check::MOST_ARGUMENTS;
+use crate::vm::library;
 use crate::vm::mistake::Flaw;
 use crate::vm::resolve::{Argument, Shape};
-use crate::vm::syntax::{Directive, Kind, Lexer, Statement, Token};
+use crate::vm::syntax::{Directive, Kind, Lexer, Statement, Token, unquoted};
 
 pub(super) fn form_help(directive: Directive) -> String {
     let example = match directive {
@@ -25,6 +27,35 @@ pub(super) fn form_help(directive: Directive) -> String {
     format!("the form is `{}`, as in `{} {example}`", directive.form(), directive.word())
 }
 
+/// The directive that `word` is, but for its dot or its spelling elsewhere.
+pub(super) fn meant_directive(word: &str) -> Option<Directive> {
+    const FOREIGN: [(Directive, &[&str]); 4] = [
+        (Directive::Proc, &["func", "function", "fn", "def", "routine", ".sub", ".macro"]),
+        (Directive::End, &["endp", "endproc", "endfunc", "endm"]),
+        (Directive::Var, &["local", ".let"]),
+        (Directive::Include, &["import", ".use"]),
+    ];
+    let is = |name: &str| {
+        [word, word.trim_start_matches('.')].iter().any(|it| it.eq_ignore_ascii_case(name))
+    };
+    let foreign = FOREIGN.iter().find(|(_, names)| names.iter().any(|name| is(name)));
+    foreign
+        .map(|&(ours, _)| ours)
+        .or(Directive::ALL.iter().copied().find(|ours| is(&ours.word()[1..])))
+}
+
+/// The advice to write `ours` for the first word of `statement`.
+pub(super) fn respelling(text: &str, statement: Statement, ours: Directive) -> Advice {
+    let (span, word) = (statement.word, ours.word());
+    match ours {
+        Directive::End => Advice::edit("a routine ends with `.end`", statement.span, word),
+        _ if word[1..].eq_ignore_ascii_case(span.of(text)) => {
+            Advice::edit(format!("a directive starts with a dot: write `{word}`"), span, word)
+        }
+        _ => Advice::edit(format!("here it is called `{word}`: {}", form_help(ours)), span, word),
+    }
+}
+
 /// `defined` is the name that the statement may be meant to define.
 pub(super) fn unknown_directive(
     scope: Context<'_>,
@@ -33,13 +64,6 @@ pub(super) fn unknown_directive(
 ) -> Report {
     let (span, word) = (statement.word, statement.word.of(scope.text));
     let known = || Directive::ALL.iter().map(|directive| directive.word());
-    let called = |ours: Directive| {
-        Advice::edit(
-            format!("here it is called `{}`: {}", ours.word(), form_help(ours)),
-            span,
-            ours.word(),
-        )
-    };
     let advice = match shorten(word).to_lowercase().as_str() {
         ".text" | ".data" | ".section" | ".global" | ".globl" | ".org" => {
             let help = "remove this line: a program is one list of instructions, run from the top";
@@ -48,10 +72,7 @@ pub(super) fn unknown_directive(
         ".ascii" | ".asciz" | ".string" | ".byte" | ".word" => {
             "numbers go in a `.table`; other data is made at run time, by `string`, `array` and `buffer`".into()
         }
-        ".func" | ".function" | ".fn" | ".sub" | ".routine" | ".macro" => called(Directive::Proc),
-        ".endp" | ".endproc" | ".endfunc" | ".endm" => Advice::edit("a routine ends with `.end`", statement.span, ".end"),
-        ".local" | ".let" => called(Directive::Var),
-        ".import" | ".use" => called(Directive::Include),
+        _ if let Some(ours) = meant_directive(word) => respelling(scope.text, statement, ours),
         _ => match (closest(word, known()), defined) {
             (None | Some(".const"), Some(name)) => constant_definition(scope, statement, name),
             (Some(similar), _) => Advice::edit(format!("did you mean `{similar}`?"), span, similar),
@@ -92,22 +113,20 @@ pub(super) fn flaw(
         Flaw::CodeInTable(index) => unclosed(text, statement.span, Some(arguments[index].span())),
         Flaw::OperandKind(index) => {
             let (argument, written) = (arguments[index], arguments[index].span().of(text));
-            let (expected, plain) = match directive {
-                Directive::Proc => ("a label", Some(format!(":{written}"))),
-                Directive::Include => ("a path in double quotes", Some(format!("\"{written}\""))),
-                _ => ("a register", None),
-            };
-            let help = match plain.filter(|_| argument.lone_kind() == Some(Kind::Word)) {
-                Some(plain) => {
-                    Advice::edit(format!("write {}", quote(&plain)), argument.span(), plain)
-                        .certain_if(directive == Directive::Proc)
+            let (expected, help): (_, Advice) = match directive {
+                Directive::Proc if argument.lone_kind() == Some(Kind::Word) => {
+                    let help = format!("write {}", quote_label(written));
+                    (
+                        "a label",
+                        Advice::edit(help, argument.span(), format!(":{written}")).certain(),
+                    )
                 }
-                None if directive == Directive::Reg => format!(
-                    "the registers are `r0` to `r7` and `g0` to `g7`; {}",
-                    form_help(directive)
-                )
-                .into(),
-                None => form_help(directive).into(),
+                Directive::Proc => ("a label", form_help(directive).into()),
+                Directive::Include => ("a path in double quotes", form_help(directive).into()),
+                _ => (
+                    "a register",
+                    "name one of `r0` to `r7` or `g0` to `g7`; `.const` names a number".into(),
+                ),
             };
             let message = format!("`{word}` needs {expected} here, not {}", quote(written));
             Report::new(Code::OperandKind, message, argument.span(), format!("expected {expected}"))
@@ -165,11 +184,16 @@ fn operand_count(
             Report::new(Code::OperandCount, message, extra, "too many")
                 .help("pass the others in an array, or on the stack")
         }
+        Some(extra) if directive == Directive::End => {
+            let rest = Span { start: statement.word.end, ..statement.span };
+            Report::new(Code::OperandCount, "`.end` takes no operands", extra, "not needed")
+                .help(Advice::edit(help, rest, "").certain_if(arguments.len() == 1))
+        }
         Some(extra) => Report::new(
             Code::OperandCount,
             format!("`{word}` takes {needs}"),
             extra,
-            "this is too much",
+            "too many operands",
         )
         .help(help),
         None => {
@@ -217,11 +241,15 @@ pub(super) fn include(text: &str, path: Span, chain: &[Span], error: IncludeErro
     let harmless = |words: String| words.replace(char::is_control, "\u{FFFD}");
     let message = format!("cannot include {}: {}", shorten(path.of(text)), harmless(error.reason));
     let report = Report::new(Code::Include, message, path, "named here");
-    let report =
-        chain.iter().fold(report, |report, &outer| report.label(outer, "reached through this"));
-    report.help(
-        error
-            .help
-            .map_or("a path starts at the folder of the file that names it".to_owned(), harmless),
-    )
+    let report = chain.iter().fold(report, |report, &outer| {
+        report.label(outer, "the file that leads there is included here")
+    });
+    let general = "a path starts at the folder of the file that names it";
+    let help = error.help.map_or(general.to_owned(), harmless);
+    let (written, parts) = (unquoted(path), library::PARTS.iter().map(|(name, _)| *name));
+    let is_standard = written.of(text).starts_with(library::PREFIX);
+    report.help(match closest(written.of(text), parts).filter(|_| is_standard) {
+        Some(part) => Advice::edit(help, written, part),
+        None => help.into(),
+    })
 }

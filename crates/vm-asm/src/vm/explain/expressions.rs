@@ -168,7 +168,7 @@ pub(super) fn not_constant(scope: Context<'_>, span: Span) -> Option<Report> {
         _ => match statement.filter(|it| matches!(it.head, Head::Mnemonic(_))) {
             Some(statement) => {
                 // The advice covers the statement's other registers too.
-                scope.once(format!("registers at {}", statement.span.start))?;
+                scope.once_for(statement)?;
                 ("register", restate(scope, statement, "").unwrap_or_else(|| COMPUTE_FIRST.into()))
             }
             None => {

@@ -8,8 +8,9 @@ use super::loose::{Loose, split};
 use super::rewrite::{self, Obstacle, replace, tail};
 use super::routines::in_place_of;
 use crate::diagnostic::Advice;
+use crate::source::Span;
 use crate::vm::check::replacement_in_routine;
-use crate::vm::syntax::Statement;
+use crate::vm::syntax::{Kind, Lexer, Statement, Token, span_of};
 
 const MOVES: [&str; 4] = ["mov", "move", "mv", "li"];
 
@@ -81,11 +82,20 @@ pub(super) fn is_foreign(word: &str) -> bool {
 }
 
 /// What to write for `statement`, if its first `word`, here in lower case, is known from elsewhere.
-pub(super) fn translation(scope: Context<'_>, statement: Statement, word: &str) -> Option<Advice> {
-    let operands = split(scope.text, tail(statement), None);
-    let operands = operands.as_deref();
+pub(super) fn translation(
+    scope: Context<'_>,
+    mut statement: Statement,
+    word: &str,
+) -> Option<Advice> {
+    let mut operands = split(scope.text, tail(statement), None);
     // With a label of that name, the line may be meant to call it.
-    let is_plain = scope.label(statement.word.of(scope.text)).is_none();
+    let mut is_plain = scope.label(statement.word.of(scope.text)).is_none();
+    if let Some(number) = immediate(scope, statement) {
+        is_plain &= Span { start: statement.span.end, ..number }.of(scope.text).contains(',');
+        operands.iter_mut().for_each(|operands| operands.push(number.of(scope.text)));
+        statement.span.end = number.end;
+    }
+    let operands = operands.as_deref();
     let write =
         |lead, lines, is_sure: bool| replace(scope, statement, lead, lines, is_plain && is_sure);
     let is_label = |text| Loose::read(scope, text).is_some_and(|it| it.text.starts_with(':'));
@@ -154,6 +164,16 @@ pub(super) fn translation(scope: Context<'_>, statement: Statement, word: &str) 
         write(&lead, lines, matches!(opcode, Opcode::Jump | Opcode::Jz | Opcode::Jnz))
             .unwrap_or_else(|| format!("{lead}{}", form_help(scope, opcode)).into())
     })
+}
+
+/// The number of `mov r0, #5`, if only a comment follows it.
+fn immediate(scope: Context<'_>, statement: Statement) -> Option<Span> {
+    let start = scope.immediate_mark(statement.span)?.end as usize;
+    let line = scope.text[start..].split('\n').next()?;
+    let tokens =
+        Vec::from_iter(Lexer::new(scope.text, Span::new(start, start + line.len())).take(3));
+    let is_number = matches!(tokens[..], [_] | [Token { kind: Kind::Operator(_), .. }, _]);
+    is_number.then(|| span_of(&tokens))
 }
 
 fn comparison_help(scope: Context<'_>, op: &str) -> Advice {

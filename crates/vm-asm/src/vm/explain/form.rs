@@ -127,7 +127,7 @@ fn expected_outside(kind: OperandKind) -> &'static str {
 }
 
 /// What stands there instead.
-pub(super) fn found(argument: Argument) -> &'static str {
+pub(super) fn found(scope: Context<'_>, argument: Argument) -> &'static str {
     match (argument.shape, argument.lone_kind()) {
         (Shape::Local(_), _) => "a local register",
         (Shape::Global(_), _) => "a global register",
@@ -137,7 +137,7 @@ pub(super) fn found(argument: Argument) -> &'static str {
         (Shape::Text, _) => "a string",
         (Shape::Table(_), _) => "a table",
         (Shape::Computed, _) => "an expression",
-        (_, Some(Kind::Word)) => "a name",
+        (_, Some(Kind::Word)) if scope.meaning(argument.span()).is_none() => "a name",
         (_, Some(Kind::Label)) => "a label",
         (Shape::Constant | Shape::Group, _) => "a constant",
     }

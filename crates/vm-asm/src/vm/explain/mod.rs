@@ -8,8 +8,10 @@ mod characters;
 mod context;
 mod directives;
 mod expressions;
+mod fallout;
 mod foreign;
 mod form;
+mod habits;
 mod loose;
 mod names;
 mod operand_count;
@@ -19,18 +21,39 @@ mod routines;
 mod statements;
 
 use self::context::{Context, Survey};
+use self::fallout::Fallout;
 use self::form::Written;
 pub(super) use self::names::why_no_name;
 use super::mistake::{Flaw, Mistake, Mistakes};
 use super::resolve::Symbols;
 use super::syntax::{Head, Mnemonic, Slip, Statement};
 use crate::diagnostic::{Report, Reports, duplicate};
+use crate::source::Span;
 
 pub(super) fn word(mistakes: Mistakes, symbols: &Symbols<'_>, reports: &mut Reports) {
     let survey = Survey::new(symbols);
-    reports.word([mistakes.errors, mistakes.warnings], |mistake| {
-        report(mistake, symbols.text, &survey)
-    });
+    let fallout = Fallout::new(symbols, &survey);
+    reports.word(
+        [mistakes.errors, mistakes.warnings],
+        |near, mistake| fallout.includes(near, mistake),
+        |near, mistake| match habit(&survey, near, &mistake) {
+            Some(report) => report,
+            None => report(mistake, symbols.text, &survey),
+        },
+    );
+}
+
+/// If a habit explains all of the statement at `near`: its report, unless that has been given.
+fn habit<'a>(survey: &'a Survey<'a>, near: Span, mistake: &Mistake) -> Option<Option<Report>> {
+    let (Mistake::Slip(Slip::Syntax { .. }) | Mistake::Statement(..) | Mistake::Name { .. }) =
+        mistake
+    else {
+        return None;
+    };
+    let scope = survey.context_at(near);
+    let statement = scope.statement_at(near)?;
+    let report = habits::of_statement(scope, statement)?;
+    Some(scope.once_for(statement).map(|()| report))
 }
 
 /// Nothing, if another report covers `mistake`.
@@ -51,9 +74,7 @@ fn report<'a>(mistake: Mistake, text: &str, survey: &'a Survey<'a>) -> Option<Re
         Mistake::UnusedVariable(name) => routines::unused_variable(survey.context_at(name), name),
         Mistake::Number(error) => error.report(text),
         Mistake::Literal(error) => characters::literal(text, error),
-        Mistake::UnknownLabel(scope, span) => {
-            return names::unknown_label(survey.context(scope), span);
-        }
+        Mistake::UnknownLabel(scope, span) => names::unknown_label(survey.context(scope), span),
         Mistake::UnknownName(scope, span) => {
             return names::unknown_name(survey.context(scope), span);
         }

@@ -8,6 +8,7 @@ use crate::diagnostic::{Advice, Code, Report, case_note, quote, shorten};
 use crate::source::Span;
 use crate::vm::check::Role;
 use crate::vm::library;
+use crate::vm::mistake::ScopeId;
 use crate::vm::resolve::{DISCARD, Meaning};
 use crate::vm::syntax::{Directive, Head, Kind, LabelDefinition, Lexer, Mnemonic};
 
@@ -15,15 +16,14 @@ pub(super) fn quote_label(name: &str) -> String {
     format!("`:{}`", shorten(name))
 }
 
-pub(super) fn unknown_label(scope: Context<'_>, span: Span) -> Option<Report> {
+pub(super) fn unknown_label(scope: Context<'_>, span: Span) -> Report {
     let name = &span.of(scope.text)[1..];
     let mut everywhere = scope.symbols.within_budget(scope.symbols.labels.keys());
-    match everywhere.find(|&(_, other)| other == name) {
-        Some((owner, _)) if scope.symbols.scope(owner).is_routine() => {
-            foreign_label(scope, scope.symbols.scope(owner), span)
-        }
-        _ => (!scope.is_bare_label(name)).then(|| undefined_label(scope, span)),
-    }
+    let owner = everywhere.find(|&(_, other)| other == name).map(|(id, _)| scope.symbols.scope(id));
+    let owner =
+        owner.filter(|owner| owner.routine().is_some_and(|it| it.outer != ScopeId::Library));
+    (owner.and_then(|owner| foreign_label(scope, owner, span)))
+        .unwrap_or_else(|| undefined_label(scope, span))
 }
 
 fn undefined_label(scope: Context<'_>, span: Span) -> Report {
@@ -97,7 +97,7 @@ fn place_of(scope: Context<'_>, span: Span) -> Place {
 pub(super) fn unknown_name(scope: Context<'_>, span: Span) -> Option<Report> {
     let name = span.of(scope.text);
     let particular = missing_colon(scope, span).or_else(|| unknown_register(scope, span));
-    if particular.is_some() || scope.is_bare_label(name) {
+    if particular.is_some() {
         return particular;
     } else if let Some(report) = foreign_name(scope, span) {
         return scope.once(name).map(|()| report);
@@ -153,8 +153,10 @@ pub(super) fn unknown_name(scope: Context<'_>, span: Span) -> Option<Report> {
 
 fn variable_elsewhere(scope: Context<'_>, name: &str) -> Option<Span> {
     let mut names = scope.symbols.within_budget(scope.symbols.names.keys());
-    let (owner, _) = names.find(|&(_, other)| other == name)?;
-    let found = scope.symbols.scope(owner).name(name)?;
+    let owner = scope.symbols.scope(names.find(|&(_, other)| other == name)?.0);
+    let found = owner
+        .name(name)
+        .filter(|_| owner.routine().is_some_and(|it| it.outer != ScopeId::Library))?;
     found.definition.filter(|_| matches!(found.meaning, Meaning::Variable(_)))
 }
 
@@ -250,8 +252,15 @@ pub(in crate::vm) fn why_no_name(name: &str, what: &str) -> Option<String> {
 
 pub(super) fn no_name(text: &str, span: Span, what: &str, directive: Directive) -> Report {
     let message = why_no_name(span.of(text), what).unwrap_or_default();
-    Report::new(Code::Name, message, span, "not a valid name")
-        .help(super::directives::form_help(directive))
+    let is_register =
+        matches!(Lexer::new(text, span).next().map(|it| it.kind), Some(Kind::Local(_)));
+    Report::new(Code::Name, message, span, "not a valid name").help(match directive {
+        Directive::Proc | Directive::Var if is_register => {
+            "give it a name of your own: the assembler chooses the registers of a routine"
+                .to_owned()
+        }
+        _ => super::directives::form_help(directive),
+    })
 }
 
 pub(super) fn native_name(text: &str, mnemonic: Span, operands: Option<Span>) -> Report {

@@ -9,9 +9,9 @@ use super::form::{Written, expected, form, form_help, found};
 use super::loose::Loose;
 use super::names::{native_name, unknown_name, unknown_register};
 use super::rewrite::{self, MOVES, replace, restate};
-use crate::diagnostic::{Advice, Code, Report, quote};
+use crate::diagnostic::{Advice, Code, Report, closest, quote};
 use crate::source::Span;
-use crate::vm::resolve::{Argument, Shape};
+use crate::vm::resolve::{Argument, Scope, Shape};
 use crate::vm::syntax::{Kind, unquoted};
 
 /// The operand at `index` does not suit its place. One remedy for the whole line is told only once.
@@ -20,11 +20,15 @@ pub(super) fn misfit(written: Written<'_>, index: usize) -> Option<Report> {
         let name = written.arguments[index].span();
         return Some(native_name(written.scope.text, written.statement.word, Some(name)));
     }
-    let is_first = written.first_misfit() == Some(index);
     match Remedy::find(written) {
-        Some(remedy) => is_first.then(|| remedy.report(written, index)),
+        Some(remedy) => {
+            written.scope.once_for(written.statement).map(|()| remedy.report(written, index))
+        }
         None => match through_registers(written) {
-            Some(advice) => is_first.then(|| all_misfits(written, index).help(advice)),
+            Some(advice) => {
+                written.scope.once_for(written.statement)?;
+                Some(all_misfits(written, index).help(advice))
+            }
             None => operand_kind(written, index),
         },
     }
@@ -73,10 +77,15 @@ impl Remedy {
     fn find(written: Written<'_>) -> Option<Self> {
         let Written { scope, opcode, arguments, .. } = written;
         // An unknown word passes for a constant, but may have been meant as anything.
-        if arguments.iter().any(|&argument| is_unknown_word(scope, argument)) {
+        if arguments.iter().any(|&it| is_unknown_word(scope, it) || it.shape == Shape::Discard) {
             return None;
         }
+        let is_computed = |argument: &Argument| {
+            Loose::read(scope, argument.span().of(scope.text))
+                .is_some_and(|it| it.shape == Shape::Computed)
+        };
         if MOVES.contains(&opcode)
+            && (scope.is_routine() || !arguments.iter().any(is_computed))
             && let Some(sibling) =
                 MOVES.into_iter().find(|&sibling| scope.all_fit(sibling, arguments))
         {
@@ -116,7 +125,7 @@ impl Remedy {
                 let lines = rewrite::instruction(scope, opcode, &operands);
                 let lead = format!("the form is {}: ", form(opcode));
                 let is_plain =
-                    matches!(arguments[from].shape, Shape::Operator(_)) && from <= to + 1;
+                    matches!(arguments[from].shape, Shape::Operator(_)) && from == to + 1;
                 let advice = replace(scope, statement, &lead, lines, is_plain);
                 Report::new(Code::OperandOrder, message, arguments[misfit].span(), label)
                     .help(advice.unwrap_or_else(|| form_help(scope, opcode).into()))
@@ -151,10 +160,13 @@ fn operand_kind(written: Written<'_>, index: usize) -> Option<Report> {
             return unknown_name(scope, span);
         }
     }
-    let similar = is_unknown
-        .then(|| scope.name_like(span.of(text)))
-        .flatten()
-        .filter(|similar| Loose::read(scope, similar).is_some_and(|similar| fits(similar.shape)));
+    let names = scope.symbols.within_budget(scope.symbols.names.keys()).map(|(_, name)| name);
+    let suits = |name: &&str| {
+        let shape =
+            Scope { text: name, ..*scope }.shape_of_token(Kind::Word, Span::new(0, name.len()));
+        scope.name(name).is_some() && fits(shape)
+    };
+    let similar = is_unknown.then(|| closest(span.of(text), names.filter(suits))).flatten();
     let advice: Advice = match (kind, argument.shape) {
         (_, Shape::Text) if fits(Shape::Constant) => return Some(string_as_number(scope, span)),
         (_, Shape::Table(_)) if takes_local || fits(Shape::Variable(0)) => {
@@ -165,6 +177,9 @@ fn operand_kind(written: Written<'_>, index: usize) -> Option<Report> {
         }
         (OperandKind::Table, _) => {
             "define a table with `.table NAME`, its values, and `.end`".into()
+        }
+        (_, Shape::Discard) if scope.is_routine() => {
+            "`_` has no value: name a variable here".into()
         }
         (OperandKind::Dest, Shape::Global(_)) if scope.is_routine() => {
             "put the result in a variable, then store that with `gset`".into()
@@ -215,7 +230,20 @@ fn operand_kind(written: Written<'_>, index: usize) -> Option<Report> {
         .into(),
         _ => form_help(scope, opcode).into(),
     };
-    Some(wrong_kind(text, written, index).help(advice))
+    let report = match kind {
+        OperandKind::Table if is_unknown => {
+            let message = format!("unknown table {}", quote(span.of(text)));
+            Report::new(Code::UnknownConstant, message, span, "no table has this name")
+        }
+        _ => wrong_kind(text, written, index),
+    };
+    let definition = similar.and_then(|similar| scope.name(similar)?.definition);
+    Some(
+        definition
+            .into_iter()
+            .fold(report, |report, at| report.label(at, "this name is similar"))
+            .help(advice),
+    )
 }
 
 fn wrong_kind(text: &str, written: Written<'_>, index: usize) -> Report {
@@ -226,7 +254,7 @@ fn wrong_kind(text: &str, written: Written<'_>, index: usize) -> Report {
         _ => Code::OperandKind,
     };
     let (mnemonic, expected, found) =
-        (written.opcode.mnemonic(), expected(written, index), found(argument));
+        (written.opcode.mnemonic(), expected(written, index), found(written.scope, argument));
     let operand = quote(argument.span().of(text));
     let message = format!("`{mnemonic}` needs {expected} here, but {operand} is {found}");
     Report::new(code, message, argument.span(), format!("expected {expected}"))

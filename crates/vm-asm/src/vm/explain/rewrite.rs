@@ -42,6 +42,7 @@ pub(super) fn replace(
         _ if scope.immediate_mark(statement.span).is_some() => None,
         Ok(lines) if lines.len() <= MAX_LINES => {
             let shown = Vec::from_iter(lines.iter().map(|line| quote(line))).join(", then ");
+            let lead = if lead.is_empty() && lines.len() > 1 { "do it in steps: " } else { lead };
             let text = lines.join(&scope.line_break(statement.span));
             let advice = Advice::edit(format!("{lead}write {shown}"), statement.span, text);
             Some(advice.certain_if(is_plain && lines.len() == 1))

@@ -9,7 +9,7 @@ use super::names::quote_label;
 use super::rewrite::{self, replace, tail};
 use crate::diagnostic::{Advice, Code, Report, quote, shorten};
 use crate::source::Span;
-use crate::vm::check::replacement_in_routine;
+use crate::vm::check::{MOST_ARGUMENTS, replacement_in_routine};
 use crate::vm::mistake::ScopeId;
 use crate::vm::resolve::{Meaning, Scope};
 use crate::vm::syntax::Statement;
@@ -60,9 +60,12 @@ pub(super) fn in_place_of(
         });
     };
     let (word, operands) = (keyword.word(), split(scope.text, tail(statement), None));
+    let routine = |target: &str| {
+        let index = scope.label(target.trim_start_matches(':'))?.routine?;
+        Some(&scope.symbols.routines[index as usize])
+    };
     let call = |dest: &str, target: &str, arguments: &[&str]| {
-        let routine = scope.label(target.trim_start_matches(':')).and_then(|label| label.routine);
-        let parameters = routine.map(|index| scope.symbols.routines[index as usize].parameters);
+        let parameters = routine(target).map(|routine| routine.parameters);
         let operands = [&[dest, target], arguments].concat();
         parameters
             .is_none_or(|count| count == arguments.len())
@@ -88,9 +91,15 @@ pub(super) fn in_place_of(
             format!("{word} dest \"{}\" argument…", shorten(name.trim_matches('"')))
         }
         (Opcode::Native, _) => format!("{word} dest \"function\" argument…"),
+        (Opcode::Call, Some([target])) if let Some(routine) = routine(target) => {
+            let names = routine.variables[..routine.parameters].iter().take(MOST_ARGUMENTS);
+            let names =
+                String::from_iter(names.map(|name| format!(" {}", shorten(name.of(scope.text)))));
+            format!("{word} dest {}{names}", shorten(target))
+        }
         _ => keyword.form().to_owned(),
     };
-    let lead = format!("the form is `{form}`: ");
+    let lead = format!("the form is `{}`: ", keyword.form());
     // The others drop a result, or no longer hand registers on.
     lines
         .and_then(|lines| {
@@ -106,9 +115,8 @@ fn name_of(routine: Scope<'_>) -> String {
     })
 }
 
-/// The label at `span` is one of `owner`'s own. If that lacks its `.end`, there is no more to say.
+/// The label at `span` is one of `owner`'s own.
 pub(super) fn foreign_label(scope: Context<'_>, owner: Scope<'_>, span: Span) -> Option<Report> {
-    owner.routine()?.block.end?;
     let (name, routine) = (&span.of(owner.text)[1..], name_of(owner));
     let message = format!("the label {} is inside the routine {routine}", quote_label(name));
     let help = match scope.is_routine() {
@@ -142,9 +150,9 @@ pub(super) fn crossing(scope: Context<'_>, span: Span, is_jump: bool) -> Report 
     let label = span.of(scope.text).strip_prefix(':').and_then(|name| scope.label(name));
     let is_routine = label.is_some_and(|label| label.routine.is_some());
     let (message, help) = match (is_jump, scope.is_routine()) {
-        (true, _) if is_routine => (
-            "a jump cannot lead into a routine",
-            "run a routine with `invoke`; for a loop, put a label before its first statement",
+        (true, true) if is_routine => (
+            "a jump cannot lead to the name of a routine",
+            "run a routine with `invoke`; for a loop, put a label before the first statement, and jump to that",
         ),
         (true, true) => (
             "a jump cannot lead out of a routine",

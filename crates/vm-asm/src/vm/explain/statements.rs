@@ -4,7 +4,7 @@ use vm_bytecode::{BinaryOp, MAX_INSTRUCTIONS, Opcode};
 
 use super::characters::bad_token;
 use super::context::Context;
-use super::directives::{constant_definition, unknown_directive};
+use super::directives::{constant_definition, meant_directive, respelling, unknown_directive};
 use super::foreign::translation;
 use super::loose::split;
 use super::operand_kind::is_unknown_word;
@@ -149,6 +149,10 @@ fn instead(
     if scope.is_bare_label(name) {
         return Advice::edit(format!("a label starts with a colon: write `:{shown}`"), colon, ":")
             .certain();
+    } else if let Some(ours) =
+        meant_directive(name).filter(|&ours| ours != Directive::End || scope.is_routine())
+    {
+        return respelling(scope.text, statement, ours);
     } else if let Some(advice) = translation(scope, statement, &word) {
         return advice;
     } else if scope.label(name).is_some_and(|label| label.routine.is_some()) {
@@ -163,10 +167,7 @@ fn instead(
     };
     let is_prose =
         arguments.iter().filter(|&&argument| is_unknown_word(scope, argument)).count() > 2;
-    if let Some(directive) = Directive::named(&format!(".{word}")) {
-        let help = format!("a directive starts with a dot: write `{}`", directive.word());
-        Advice::edit(help, span, directive.word())
-    } else if let Some(similar) = closest(&word, mnemonics(true))
+    if let Some(similar) = closest(&word, mnemonics(true))
         .or_else(|| closest(&word, mnemonics(false)).filter(|_| !is_prose))
     {
         Advice::edit(format!("did you mean `{similar}`?"), span, similar)
