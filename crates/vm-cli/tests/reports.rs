@@ -10,7 +10,8 @@ use std::path::Path;
 
 use assert_cmd::cargo::cargo_bin_cmd;
 use serde_json::Value;
-use vm_asm::{Code, Language, Options};
+use vm_asm::{Code, IncludeError, Includes, Language, Options};
+use vm_report::diagnostics::MessageFormat;
 
 struct Case {
     name: String,
@@ -108,6 +109,29 @@ fn reports_look_as_recorded() {
     for Case { name, language, source, .. } in cases() {
         insta::assert_snapshot!(name, printed(language, source));
     }
+}
+
+#[test]
+fn a_missing_include_is_shown_with_the_way_there() {
+    struct Chain;
+    impl Includes for Chain {
+        fn find(&mut self, path: &str, _: &str) -> Result<String, IncludeError> {
+            Ok(path.to_owned())
+        }
+
+        fn read(&mut self, name: &str) -> Result<Vec<u8>, IncludeError> {
+            match name {
+                "shapes.vm" => Ok(".include \"circle.vm\"".into()),
+                "circle.vm" => Ok("\n.include \"pi.vm\"".into()),
+                _ => Err(IncludeError::new("there is no such file")),
+            }
+        }
+    }
+    let source = ".include \"shapes.vm\"\nprint PI";
+    let assembly = vm_asm::assemble_with("main.vm", source, &Options::default(), &mut Chain);
+    let names = Vec::from_iter(assembly.files.iter().map(|file| file.name.clone()));
+    let report = vm_report::diagnostics::render("main.vm", &names, &assembly, MessageFormat::Human);
+    insta::assert_snapshot!("include-chain", anstream::adapter::strip_str(&report).to_string());
 }
 
 /// Sources that cannot be kept as small text files.

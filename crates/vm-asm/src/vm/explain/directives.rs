@@ -241,9 +241,9 @@ pub(super) fn include(text: &str, path: Span, chain: &[Span], error: IncludeErro
     let harmless = |words: String| words.replace(char::is_control, "\u{FFFD}");
     let message = format!("cannot include {}: {}", shorten(path.of(text)), harmless(error.reason));
     let report = Report::new(Code::Include, message, path, "named here");
-    let report = chain.iter().fold(report, |report, &outer| {
-        report.label(outer, "the file that leads there is included here")
-    });
+    let report = chain
+        .iter()
+        .fold(report, |report, &outer| report.label(outer, "reached through this include"));
     let general = "a path starts at the folder of the file that names it";
     let help = error.help.map_or(general.to_owned(), harmless);
     let (written, parts) = (unquoted(path), library::PARTS.iter().map(|(name, _)| *name));

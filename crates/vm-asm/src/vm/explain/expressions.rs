@@ -5,12 +5,15 @@ use vm_bytecode::{ArithmeticError, BinaryOp, Opcode};
 use super::characters::bad_token;
 use super::context::Context;
 use super::loose::Loose;
+use super::names::missing_colon;
 use super::rewrite::{self, replace, restate};
 use super::statements::{starts_statement, two_statements};
 use crate::diagnostic::{Advice, Code, Report, quote, shorten};
 use crate::source::Span;
 use crate::vm::resolve::Shape;
-use crate::vm::syntax::{Head, Kind, Lexer, MAX_NESTING, Mnemonic, SyntaxError, Token, unquoted};
+use crate::vm::syntax::{
+    Head, Kind, Lexer, MAX_NESTING, Mnemonic, SyntaxError, Token, span_of, unquoted,
+};
 
 pub(super) const COMPUTE_FIRST: &str = "compute it first, with the form `eval dest op left right`, or make this code a routine with `.proc`, where operands may be expressions";
 
@@ -21,7 +24,11 @@ pub(super) fn syntax(scope: Context<'_>, operands: Span, error: SyntaxError) -> 
         SyntaxError::TooDeep(index) => return too_deep(tokens[index].span),
         SyntaxError::Unexpected(index) => index.min(tokens.len()),
     };
-    if let Some(report) = bad_token(scope, tokens) {
+    // A label such as `text.equal` is several tokens without its colon.
+    let runs = tokens.chunk_by(|_, next| next.glued);
+    let mut dotted = runs.filter(|run| run.iter().any(|token| token.kind == Kind::Directive));
+    let label = || dotted.find_map(|run| missing_colon(scope, span_of(run)));
+    if let Some(report) = bad_token(scope, tokens).or_else(label) {
         return report;
     }
     let previous = tokens[..index].iter().rfind(|token| token.kind != Kind::Comma);

@@ -146,12 +146,16 @@ fn instead(
     let name = span.of(scope.text);
     let (shown, colon) = (shorten(name), Span { end: span.start, ..span });
     let word = shown.to_lowercase();
+    // Prose may start with `function` too.
+    let is_likely = |ours: &Directive| match ours {
+        Directive::End => scope.is_routine(),
+        Directive::Proc if word != "proc" => statement.span.of(scope.text).contains([':', '(']),
+        _ => true,
+    };
     if scope.is_bare_label(name) {
         return Advice::edit(format!("a label starts with a colon: write `:{shown}`"), colon, ":")
             .certain();
-    } else if let Some(ours) =
-        meant_directive(name).filter(|&ours| ours != Directive::End || scope.is_routine())
-    {
+    } else if let Some(ours) = meant_directive(name).filter(is_likely) {
         return respelling(scope.text, statement, ours);
     } else if let Some(advice) = translation(scope, statement, &word) {
         return advice;
