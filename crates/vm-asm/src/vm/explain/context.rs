@@ -18,7 +18,7 @@ const MAX_INDENT: usize = 40;
 pub(super) struct Survey<'a> {
     symbols: &'a Symbols<'a>,
     spare_registers: OnceCell<Vec<Reg>>,
-    /// Words that start a line as a label without its colon would, and whether any operand names them.
+    /// Words that start a line as a label without its colon would, and whether an operand needs one.
     bare_labels: OnceCell<HashMap<String, bool>>,
     told: RefCell<HashSet<(ScopeId, String)>>,
 }
@@ -72,10 +72,19 @@ impl<'a> Survey<'a> {
         }
     }
 
-    fn statements(&self) -> impl Iterator<Item = Statement> {
-        self.symbols.tree.items.iter().filter_map(|item| match *item {
-            Item::Statement(statement) => Some(statement),
-            Item::Label(_) => None,
+    /// Each statement with its scope. That of a `.proc` is the routine that it opens.
+    pub(super) fn statements(&self) -> impl Iterator<Item = (Scope<'a>, Statement)> {
+        let symbols = self.symbols;
+        let mut bodies =
+            Vec::from_iter(symbols.routines.iter().map(|it| it.block.body.range()).zip(0..));
+        bodies.sort_by_key(|(body, _)| body.start);
+        let mut bodies = bodies.into_iter().peekable();
+        symbols.tree.items.iter().enumerate().filter_map(move |(index, item)| {
+            let &Item::Statement(statement) = item else { return None };
+            while bodies.next_if(|(body, _)| body.end <= index).is_some() {}
+            let routine = bodies.peek().filter(|(body, _)| body.start <= index + 1);
+            let id = routine.map_or(ScopeId::Program, |&(_, id)| ScopeId::Routine(id));
+            Some((symbols.scope(id), statement))
         })
     }
 
@@ -84,7 +93,7 @@ impl<'a> Survey<'a> {
         let own = self.symbols.routines.iter().filter(|it| it.outer != ScopeId::Library);
         let implicit = own.map(|routine| routine.parameters).fold(1, usize::max);
         let mut spare = Vec::from_iter(Reg::ALL.into_iter().skip(implicit));
-        for token in self.statements().flat_map(|it| Lexer::new(self.symbols.text, it.span)) {
+        for token in self.statements().flat_map(|(_, it)| Lexer::new(self.symbols.text, it.span)) {
             if let Kind::Local(register) = token.kind {
                 spare.retain(|&other| other != register);
             }
@@ -95,7 +104,7 @@ impl<'a> Survey<'a> {
     fn find_bare_labels(&self) -> HashMap<String, bool> {
         let text = self.symbols.text;
         let mut labels = HashMap::default();
-        for statement in self.statements().filter(|it| it.head == Head::Unknown) {
+        for (_, statement) in self.statements().filter(|(_, it)| it.head == Head::Unknown) {
             let line = statement.span.of(text);
             let (name, rest) =
                 line.split_at(line.find(|it| !is_name_char(it)).unwrap_or(line.len()));
@@ -106,13 +115,13 @@ impl<'a> Survey<'a> {
         if labels.is_empty() {
             return labels;
         }
-        for statement in self.statements() {
+        for (scope, statement) in self.statements() {
             for token in Lexer::new(text, statement.span).skip(1) {
-                if matches!(token.kind, Kind::Label | Kind::Word)
-                    && let Some(is_used) =
-                        labels.get_mut(token.span.of(text).trim_start_matches(':'))
-                {
-                    *is_used = true;
+                let name = token.span.of(text).trim_start_matches(':');
+                if let Some(is_wanted) = labels.get_mut(name) {
+                    *is_wanted |= scope.label(name).is_none()
+                        && (token.kind == Kind::Label
+                            || (token.kind == Kind::Word && scope.name(name).is_none()));
                 }
             }
         }

@@ -9,7 +9,7 @@ use super::directives::meant_directive;
 use crate::source::Span;
 use crate::vm::mistake::{Flaw, Mistake, ScopeId};
 use crate::vm::resolve::Symbols;
-use crate::vm::syntax::{Directive, Head, Item, Kind, Lexer, Slip, Statement};
+use crate::vm::syntax::{Directive, Head, Kind, Lexer, Slip, Statement};
 
 /// What the wrong lines of a program were meant to declare.
 #[derive(Default)]
@@ -36,7 +36,7 @@ impl<'a> Fallout<'a> {
 
     /// Whether `mistake`, which is at `near`, would go away with another.
     pub(super) fn includes(&self, near: Span, mistake: &Mistake) -> bool {
-        let attempts = self.attempts.get_or_init(|| Attempts::find(self.symbols));
+        let attempts = self.attempts.get_or_init(|| Attempts::find(self.symbols, self.survey));
         let written = near.of(self.symbols.text);
         let is_attempted = |scope: Context<'_>| {
             scope.name(written).is_none()
@@ -93,27 +93,20 @@ fn is_faulty(symbols: &Symbols<'_>, statement: Statement, directive: Directive) 
 }
 
 impl<'a> Attempts<'a> {
-    fn find(symbols: &'a Symbols<'a>) -> Self {
+    fn find(symbols: &'a Symbols<'a>, survey: &Survey<'a>) -> Self {
         let (mut attempts, text) = (Self::default(), symbols.text);
-        let mut routines = Vec::from_iter((0..).zip(&symbols.routines));
-        routines.sort_by_key(|(_, routine)| routine.block.body.range().start);
-        let mut routines = routines.into_iter().peekable();
         let is_unclosed = |id| symbols.scope(id).routine().is_some_and(|it| it.block.end.is_none());
         let enclosed = symbols.labels.keys().filter(|&&(owner, _)| is_unclosed(owner));
         attempts.labels.extend(enclosed.map(|&(_, name)| name));
         let mut body_start = None;
-        for (index, item) in symbols.tree.items.iter().enumerate() {
-            let &Item::Statement(statement) = item else { continue };
+        for (scope, statement) in survey.statements() {
             let directive = match statement.head {
                 Head::Mnemonic(_) => None,
                 Head::Directive(directive) => Some(directive),
                 Head::Unknown => meant_directive(statement.word.of(text)),
             };
             let is_misspelt = statement.head == Head::Unknown;
-            while routines.next_if(|(_, it)| it.block.body.range().end <= index).is_some() {}
-            let routine =
-                routines.peek().filter(|(_, it)| it.block.body.range().start <= index + 1);
-            let scope = routine.map_or(ScopeId::Program, |&(id, _)| ScopeId::Routine(id));
+            let routine = scope.routine();
             let words =
                 || Lexer::new(text, statement.span).skip(1).map(|token| token.span.of(text));
 
@@ -128,13 +121,13 @@ impl<'a> Attempts<'a> {
                     attempts.labels.extend(words().next().map(|name| name.trim_start_matches(':')));
                     body_start = routine.is_none().then_some(statement.span.end);
                 }
-                (Some(Directive::End), Some((_, routine))) if is_misspelt => {
+                (Some(Directive::End), Some(routine)) if is_misspelt => {
                     attempts.closed.insert(routine.block.header.span.start);
                 }
                 (Some(directive @ (Directive::Proc | Directive::Var | Directive::Reg)), _)
                     if is_faulty(symbols, statement, directive) =>
                 {
-                    attempts.names.extend(words().map(|name| (scope, name)));
+                    attempts.names.extend(words().map(|name| (scope.id, name)));
                 }
                 _ => {}
             }
