@@ -66,8 +66,12 @@ impl<'a> JsonMessage<'a> {
 }
 
 /// The errors or warnings that came of assembling the program `name`, whose files have `names`.
+///
+/// Any further files go by the names that the assembler has for them.
 pub fn render(name: &str, names: &[String], assembly: &Assembly, format: MessageFormat) -> String {
     let Some(first) = assembly.diagnostics.first() else { return String::new() };
+    let own_names = assembly.files.iter().skip(names.len()).map(|file| &file.name);
+    let names = &Vec::from_iter(names.iter().chain(own_names).cloned());
     let files = names.iter().zip(&assembly.files);
     let sources =
         Vec::from_iter(files.map(|(name, file)| SourceText::new(name, file.text.as_deref())));

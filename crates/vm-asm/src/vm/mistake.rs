@@ -50,6 +50,8 @@ pub(super) enum Mistake {
         other: Option<Span>,
     },
     UnusedVariable(Span),
+    /// A routine is called `:main`, and there is no code to invoke it.
+    IdleMain(Span),
 
     Number(NumberError),
     Literal(LiteralError),

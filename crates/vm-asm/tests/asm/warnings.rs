@@ -11,6 +11,8 @@ fn certain_mistakes_get_a_warning_and_still_assemble() {
         ("halt 0\njump r0", Code::Unreachable),
         (".const N 0\nassert mod r0 N", Code::ZeroDivisor),
         ("spawna r0 :end\ncopy r1 r0\nswap r1 r2\npush 1\ntwait r2\n:end", Code::WaitOnSpawna),
+        (".proc :main\nprint 1\n.end", Code::Unreachable),
+        (".proc :f n\n:top jz (n < 2) :top\n.end", Code::SwappedJump),
         ("halt -1", Code::CertainFault),
         ("putb 1 256", Code::CertainFault),
         ("bset r0 0 -1", Code::CertainFault),
@@ -40,6 +42,7 @@ fn what_may_be_right_gets_none() {
         "spawna r0 :end\ncall :end\ntwait r0\n:end ret",
         "jz :wait r1\nspawna r0 :end\njump :end\n:wait twait r0\n:end",
         "jz r0 r1",
+        ".proc :helper\nprint 1\n.end",
     ] {
         assert_eq!(codes(source), [], "{source}");
     }

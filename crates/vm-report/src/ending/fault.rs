@@ -65,7 +65,7 @@ fn help(cause: &Cause) -> Option<String> {
         }
         Cause::NoSuchThread { .. } => "thread ids come from `spawn`, `spawna` and `tself`".into(),
         Cause::DeletedThread { .. } => {
-            "`tdel` deletes a thread, and one from `spawna` is deleted when it stops".into()
+            "`tdel` and `join` delete a thread, and one from `spawna` or `launch _` is deleted when it stops".into()
         }
         Cause::Index { length: length @ 1.., .. } => {
             format!("indices start at 0, so the last is {}", length - 1)
@@ -91,7 +91,7 @@ fn help(cause: &Cause) -> Option<String> {
             "`apply` calls what `closure` makes; to call an address, use `call`".into()
         }
         Cause::NoSuchObject { .. } => {
-            "handles come from `array`, `buffer`, `tuple`, `string`, `closure` and `chan`".into()
+            "handles come from `array`, `buffer`, `tuple`, `string`, `table`, `arg`, `closure` and `chan`".into()
         }
         Cause::WrongKind { found: ObjectKind::Tuple, expected: [ObjectKind::Array] } => {
             "to change cells, make the object with `array`".into()

@@ -58,7 +58,7 @@ impl Checker<'_> {
             {
                 return self.flaw(statement, Flaw::SameDestination);
             }
-            [Arg::Local(_) | Arg::Variable(_), _]
+            [Arg::Local(_) | Arg::Variable(_) | Arg::Global(_) | Arg::Computed(_), _]
                 if is_jump && arguments[1].lone_kind() == Some(Kind::Label) =>
             {
                 let swapped = Mistake::Statement(self.scope.id, statement, Flaw::SwappedJump);

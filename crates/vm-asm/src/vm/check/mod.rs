@@ -43,6 +43,10 @@ pub(super) fn check(symbols: &Symbols<'_>, outline: &Outline, mistakes: &mut Mis
             checker.mistakes.warning(name, Mistake::UnusedVariable(name));
         }
     }
+    let main = symbols.scope(ScopeId::Program).label("main").filter(|it| it.routine.is_some());
+    if let (Some(main), []) = (main, &*plain) {
+        checker.mistakes.warning(main.definition, Mistake::IdleMain(main.definition));
+    }
     Code { plain, ..checker.code }
 }
 

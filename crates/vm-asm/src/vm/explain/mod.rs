@@ -72,6 +72,7 @@ fn report<'a>(mistake: Mistake, text: &str, survey: &'a Survey<'a>) -> Option<Re
             routines::name_taken(text, variable, what, other)
         }
         Mistake::UnusedVariable(name) => routines::unused_variable(survey.context_at(name), name),
+        Mistake::IdleMain(name) => routines::idle_main(name),
         Mistake::Number(error) => error.report(text),
         Mistake::Literal(error) => characters::literal(text, error),
         Mistake::UnknownLabel(scope, span) => names::unknown_label(survey.context(scope), span),

@@ -209,3 +209,8 @@ pub(super) fn unused_variable(scope: Context<'_>, name: Span) -> Report {
     };
     Report::new(Code::UnusedVariable, message, name, "declared here").help(advice)
 }
+
+pub(super) fn idle_main(name: Span) -> Report {
+    Report::new(Code::Unreachable, "the program does nothing", name, "nothing invokes this")
+        .help("a run starts with the code outside routines; there, write `invoke _ :main`")
+}

@@ -133,7 +133,9 @@ impl Resolver<'_, '_> {
             }
             _ => return,
         };
-        if self.is_name(name, meaning.noun(), directive) {
+        let what =
+            if directive == Directive::Reg { Meaning::REGISTER_NOUN } else { meaning.noun() };
+        if self.is_name(name, what, directive) {
             self.define(scope, name.span, meaning);
         }
     }

@@ -66,11 +66,13 @@ pub(in crate::vm) enum Meaning {
 }
 
 impl Meaning {
+    pub(super) const REGISTER_NOUN: &str = "register's name";
+
     pub(in crate::vm) fn noun(self) -> &'static str {
         match self {
             Self::Constant(_) | Self::Given(_) | Self::Failed => "constant",
             Self::Table(_) => "table",
-            Self::Local(_) | Self::Global(_) => "register's name",
+            Self::Local(_) | Self::Global(_) => Self::REGISTER_NOUN,
             Self::Variable(_) => "variable",
         }
     }
