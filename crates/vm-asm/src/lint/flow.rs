@@ -32,8 +32,9 @@ pub(crate) fn check_flow(
         if run[0] {
             check_waits(&code[start..start + run.len()], &spans[start..], reports);
         } else {
-            reports
-                .warning(spans[start], || unreachable(text, &spans[start - 1..start + run.len()]));
+            let is_plain = routines.first().is_none_or(|first| start < first.start as usize);
+            let report = || unreachable(text, &spans[start - 1..start + run.len()], is_plain);
+            reports.warning(spans[start], report);
         }
         start += run.len();
     }
@@ -61,7 +62,8 @@ fn reachable(code: &[Instr], mut pending: Vec<usize>) -> Option<Vec<bool>> {
 }
 
 /// `spans` start with that of the instruction before, which there always is.
-fn unreachable(text: &str, spans: &[Span]) -> Report {
+fn unreachable(text: &str, spans: &[Span], is_plain: bool) -> Report {
+    let ways = if is_plain { "`jump`, `call` or `spawn` of" } else { "`jump` to" };
     let is_same_line = |one: &Span, next: &Span| {
         !text[one.start.min(next.start) as usize..one.start.max(next.start) as usize].contains('\n')
     };
@@ -73,10 +75,7 @@ fn unreachable(text: &str, spans: &[Span]) -> Report {
     let barrier = barrier.unwrap_or_default().to_lowercase();
     Report::new(Code::Unreachable, "unreachable code", spans[1], label)
         .label(spans[0], format!("`{barrier}` never goes on to the next instruction"))
-        .help(match barrier.as_str() {
-            "return" => "remove it, or lead to it with a `jump` to its label",
-            _ => "remove it, or lead to it with a `jump`, `call` or `spawn` of its label",
-        })
+        .help(format!("remove it, or lead to it with a {ways} its label"))
 }
 
 /// Warns once of each called address that the instruction before it runs on into.

@@ -48,6 +48,12 @@ fn a_call_is_disassembled_with_the_name_of_its_routine() {
 }
 
 #[test]
+fn the_final_stop_is_on_the_last_plain_line() {
+    let debug = program("yield\n.proc :f\n.end").into_inner().debug.unwrap();
+    assert_eq!(debug.positions[1].line, 1);
+}
+
+#[test]
 fn constant_parts_of_an_expression_are_folded() {
     let code = code(".const K 6; .proc :f x; return x * (K * 7); .end");
     assert_eq!(code[1], "eval r0 * r0 42");

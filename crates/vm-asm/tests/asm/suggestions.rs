@@ -66,6 +66,32 @@ fn plain_habits_are_mended_for_certain() {
 }
 
 #[test]
+fn slips_in_a_routine_keep_their_meaning() {
+    let within = |line: &str| format!(".proc :f a b\n{line}\n.end");
+    for (slip, meant) in [
+        ("assert a + 1 < b", "assert < (a + 1) b"),
+        ("assert a > 0 && b > 0", "assert && (a > 0) (b > 0)"),
+        ("assert ((a % 2 == 0))", "assert == (a % 2) 0"),
+        ("assert !(a < b)", "assert != (!(a < b)) 0"),
+        ("set a f(a -1, b)", "invoke a :f (a -1) b"),
+        ("set a :f a b", "invoke a :f a b"),
+        ("set a -= b - 1", "set a a - (b - 1)"),
+    ] {
+        assert_eq!(fixed(&within(slip), is_certain), within(meant));
+    }
+    for doubtful in ["a = b // 2", "assert 0 < a < b", "set a f(a)"].map(within) {
+        assert_eq!(fixed(&doubtful, is_certain), doubtful);
+    }
+    assert!(assemble(within("inc g0")).diagnostics[0].help.as_ref().unwrap().contains("`gadd`"));
+}
+
+#[test]
+fn a_name_that_is_cut_short_is_completed() {
+    let mended = fixed(".include \"std:collections\"\npush :list.len", |_| true);
+    assert!(mended.ends_with(":list.length"), "{mended}");
+}
+
+#[test]
 fn guesses_are_not_certain() {
     for slip in [
         "pirnt 1",

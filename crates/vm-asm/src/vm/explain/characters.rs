@@ -1,15 +1,16 @@
 //! Characters that have no place in the language.
 
-use vm_bytecode::{Opcode, is_name_char};
+use vm_bytecode::{BinaryOp, Opcode, is_name_char};
 
 use super::context::Context;
 use super::foreign::is_foreign;
-use super::loose::Loose;
+use super::loose::{Loose, joined};
+use super::rewrite::{assign, replace};
 use super::statements::two_statements;
 use crate::diagnostic::{Advice, Code, Report, plain_form, quote, typographic};
 use crate::source::Span;
 use crate::vm::syntax::{
-    Directive, FOREIGN_OPERATORS, Head, Kind, Lexer, LiteralError, Mnemonic, Token,
+    Directive, FOREIGN_OPERATORS, Head, Kind, Lexer, LiteralError, Mnemonic, Statement, Token,
 };
 
 const TABLE_FORM: &str =
@@ -55,6 +56,12 @@ fn equals_sign(scope: Context<'_>, rest: &[Token], span: Span, index: usize) -> 
     let (statement, next) = (scope.statement_at(span)?, rest.first()?);
     let is_one_value = Loose::read(scope, next.span.to(statement.span).of(scope.text)).is_some();
     let (assigns, compares) = match statement.head {
+        Head::Mnemonic(Mnemonic::Instruction(Opcode::Set | Opcode::Gset))
+            if let Some((dest, op)) = compound(scope.text, statement, span) =>
+        {
+            let value = joined(scope, dest, op, next.span.to(statement.span).of(scope.text))?;
+            return replace(scope, statement, "", assign(scope, dest, &value), true);
+        }
         Head::Directive(Directive::Const | Directive::Reg) => (index == 1, false),
         Head::Mnemonic(Mnemonic::Instruction(Opcode::Set | Opcode::Gset | Opcode::Copy)) => {
             (index == 1, index > 1)
@@ -73,6 +80,16 @@ fn equals_sign(scope: Context<'_>, rest: &[Token], span: Span, index: usize) -> 
         );
     }
     compares.then(|| Advice::edit("to compare, write `==`", span, "=="))
+}
+
+/// The destination and the operator of `set total += 1`, whose `=` is at `sign`.
+fn compound(text: &str, statement: Statement, sign: Span) -> Option<(&str, BinaryOp)> {
+    match Vec::from_iter(Lexer::new(text, Span { end: sign.start, ..statement.span }).take(4))[..] {
+        [_, dest, Token { kind: Kind::Operator(op), span, .. }] if span.end == sign.start => {
+            Some((dest.span.of(text), op))
+        }
+        _ => None,
+    }
 }
 
 /// If the quote at `span` has a partner on its line.
@@ -147,7 +164,7 @@ fn unexpected(character: char, span: Span) -> Report {
         '=' => "to compare, write `==`; to give a value, leave it out, as in `set dest value`",
         '$' => "registers and numbers have no prefix, as in `r0`, `42` and `0xFF`",
         '@' => "a label starts with a colon, as in `:loop`",
-        '[' | ']' => "group with `(` and `)`; read a cell of an array with `aget dest array index`",
+        '[' | ']' => "group with `(` and `)`; reach a cell of an array with `aget dest array index` and `aset array index value`",
         '{' | '}' => "there are no braces: mark a place with a `:label` and `jump` to it, and close a routine with `.end`",
         '`' => "write an expression in parentheses, and a string in `\"`",
         '\\' => "a statement cannot go on in the next line; escapes belong in quotes",

@@ -4,7 +4,8 @@ use vm_bytecode::Opcode;
 
 use super::context::Context;
 use super::directives::form_help;
-use super::loose::split;
+use super::form::form;
+use super::loose::{Loose, split};
 use super::rewrite::{self, replace};
 use crate::diagnostic::{Advice, Code, Report, quote};
 use crate::source::Span;
@@ -25,6 +26,11 @@ pub(super) fn of_statement(scope: Context<'_>, statement: Statement) -> Option<R
         Head::Directive(Directive::Reg) => swapped_reg(scope, statement, operands),
         Head::Directive(Directive::Var) => initial_value(scope.text, operands),
         Head::Directive(_) => None,
+        Head::Mnemonic(Mnemonic::Instruction(Opcode::Assert))
+            if let Some(report) = asserted_expression(scope, statement, span_of(operands)) =>
+        {
+            Some(report)
+        }
         _ => call_as_value(scope, statement, &tokens),
     }
 }
@@ -110,6 +116,25 @@ fn initial_value(text: &str, operands: &[Token]) -> Option<Report> {
     )
 }
 
+/// `assert a % 2 == 0`, `assert (a < b)`. Mending one operator at a time would change the meaning.
+fn asserted_expression(scope: Context<'_>, statement: Statement, span: Span) -> Option<Report> {
+    let whole = Loose::read(scope, span.of(scope.text)).filter(|whole| whole.nodes.len() > 3)?;
+    let lines = match whole.halves() {
+        Some((left, op, right)) => [op.symbol(), left, right],
+        None => ["!=", &whole.text, "0"],
+    };
+    let lead = format!("the form is {}: ", form(Opcode::Assert));
+    let lines = rewrite::instruction(scope, Opcode::Assert, &lines);
+    let advice = replace(scope, statement, &lead, lines, true).filter(|_| !whole.is_chained());
+    let message = "`assert` takes an operator and two values, not an expression";
+    let report =
+        Report::new(Code::OperandOrder, message, span, "the last operator to apply goes first");
+    Some(
+        report
+            .help(advice.unwrap_or_else(|| format!("the form is {}", form(Opcode::Assert)).into())),
+    )
+}
+
 /// `invoke r0 :area(3, 4)`, `set x area(3, 4)`, `x = invoke :area 3 4`, `return fib(n) + 1`.
 fn call_as_value(scope: Context<'_>, statement: Statement, tokens: &[Token]) -> Option<Report> {
     let text = scope.text;
@@ -124,6 +149,11 @@ fn call_as_value(scope: Context<'_>, statement: Statement, tokens: &[Token]) -> 
         Keyword::named(token.span.of(text)) == Some(Keyword::Invoke)
             && scope.meaning(token.span).is_none()
     };
+    let takes_expression = matches!(
+        statement.head,
+        Head::Mnemonic(Mnemonic::Instruction(Opcode::Set) | Mnemonic::Keyword(Keyword::Return))
+    );
+    let is_value = |token: &Token| !matches!(token.kind, Kind::Operator(_) | Kind::Close);
     let first = usize::from(statement.head != Head::Unknown);
     let (start, callee, arguments) =
         (first..tokens.len()).find_map(|index| match &tokens[index..] {
@@ -136,6 +166,11 @@ fn call_as_value(scope: Context<'_>, statement: Statement, tokens: &[Token]) -> 
                     callee,
                     close.map(|close| Span { start: open.span.end, end: close.span.start }),
                 ))
+            }
+            [callee @ Token { kind: Kind::Label, .. }, next, ..]
+                if takes_expression && is_routine(callee) && is_value(next) =>
+            {
+                Some((index, callee, Some(Span { start: callee.span.end, ..statement.span })))
             }
             [word, callee, ..] if is_invoke(word) && is_routine(callee) => {
                 Some((index, callee, Some(Span { start: callee.span.end, ..statement.span })))
@@ -157,13 +192,22 @@ fn call_as_value(scope: Context<'_>, statement: Statement, tokens: &[Token]) -> 
         _ => None,
     };
     let target = format!(":{}", callee.span.of(text).trim_start_matches(':'));
-    let arguments = arguments.and_then(|span| split(text, span, None));
+    let routine = &scope.symbols.routines[scope.label(&target[1..])?.routine? as usize];
+    let is_complete = |arguments: &Vec<&str>| {
+        arguments.len() == routine.parameters || !routine.block.header.is_whole
+    };
+    // In `f(n -1)` only a comma would start another argument.
+    let arguments = arguments.and_then(|span| {
+        let spaced = split(text, span, None);
+        let listed = Vec::from_iter(span.of(text).split(',').map(str::trim));
+        spaced.filter(is_complete).or(Some(listed).filter(is_complete))
+    });
     let advice = call.zip(arguments).and_then(|((keyword, dest), arguments)| {
         let lines = rewrite::keyword(scope, keyword, &[&[dest, &target], &arguments[..]].concat());
         replace(scope, statement, "", lines, true)
     });
     let message = match call {
-        Some(_) if tokens[start + 1].kind == Kind::Open => {
+        Some(_) if tokens[start + 1].kind == Kind::Open && tokens[start + 1].glued => {
             "a routine is not called with parentheses"
         }
         _ => "a call cannot be part of another statement",

@@ -70,6 +70,40 @@ impl Loose {
         if is_bare { format!("({})", self.text) } else { self.text.clone() }
     }
 
+    /// The two sides of the operator that applies last, if that is a binary one.
+    pub(super) fn halves(&self) -> Option<(&str, BinaryOp, &str)> {
+        let mut inside = Span::new(0, self.text.len());
+        for (node, _) in self.nodes.iter().rev() {
+            match node.kind {
+                NodeKind::Group => {
+                    inside = Span { start: node.span.start + 1, end: node.span.end - 1 }
+                }
+                NodeKind::Binary(op) => {
+                    let left = Span { end: node.span.start, ..inside }.of(&self.text);
+                    let right = Span { start: node.span.end, ..inside }.of(&self.text);
+                    return Some((left.trim(), op, right.trim()));
+                }
+                _ => break,
+            }
+        }
+        None
+    }
+
+    /// Whether one comparison is the left side of another, as in `a < b < c`.
+    pub(super) fn is_chained(&self) -> bool {
+        let mut are_comparisons = Vec::new();
+        self.nodes.iter().any(|(node, _)| {
+            let (operands, is_comparison) = match node.kind {
+                NodeKind::Atom(_) => (0, false),
+                NodeKind::Binary(op) => (2, op.is_comparison()),
+                _ => (1, false),
+            };
+            let operands = are_comparisons.split_off(are_comparisons.len() - operands);
+            are_comparisons.push(is_comparison);
+            is_comparison && operands[0]
+        })
+    }
+
     pub(super) fn mentions(&self, shape: Shape) -> bool {
         self.nodes.iter().any(|(_, atom)| *atom == Some(shape))
     }

@@ -11,7 +11,7 @@ use crate::diagnostic::{Advice, quote};
 use crate::source::Span;
 use crate::vm::check::replacement_in_routine;
 use crate::vm::resolve::Shape;
-use crate::vm::syntax::{Head, Keyword, Mnemonic, NodeKind, Statement};
+use crate::vm::syntax::{Head, Keyword, Lexer, Mnemonic, NodeKind, Statement};
 
 /// The instructions that move a value, which differ only in what they take.
 pub(super) const MOVES: [Opcode; 4] = [Opcode::Set, Opcode::Gset, Opcode::Copy, Opcode::Gcopy];
@@ -44,8 +44,15 @@ pub(super) fn replace(
             let shown = Vec::from_iter(lines.iter().map(|line| quote(line))).join(", then ");
             let lead = if lead.is_empty() && lines.len() > 1 { "do it in steps: " } else { lead };
             let text = lines.join(&scope.line_break(statement.span));
-            let advice = Advice::edit(format!("{lead}write {shown}"), statement.span, text);
-            Some(advice.certain_if(is_plain && lines.len() == 1))
+            let is_racy = lines.iter().any(|line| updates_global(line));
+            let note =
+                if is_racy { "; only `gadd` and `gcas` change it in one atomic step" } else { "" };
+            // What follows may be a division, and no comment.
+            let is_cut = scope.text[statement.span.end as usize..]
+                .trim_start_matches([' ', '\t'])
+                .starts_with("//");
+            let advice = Advice::edit(format!("{lead}write {shown}{note}"), statement.span, text);
+            Some(advice.certain_if(is_plain && lines.len() == 1 && !is_cut))
         }
         Err(NoRegister) => Some(
             "this takes another instruction and a spare register, but too few are unused: free \
@@ -54,6 +61,12 @@ pub(super) fn replace(
         ),
         _ => None,
     }
+}
+
+/// Whether `line` writes a global register that it also reads.
+fn updates_global(line: &str) -> bool {
+    let mut words = Lexer::new(line, Span::new(0, line.len())).map(|token| token.span.of(line));
+    words.next() == Some("gset") && words.next().is_some_and(|dest| words.any(|word| word == dest))
 }
 
 /// What follows the first word of `statement`.
@@ -255,7 +268,9 @@ impl Writer {
     /// The register that holds `value` afterwards. The last instruction, if any, writes to `into`.
     fn compute(&mut self, value: &Loose, into: Option<&str>) -> Result<String, Obstacle> {
         let root = value.nodes.iter().rposition(|(node, _)| node.kind != NodeKind::Group);
-        let is_comparison = |kind| matches!(kind, NodeKind::Binary(op) if op.is_comparison());
+        if value.is_chained() {
+            return Err(Unclear);
+        }
         let operand = |part: &Part| match (&part.register, part.span.of(&value.text), part.kind) {
             (Some(register), ..) => register.clone(),
             (_, text, NodeKind::Binary(_)) => format!("({text})"),
@@ -288,9 +303,6 @@ impl Writer {
                 (NodeKind::Binary(op), _) => ("eval", vec![op.to_string()], 2),
             };
             let inputs = stack.split_off(stack.len().checked_sub(count).ok_or(Unclear)?);
-            if is_comparison(kind) && is_comparison(inputs[0].kind) {
-                return Err(Unclear);
-            }
             for input in &inputs {
                 span = Span {
                     start: span.start.min(input.span.start),

@@ -98,7 +98,9 @@ fn chunks(
         (clobbers.by_routine[index], room) = (changed, room - chunk.length);
         chunks.push(chunk);
     }
-    let stop = (!chunks.is_empty()).then_some(outline.end);
+    let end =
+        code.plain.last().map_or(outline.end, |last| Span { start: last.span.end, ..last.span });
+    let stop = (!chunks.is_empty()).then_some(end);
     chunks.push(plain::lower(code, &clobbers, stop, room)?);
     chunks.sort_by_key(|chunk| chunk.routine.as_ref().map(|(index, _)| *index));
     Ok(chunks)

@@ -185,7 +185,10 @@ impl<'a> Scope<'a> {
     }
 
     pub(in crate::vm) fn label_like(self, typed: &str) -> Option<&'a str> {
-        closest(typed, self.visible(self.symbols.labels.keys()))
+        // `:list.len` is likelier to be cut short than to be a slip for `:list.new`.
+        let labels = || self.visible(self.symbols.labels.keys());
+        let longer = typed.contains('.').then(|| labels().find(|label| label.starts_with(typed)));
+        longer.flatten().or_else(|| closest(typed, labels()))
     }
 
     pub(in crate::vm) fn name_like(self, typed: &str) -> Option<&'a str> {
