@@ -1,5 +1,8 @@
 //! How a caller supplies the files that source includes.
 
+/// What the name of each file of the standard library starts with, and that of no other should.
+pub const LIBRARY_PREFIX: &str = "std:";
+
 /// The files that `.include "path"` may read. Those of the standard library need none of this.
 ///
 /// Source is untrusted, and whatever is supplied may be quoted in an error.

@@ -34,7 +34,7 @@ use crate::diagnostic::Reports;
 pub use crate::diagnostic::{Code, Diagnostic, Edit, Label, MAX_DIAGNOSTICS, Severity, Suggestion};
 use crate::emit::Emitter;
 use crate::includes::NoIncludes;
-pub use crate::includes::{IncludeError, Includes};
+pub use crate::includes::{IncludeError, Includes, LIBRARY_PREFIX};
 pub use crate::language::Language;
 pub use crate::options::{DebugLevel, Define, DefineError, Options};
 pub use crate::source::MAX_SOURCE_BYTES;

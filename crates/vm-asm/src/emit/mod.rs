@@ -104,8 +104,7 @@ impl Emitter {
         });
         // In the other languages it is not the user who lays the instructions out.
         if let (Ok(program), Language::Vm) = (&program, options.language) {
-            let routines = Vec::from_iter(self.routines.iter().map(|it| it.start..it.end));
-            lint::check_flow(program, &routines, &source.text, &self.spans, reports);
+            lint::check_flow(program, &self.routines, &source.text, &self.spans, reports);
         }
         program.ok()
     }

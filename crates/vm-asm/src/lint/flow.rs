@@ -1,10 +1,8 @@
 //! Warnings that follow from the paths through a program.
 
-use std::ops::Range;
-
 use foldhash::HashSet;
 use vm_bytecode::effects::Flow;
-use vm_bytecode::{Address, Instr, Reg, Target, Value, VerifiedProgram};
+use vm_bytecode::{Instr, Reg, Routine, Target, Value, VerifiedProgram};
 
 use crate::diagnostic::{Code, Report, Reports};
 use crate::source::Span;
@@ -13,7 +11,7 @@ use crate::source::Span;
 /// deletion. `spans` go by address.
 pub(crate) fn check_flow(
     program: &VerifiedProgram,
-    routines: &[Range<Address>],
+    routines: &[Routine],
     text: &str,
     spans: &[Span],
     reports: &mut Reports,

@@ -1,8 +1,5 @@
 //! The standard library, which is built into the assembler.
 
-/// What an included path starts with to name a part of it.
-pub(super) const PREFIX: &str = "std:";
-
 /// Each part's name and text.
 pub(super) const PARTS: &[(&str, &str)] = &[
     ("std:collections", include_str!("../../std/collections.vm")),

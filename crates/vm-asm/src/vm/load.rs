@@ -10,7 +10,7 @@ use super::mistake::{Mistake, Mistakes, ScopeId};
 use super::syntax::{self, Block, Directive, Head, Item, Kind, Operand, Tree};
 use crate::diagnostic::{closest, quote};
 use crate::source::{Source, Span};
-use crate::{IncludeError, Includes};
+use crate::{IncludeError, Includes, LIBRARY_PREFIX};
 
 /// A report shows this many of the includes that led to its file.
 const SHOWN_CHAIN: usize = 8;
@@ -79,7 +79,7 @@ impl Loader<'_> {
         let first_routine = self.tree.routines.len();
         let report = |near, slip| self.mistakes.error(near, Mistake::Slip(slip));
         let unread = syntax::parse(self.source, place, &mut self.tree, report);
-        let is_library = path.is_some() && name.starts_with(library::PREFIX);
+        let is_library = path.is_some() && name.starts_with(LIBRARY_PREFIX);
         let scope = if is_library { ScopeId::Library } else { ScopeId::Program };
         let routines = first_routine..self.tree.routines.len();
         self.open.push(Open { name, scope, unread, routines, path });
@@ -151,7 +151,7 @@ impl Loader<'_> {
     /// The name and the contents of the file at `path`, unless it has been read.
     fn fetch(&mut self, path: &[u8]) -> Result<Option<(String, Vec<u8>)>, IncludeError> {
         let path = str::from_utf8(path).map_err(|_| IncludeError::new("the path is not UTF-8"))?;
-        if path.starts_with(library::PREFIX) {
+        if path.starts_with(LIBRARY_PREFIX) {
             let text = library::text_of(path).ok_or_else(|| no_such_part(path))?;
             return Ok(self.seen.insert(path.to_owned()).then(|| (path.to_owned(), text.into())));
         }

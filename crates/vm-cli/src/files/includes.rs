@@ -5,7 +5,7 @@ use std::fs::{self, File, Metadata};
 use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
-use vm_asm::{IncludeError, Includes, MAX_SOURCE_BYTES};
+use vm_asm::{IncludeError, Includes, LIBRARY_PREFIX, MAX_SOURCE_BYTES};
 use vm_report::reason;
 
 use super::confinement::{Confinement, DeadEnd};
@@ -14,9 +14,6 @@ use super::{Input, Naming};
 
 /// As on Linux. Each part of a path costs a question to the system.
 const LONGEST_PATH: usize = 4096;
-
-/// The assembler takes a file whose name starts so for a part of the standard library.
-const LIBRARY_PREFIX: &str = "std:";
 
 const NOT_REGULAR: &str = "it is not a regular file";
 

@@ -41,7 +41,7 @@ impl<'a> Places<'a> {
 
     pub(super) fn is_in_library(&self, address: Address) -> bool {
         let place = self.program.debug.as_ref().and_then(|debug| debug.locate(address));
-        place.is_some_and(|(file, _)| file.name.starts_with("std:"))
+        place.is_some_and(|(file, _)| file.name.starts_with(vm_asm::LIBRARY_PREFIX))
     }
 
     /// `file:line:column`, and `in :routine` or `under :label`, or as much of that as is known.

@@ -6,6 +6,7 @@ use super::names::quote_label;
 use super::operand_count::{habit, run_together, span_of};
 use super::rewrite::replace;
 use crate::IncludeError;
+use crate::LIBRARY_PREFIX;
 use crate::diagnostic::{Advice, Code, Report, closest, quote, shorten};
 use crate::source::Span;
 use crate::vm::check::MOST_ARGUMENTS;
@@ -247,7 +248,7 @@ pub(super) fn include(text: &str, path: Span, chain: &[Span], error: IncludeErro
     let general = "a path starts at the folder of the file that names it";
     let help = error.help.map_or(general.to_owned(), harmless);
     let (written, parts) = (unquoted(path), library::PARTS.iter().map(|(name, _)| *name));
-    let is_standard = written.of(text).starts_with(library::PREFIX);
+    let is_standard = written.of(text).starts_with(LIBRARY_PREFIX);
     report.help(match closest(written.of(text), parts).filter(|_| is_standard) {
         Some(part) => Advice::edit(help, written, part),
         None => help.into(),

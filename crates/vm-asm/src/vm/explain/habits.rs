@@ -7,6 +7,7 @@ use super::directives::form_help;
 use super::form::form;
 use super::loose::{Loose, split};
 use super::rewrite::{self, replace};
+use crate::LIBRARY_PREFIX;
 use crate::diagnostic::{Advice, Code, Report, quote};
 use crate::source::Span;
 use crate::vm::library;
@@ -76,7 +77,7 @@ fn unquoted_path(text: &str, operands: &[Token]) -> Option<Report> {
     {
         return None;
     }
-    let part = format!("{}{path}", library::PREFIX);
+    let part = format!("{}{path}", LIBRARY_PREFIX);
     let quoted = format!("\"{}\"", if library::text_of(&part).is_some() { &part } else { path });
     let message =
         format!("`.include` needs a path in double quotes here, not {}", quote(span.of(text)));
