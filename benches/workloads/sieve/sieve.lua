@@ -1,6 +1,5 @@
-local function count_primes(limit)
-  -- Filled in order, so that the table is an array and not a hash.
-  local composite = {}
+-- Lua has no array of bytes. The nearest is one table, which is cleared and not built again.
+local function count_primes(composite, limit)
   for n = 1, limit - 1 do composite[n] = false end
   local count = 0
   for n = 2, limit - 1 do
@@ -13,6 +12,6 @@ local function count_primes(limit)
 end
 
 local rounds, limit = tonumber(arg[1]), tonumber(arg[2])
-local count
-for _ = 1, rounds do count = count_primes(limit) end
+local composite, count = {}, 0
+for _ = 1, rounds do count = count_primes(composite, limit) end
 print(count)
