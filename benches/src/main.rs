@@ -21,10 +21,10 @@ use crate::options::Options;
 fn main() -> Result<ExitCode> {
     let options = Options::parse();
     let results = run::measure(&options)?;
-    let markdown = report::markdown(&results, &options);
-    io::stdout().write_all(markdown.as_bytes())?;
+    let figures = report::figures(&results, &options);
+    write!(io::stdout(), "{figures}\n{}", report::verdicts(&results))?;
     if options.publish {
-        report::page::publish(&markdown, &report::chart::svg(&results)?)?;
+        report::page::publish(&figures, &report::chart::svg(&results)?)?;
     }
     Ok(if results.failures.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

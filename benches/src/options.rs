@@ -18,11 +18,11 @@ pub(crate) struct Options {
     #[arg(long, value_name = "DIR")]
     pub(crate) bin_dir: Option<PathBuf>,
 
-    /// Run each program this many times and keep its best time
+    /// Run each program this many times, or fewer if it takes seconds
     #[arg(long, value_name = "N", default_value = "3")]
     pub(crate) runs: NonZeroU32,
 
-    /// Also write the tables to docs/performance.md, and the chart beside it
+    /// Also write the figures to docs/performance.md, and the chart beside it
     #[arg(long, conflicts_with_all = ["suite", "workload", "contender"])]
     pub(crate) publish: bool,
 

@@ -1,7 +1,7 @@
 //! Our engines and their peers.
 
 use super::Suite::{
-    self, Assembler, Concurrent, Dispatch, Exploring, Memory, PCode, Routines, Scaling, Sequential,
+    self, Assembler, Concurrent, Dispatch, Exploring, Memory, PCode, Pauses, Scaling, Sequential,
     Startup,
 };
 
@@ -23,6 +23,8 @@ pub(crate) struct Contender {
     /// Runs once, and is not timed.
     pub(crate) build: Option<&'static str>,
     pub(crate) run: &'static str,
+    /// How many processes run at once. The time is until the last has ended.
+    pub(crate) processes: usize,
     pub(crate) suites: &'static [Suite],
 }
 
@@ -31,11 +33,11 @@ pub(crate) const CONTENDERS: &[Contender] = &[
     vmexec(
         DEFAULT_ENGINE,
         "{vmexec} {source} {arguments}",
-        &[Sequential, Routines, PCode, Concurrent, Memory, Startup],
+        &[Sequential, PCode, Concurrent, Pauses, Memory, Startup],
     ),
     Contender {
         extensions: &["routines.vm"],
-        ..vmexec("routines", "{vmexec} {source} {arguments}", &[Routines])
+        ..vmexec("routines", "{vmexec} {source} {arguments}", &[Sequential])
     },
     Contender {
         extensions: &["asm"],
@@ -44,7 +46,7 @@ pub(crate) const CONTENDERS: &[Contender] = &[
     vmexec(
         "direct",
         "{vmexec} --engine direct {source} {arguments}",
-        &[Sequential, Dispatch, Concurrent],
+        &[Sequential, Dispatch, Concurrent, Pauses],
     ),
     vmexec("indirect", "{vmexec} --engine indirect {source} {arguments}", &[Dispatch]),
     vmexec("call", "{vmexec} --engine call {source} {arguments}", &[Dispatch]),
@@ -52,6 +54,11 @@ pub(crate) const CONTENDERS: &[Contender] = &[
     vmexec("jit", "{vmexec} --engine jit {source} {arguments}", &[Dispatch]),
     vmexec("1-worker", "{vmexec} --workers 1 {source} {arguments}", &[Scaling, Memory]),
     vmexec("2-workers", "{vmexec} --workers 2 {source} {arguments}", &[Scaling, Memory]),
+    // What this machine's second core gives to two runs that share nothing.
+    Contender {
+        processes: 2,
+        ..vmexec("2-processes", "{vmexec} --workers 1 {source} {arguments}", &[Scaling])
+    },
     vmexec("explore", "{vmexec} {source} --explore {arguments}", &[Exploring]),
     Contender {
         name: "c",
@@ -59,17 +66,20 @@ pub(crate) const CONTENDERS: &[Contender] = &[
         version: "gcc --version",
         build: Some("gcc -O2 -o {output} {source}"),
         run: "{output} {arguments}",
+        processes: 1,
         suites: &[Sequential],
     },
-    luajit("luajit", "luajit {source} {arguments}"),
-    luajit("luajit-joff", "luajit -joff {source} {arguments}"),
+    luajit("luajit", &["ffi.lua", "jit.lua", "lua"], "luajit {source} {arguments}", &[Sequential]),
+    // Without the compiler, the foreign function interface is much slower than a table.
+    luajit("luajit-joff", &["jit.lua", "lua"], "luajit -joff {source} {arguments}", &[Dispatch]),
     Contender {
         name: "lua5.4",
         extensions: &["lua"],
         version: "lua5.4 -v",
         build: None,
         run: "lua5.4 {source} {arguments}",
-        suites: &[Sequential, Startup],
+        processes: 1,
+        suites: &[Dispatch, Startup],
     },
     Contender {
         name: "go",
@@ -77,7 +87,8 @@ pub(crate) const CONTENDERS: &[Contender] = &[
         version: "go version",
         build: Some("go build -o {output} {source}"),
         run: "{output} {arguments}",
-        suites: &[Sequential, Concurrent],
+        processes: 1,
+        suites: &[Sequential, Concurrent, Pauses],
     },
     Contender {
         name: "erlang",
@@ -86,6 +97,7 @@ pub(crate) const CONTENDERS: &[Contender] = &[
         build: Some("erlc {source}"),
         // The default limit on processes is too low for fib, skynet and parked.
         run: "erl -noshell +P 4000000 -run {program} main {arguments} -s erlang halt",
+        processes: 1,
         suites: &[Sequential, Concurrent],
     },
     Contender {
@@ -94,6 +106,7 @@ pub(crate) const CONTENDERS: &[Contender] = &[
         version: "{vmasm} --version",
         build: None,
         run: "{vmasm} --deny-warnings {source} -o {output}",
+        processes: 1,
         suites: &[Assembler],
     },
     Contender {
@@ -102,16 +115,22 @@ pub(crate) const CONTENDERS: &[Contender] = &[
         version: "as --version",
         build: None,
         run: "as {source} -o {output}",
+        processes: 1,
         suites: &[Assembler],
     },
 ];
 
 /// It is given source, as Lua is, so its times include assembling.
 const fn vmexec(name: &'static str, run: &'static str, suites: &'static [Suite]) -> Contender {
-    Contender { name, extensions: &["vm"], version: "{vmexec} --version", build: None, run, suites }
+    let version = "{vmexec} --version";
+    Contender { name, extensions: &["vm"], version, build: None, run, processes: 1, suites }
 }
 
-const fn luajit(name: &'static str, run: &'static str) -> Contender {
-    let extensions = &["jit.lua", "lua"];
-    Contender { name, extensions, version: "luajit -v", build: None, run, suites: &[Sequential] }
+const fn luajit(
+    name: &'static str,
+    extensions: &'static [&'static str],
+    run: &'static str,
+    suites: &'static [Suite],
+) -> Contender {
+    Contender { name, extensions, version: "luajit -v", build: None, run, processes: 1, suites }
 }

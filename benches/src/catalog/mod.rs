@@ -3,21 +3,23 @@
 //! A contender runs a workload if they share a suite and the workload has a source in its language.
 
 mod contenders;
+mod figures;
 mod targets;
 mod workloads;
 
 pub(crate) use contenders::{CONTENDERS, Contender, DEFAULT_ENGINE};
-pub(crate) use targets::{Bound, Figure, TARGETS, Target};
-pub(crate) use workloads::{Input, WORKLOADS, Workload};
+pub(crate) use figures::{Figure, Group, Ratios};
+pub(crate) use targets::{Bound, TARGETS, Target};
+pub(crate) use workloads::{Expected, Input, WORKLOADS, Workload};
 
 /// A question that the benchmark answers, in a section of its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Suite {
     Sequential,
     Dispatch,
-    Routines,
     PCode,
     Concurrent,
+    Pauses,
     Scaling,
     Memory,
     Startup,
@@ -30,10 +32,10 @@ impl Suite {
         match self {
             Self::Sequential => "One thread",
             Self::Dispatch => "Dispatch techniques",
-            Self::Routines => "Routines beside plain assembly",
             Self::PCode => "P-code beside `.vm`",
             Self::Concurrent => "Many threads",
-            Self::Scaling => "One worker and two",
+            Self::Pauses => "Pauses",
+            Self::Scaling => "The second core",
             Self::Memory => "Memory of threads",
             Self::Startup => "Start-up",
             Self::Exploring => "Exploring",
@@ -41,20 +43,22 @@ impl Suite {
         }
     }
 
-    /// The tables that the section shows.
-    pub(crate) fn metrics(self) -> &'static [Metric] {
+    /// What the section's table compares.
+    pub(crate) fn metric(self) -> Metric {
         match self {
-            Self::Sequential | Self::Concurrent | Self::Assembler => {
-                &[Metric::Time, Metric::Memory]
-            }
-            Self::Dispatch
-            | Self::Routines
-            | Self::PCode
-            | Self::Scaling
-            | Self::Startup
-            | Self::Exploring => &[Metric::Time],
-            Self::Memory => &[Metric::Memory],
+            Self::Pauses => Metric::Lateness,
+            Self::Memory => Metric::Memory,
+            _ => Metric::Time,
         }
+    }
+
+    /// Whether the table has the peak memory beside that.
+    pub(crate) fn adds_memory(self) -> bool {
+        matches!(self, Self::Sequential | Self::Concurrent | Self::Pauses | Self::Assembler)
+    }
+
+    pub(crate) fn workloads(self) -> impl Iterator<Item = &'static Workload> + Clone {
+        WORKLOADS.iter().filter(move |workload| workload.suites.contains(&self))
     }
 }
 
@@ -64,6 +68,18 @@ pub(crate) enum Metric {
     Time,
     /// Megabytes resident at the peak.
     Memory,
+    /// Seconds by which the latest of a program's sleeps ended late.
+    Lateness,
+}
+
+impl Metric {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Time => "time",
+            Self::Memory => "peak memory",
+            Self::Lateness => "lateness",
+        }
+    }
 }
 
 #[cfg(test)]
@@ -81,7 +97,8 @@ mod tests {
         let mut results = Results::default();
         for workload in WORKLOADS {
             for contender in CONTENDERS.iter().filter(|entry| everything.selects(workload, entry)) {
-                let measurement = Measurement { seconds: 1.0, megabytes: 1.0 };
+                let lateness = matches!(workload.expected, Expected::Lateness).then_some(1.0);
+                let measurement = Measurement { lateness, ..Measurement::of(1.0) };
                 results.record(workload.name, contender.name, measurement);
             }
         }
@@ -99,9 +116,22 @@ mod tests {
 
     #[test]
     fn every_sequential_workload_is_also_written_as_routines() {
-        for workload in WORKLOADS.iter().filter(|entry| entry.suites.contains(&Suite::Sequential)) {
-            assert!(workload.suites.contains(&Suite::Routines), "{}", workload.name);
+        for workload in Suite::Sequential.workloads() {
             assert!(workload.source(&["routines.vm"]).is_some(), "{}", workload.name);
+        }
+    }
+
+    /// A workload without a peer would drop out of the summary, and its loss with it.
+    #[test]
+    fn every_compared_workload_has_its_peers() {
+        use Suite::{Concurrent, Pauses, Sequential};
+        for (suite, peer) in
+            [(Sequential, "c"), (Sequential, "luajit"), (Concurrent, "go"), (Pauses, "go")]
+        {
+            let peer = CONTENDERS.iter().find(|entry| entry.name == peer).unwrap();
+            for workload in suite.workloads() {
+                assert!(workload.source(peer.extensions).is_some(), "{}", workload.name);
+            }
         }
     }
 }

@@ -1,85 +1,93 @@
-//! An SVG chart: how long each contender takes, as a multiple of the default engine's time.
+//! An SVG chart: a row for each workload, with each peer's figure as a multiple of the default engine's.
 
 use std::fmt::{self, Write};
 
-use crate::catalog::{DEFAULT_ENGINE, Metric, Suite, WORKLOADS};
+use crate::catalog::{DEFAULT_ENGINE, Suite};
 use crate::results::Results;
 
-/// Each with its colour, from a palette that colour-blind readers can tell apart.
-const SERIES: [(&str, &str); 6] = [
-    ("direct", "#0072b2"),
-    ("c", "#555555"),
-    ("luajit", "#e69f00"),
-    ("lua5.4", "#d55e00"),
-    ("go", "#009e73"),
-    ("erlang", "#cc79a7"),
+/// Each with a colour and an outline, so that either tells them apart.
+const PEERS: [(&str, &str, &str); 4] = [
+    ("c", "#555555", "m-4-4h8v8h-8z"),
+    ("luajit", "#e69f00", "m0-5 5 9h-10z"),
+    ("go", "#009e73", "m-4 0a4 4 0 0 0 8 0a4 4 0 0 0-8 0"),
+    ("erlang", "#cc79a7", "m0-5 5 5-5 5-5-5z"),
 ];
 
 const WIDTH: f64 = 760.0;
-const LEFT: f64 = 150.0;
-const TOP: f64 = 56.0;
-const BAR: f64 = 13.0;
-const GROUP_GAP: f64 = 12.0;
+const LEFT: f64 = 130.0;
+const RIGHT: f64 = WIDTH - 20.0;
+const TOP: f64 = 70.0;
+const ROW: f64 = 16.0;
 
 /// The axis is logarithmic, from 2 to the first power to 2 to the second.
-const POWERS: (i32, i32) = (-3, 9);
+const POWERS: (i32, i32) = (-4, 8);
 
 fn x_of(ratio: f64) -> f64 {
     let (low, high) = (f64::from(POWERS.0), f64::from(POWERS.1));
-    LEFT + (ratio.log2().clamp(low, high) - low) / (high - low) * (WIDTH - LEFT - 50.0)
+    LEFT + (ratio.log2().clamp(low, high) - low) / (high - low) * (RIGHT - LEFT)
 }
 
 pub(crate) fn svg(results: &Results) -> Result<String, fmt::Error> {
-    let mut bars = String::new();
-    let bottom = draw_bars(&mut bars, results)?;
+    let mut rows = String::new();
+    let bottom = draw_rows(&mut rows, results)?;
     let mut svg = String::new();
     writeln!(
         svg,
         r##"<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{bottom}" font-family="sans-serif" font-size="11" fill="#222">
 <rect width="100%" height="100%" fill="#fff"/>
-<text x="10" y="22" font-size="14">Time as a multiple of vmexec's with default flags. Left of the line is faster than vmexec.</text>"##
+<path d="M{LEFT} {TOP}H{:.1}V{bottom}H{LEFT}z" fill="#fdf0ec"/>
+<text x="10" y="22" font-size="14">Each peer as a multiple of vmexec with default flags. In the shaded part, vmexec loses.</text>"##,
+        x_of(1.0)
     )?;
-    for power in POWERS.0..=POWERS.1 {
-        let ratio = 2_f64.powi(power);
-        let (x, stroke) = (x_of(ratio), if power == 0 { "#222" } else { "#e4e4e4" });
-        writeln!(svg, r#"<path d="M{x:.1} {}V{bottom}" stroke="{stroke}"/>"#, TOP - 6.0)?;
-        writeln!(
-            svg,
-            r#"<text x="{x:.1}" y="{}" text-anchor="middle">{ratio}</text>"#,
-            TOP - 12.0
-        )?;
+    draw_legend(&mut svg)?;
+    draw_axis(&mut svg, bottom)?;
+    Ok(svg + &rows + "</svg>\n")
+}
+
+fn draw_legend(svg: &mut String) -> fmt::Result {
+    let mut x = LEFT;
+    for (peer, colour, outline) in PEERS {
+        writeln!(svg, r#"<path d="M{x} 40{outline}" fill="{colour}"/>"#)?;
+        writeln!(svg, r#"<text x="{}" y="44">{peer}</text>"#, x + 10.0)?;
+        x += 70.0;
     }
-    Ok(svg + &bars + "</svg>\n")
+    Ok(())
+}
+
+fn draw_axis(svg: &mut String, bottom: f64) -> fmt::Result {
+    for power in POWERS.0..=POWERS.1 {
+        let (x, y) = (x_of(2_f64.powi(power)), TOP - 6.0);
+        let stroke = if power == 0 { "#222" } else { "#e4e4e4" };
+        let (over, number) = (if power < 0 { "1/" } else { "" }, 1 << power.abs());
+        writeln!(svg, r#"<path d="M{x:.1} {TOP}V{bottom}" stroke="{stroke}"/>"#)?;
+        writeln!(svg, r#"<text x="{x:.1}" y="{y}" text-anchor="middle">{over}{number}</text>"#)?;
+    }
+    Ok(())
 }
 
 /// Tells where the chart ends.
-fn draw_bars(svg: &mut String, results: &Results) -> Result<f64, fmt::Error> {
-    let is_shown = |suite: &Suite| matches!(suite, Suite::Sequential | Suite::Concurrent);
+fn draw_rows(svg: &mut String, results: &Results) -> Result<f64, fmt::Error> {
     let mut y = TOP;
-    for workload in WORKLOADS.iter().filter(|workload| workload.suites.iter().any(is_shown)) {
-        let time = |contender: &str| results.get(workload.name, contender, Metric::Time);
-        let Some(baseline) = time(DEFAULT_ENGINE) else { continue };
+    for suite in [Suite::Sequential, Suite::Concurrent, Suite::Pauses] {
+        y += ROW;
+        let (title, metric) = (suite.title(), suite.metric());
         writeln!(
             svg,
-            r#"<text x="10" y="{}" font-weight="bold">{}</text>"#,
-            y + 10.0,
-            workload.name
+            r#"<text x="10" y="{y}" font-weight="bold">{title}: {}</text>"#,
+            metric.name()
         )?;
-        for (contender, colour) in SERIES {
-            let Some(ratio) = time(contender).map(|time| time / baseline) else { continue };
-            let (from, to) = (x_of(ratio.min(1.0)), x_of(ratio.max(1.0)));
-            let (text_y, width, height) = (y + 10.0, to - from, BAR - 2.0);
-            writeln!(
-                svg,
-                r#"<text x="{}" y="{text_y}" text-anchor="end">{contender}</text>
-<rect x="{from:.1}" y="{y}" width="{width:.1}" height="{height}" fill="{colour}"/>
-<text x="{:.1}" y="{text_y}">{ratio:.2}</text>"#,
-                LEFT - 10.0,
-                to + 4.0,
-            )?;
-            y += BAR;
+        y += ROW;
+        for workload in suite.workloads().map(|workload| workload.name) {
+            let Some(baseline) = results.get(workload, DEFAULT_ENGINE, metric) else { continue };
+            writeln!(svg, r#"<text x="10" y="{}">{workload}</text>"#, y + 4.0)?;
+            writeln!(svg, r##"<path d="M{LEFT} {y}H{RIGHT}" stroke="#e4e4e4"/>"##)?;
+            for (peer, colour, outline) in PEERS {
+                let Some(figure) = results.get(workload, peer, metric) else { continue };
+                let x = x_of(figure / baseline);
+                writeln!(svg, r#"<path d="M{x:.1} {y}{outline}" fill="{colour}" opacity=".85"/>"#)?;
+            }
+            y += ROW;
         }
-        y += GROUP_GAP;
     }
     Ok(y)
 }
@@ -87,21 +95,14 @@ fn draw_bars(svg: &mut String, results: &Results) -> Result<f64, fmt::Error> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::results::Measurement;
 
     #[test]
-    fn a_bar_reaches_from_the_line_to_its_ratio() {
-        let mut results = Results::default();
-        for (contender, seconds) in [(DEFAULT_ENGINE, 0.5), ("c", 0.25), ("go", 2.0)] {
-            results.record("lcg", contender, Measurement { seconds, megabytes: 1.0 });
+    fn a_peer_is_marked_at_its_ratio() {
+        let times = [("lcg", DEFAULT_ENGINE, 0.5), ("lcg", "c", 0.25), ("lcg", "go", 2.0)];
+        let svg = svg(&Results::of(&times)).unwrap();
+        for (ratio, (_, _, outline)) in [(0.5, PEERS[0]), (4.0, PEERS[2])] {
+            assert!(svg.contains(&format!("M{:.1} {}{outline}", x_of(ratio), TOP + 2.0 * ROW)));
         }
-        let (svg, doubling) = (svg(&results).unwrap(), x_of(2.0) - x_of(1.0));
-        assert!(svg.contains(&format!(r#"x="{:.1}" y="56" width="{doubling:.1}""#, x_of(0.5))));
-        assert!(svg.contains(&format!(
-            r#"x="{:.1}" y="69" width="{:.1}""#,
-            x_of(1.0),
-            2.0 * doubling
-        )));
-        assert!(svg.contains(">4.00<") && !svg.contains("collatz"));
+        assert!(!svg.contains("collatz"));
     }
 }

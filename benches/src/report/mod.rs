@@ -3,21 +3,20 @@
 pub(crate) mod chart;
 pub(crate) mod page;
 mod suites;
+mod summary;
 mod table;
 mod targets;
 
 use std::env::consts::{ARCH, OS};
 use std::{fs, thread};
 
-use self::table::Table;
 use crate::options::Options;
 use crate::results::Results;
 
-pub(crate) fn markdown(results: &Results, options: &Options) -> String {
-    let mut blocks = vec![method(options)];
+/// The part that is published.
+pub(crate) fn figures(results: &Results, options: &Options) -> String {
+    let mut blocks = vec![setting(results, options)];
     blocks.extend(options.suites().flat_map(|suite| suites::section(suite, results)));
-    blocks.extend(targets::section(results));
-    blocks.extend(contenders(results));
     if !results.failures.is_empty() {
         let items: Vec<String> = results.failures.iter().map(|text| format!("- {text}")).collect();
         blocks.extend(["## Failures".to_owned(), items.join("\n")]);
@@ -25,15 +24,23 @@ pub(crate) fn markdown(results: &Results, options: &Options) -> String {
     blocks.join("\n\n") + "\n"
 }
 
-fn method(options: &Options) -> String {
+/// What follows from the figures, for whoever runs the benchmark.
+pub(crate) fn verdicts(results: &Results) -> String {
+    [targets::section(results), summary::section(results)].concat().join("\n\n") + "\n"
+}
+
+fn setting(results: &Results, options: &Options) -> String {
     let cores = thread::available_parallelism().map_or(1, usize::from);
-    format!(
-        "Whole processes, run in turns: the best time and the highest peak memory of `--runs {}`.\n\
-         In brackets is the ratio to the first column. No peak reads lower than the few megabytes\n\
-         of the benchmark's own process. Machine: {}, {OS}, cores: {cores}.",
+    let mut text = format!(
+        "Measured with `--runs {}` on {}, {OS}, cores: {cores}.\nVersions: {}.",
         options.runs,
         processor().as_deref().unwrap_or(ARCH),
-    )
+        versions(results).join("; "),
+    );
+    if !results.skipped.is_empty() {
+        text += &format!("\nNot installed, so skipped: {}.", results.skipped.join(", "));
+    }
+    text
 }
 
 fn processor() -> Option<String> {
@@ -42,13 +49,14 @@ fn processor() -> Option<String> {
     Some(line.split_once(':')?.1.trim().to_owned())
 }
 
-fn contenders(results: &Results) -> [String; 2] {
-    let mut table = Table::new(["Contender", "Version"]);
-    for (name, version) in &results.versions {
-        table.row([*name, version]);
+/// Each once, though several contenders are the same program.
+fn versions(results: &Results) -> Vec<&str> {
+    let mut versions = Vec::new();
+    for line in &results.versions {
+        let version = line.split("Copyright").next().unwrap_or(line).trim_end_matches([' ', '-']);
+        if !versions.contains(&version) {
+            versions.push(version);
+        }
     }
-    for name in &results.skipped {
-        table.row([*name, "not installed, so skipped"]);
-    }
-    ["## Contenders".to_owned(), table.render()]
+    versions
 }

@@ -1,82 +1,81 @@
-//! A suite's tables: a row for each workload and a column for each contender.
+//! A suite's table: a row for each workload and a column for each contender.
 
 use std::iter::once;
 
 use super::table::Table;
-use crate::catalog::{CONTENDERS, Metric, Suite, WORKLOADS};
+use crate::catalog::{CONTENDERS, Metric, Suite, Workload};
 use crate::results::Results;
 
-/// The heading and tables, or nothing if no part of the suite was measured.
+/// The heading and the table, or nothing if no part of the suite was measured.
 pub(super) fn section(suite: Suite, results: &Results) -> Vec<String> {
-    let mut blocks: Vec<String> =
-        suite.metrics().iter().filter_map(|&metric| table(suite, metric, results)).collect();
-    if !blocks.is_empty() {
-        blocks.insert(0, format!("## {}", suite.title()));
-    }
-    blocks
-}
-
-fn table(suite: Suite, metric: Metric, results: &Results) -> Option<String> {
-    let workloads =
-        WORKLOADS.iter().filter(|entry| entry.suites.contains(&suite)).map(|entry| entry.name);
-    let figure = |workload, contender| results.get(workload, contender, metric);
+    let ran = |workload: &Workload, contender| {
+        results.get(workload.name, contender, suite.metric()).is_some()
+    };
     let contenders: Vec<&str> = CONTENDERS
         .iter()
         .filter(|entry| entry.suites.contains(&suite))
         .map(|entry| entry.name)
-        .filter(|contender| workloads.clone().any(|workload| figure(workload, contender).is_some()))
+        .filter(|contender| suite.workloads().any(|workload| ran(workload, contender)))
         .collect();
-    if contenders.is_empty() {
-        return None;
-    }
+    let Some(&first) = contenders.first() else { return Vec::new() };
 
-    let title = match metric {
-        Metric::Time => "Time",
-        Metric::Memory => "Peak memory",
-    };
-    let mut table = Table::new(once(title).chain(contenders.iter().copied()));
-    for workload in workloads {
-        let figures: Vec<_> = contenders.iter().map(|name| figure(workload, name)).collect();
-        if figures.iter().any(Option::is_some) {
-            let first = cell(metric, figures[0], None);
-            let others = figures[1..].iter().map(|&other| cell(metric, other, figures[0]));
-            table.row([workload.to_owned(), first].into_iter().chain(others));
+    let mut table = Table::new(once(suite.metric().name()).chain(contenders.iter().copied()));
+    for workload in suite.workloads() {
+        if contenders.iter().any(|contender| ran(workload, contender)) {
+            let cells = contenders.iter().map(|contender| {
+                cell(suite, workload, contender, first, results).unwrap_or_else(|| "–".to_owned())
+            });
+            table.row(once(workload.name.to_owned()).chain(cells));
         }
     }
-    Some(table.render())
+    vec![format!("## {}", suite.title()), table.render()]
 }
 
-fn cell(metric: Metric, figure: Option<f64>, baseline: Option<f64>) -> String {
-    let Some(figure) = figure else { return "–".to_owned() };
-    let amount = match metric {
-        Metric::Time if figure < 0.01 => format!("{:.2} ms", figure * 1e3),
-        Metric::Time => format!("{figure:.3} s"),
-        Metric::Memory => format!("{figure:.0} MB"),
+/// An amount in the `first` column, and a multiple of it in the others.
+fn cell(
+    suite: Suite,
+    workload: &Workload,
+    contender: &str,
+    first: &str,
+    results: &Results,
+) -> Option<String> {
+    let figure = results.get(workload.name, contender, suite.metric())?;
+    let mut text = match results.get(workload.name, first, suite.metric()) {
+        Some(baseline) if contender != first => format!("{:.2}×", figure / baseline),
+        _ => amount(suite.metric(), figure, workload.operations),
     };
-    match baseline {
-        Some(baseline) => format!("{amount} ({:.2})", figure / baseline),
-        None => amount,
+    if suite.adds_memory() {
+        text += &format!(" ({:.0})", results.get(workload.name, contender, Metric::Memory)?);
+    }
+    Some(text)
+}
+
+fn amount(metric: Metric, figure: f64, operations: Option<u64>) -> String {
+    match (metric, operations) {
+        (Metric::Memory, _) => format!("{figure:.0} MB"),
+        (Metric::Lateness, _) => format!("{:.1} ms", figure * 1e3),
+        (Metric::Time, Some(count)) => format!("{:.2} µs each", figure * 1e6 / count as f64),
+        (Metric::Time, None) if figure < 0.01 => format!("{:.2} ms", figure * 1e3),
+        (Metric::Time, None) => format!("{figure:.3} s"),
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::results::Measurement;
 
     #[test]
     fn shows_what_was_measured_with_ratios_to_the_first_column() {
-        let mut results = Results::default();
-        for (workload, contender, seconds) in
-            [("fib", "1-worker", 0.2), ("fib", "2-workers", 0.1), ("ring", "1-worker", 0.005)]
-        {
-            results.record(workload, contender, Measurement { seconds, megabytes: 1.0 });
-        }
-        let table = "| Time | 1-worker | 2-workers      |\n\
-                     | ---- | -------- | -------------- |\n\
-                     | fib  | 0.200 s  | 0.100 s (0.50) |\n\
-                     | ring | 5.00 ms  | –              |";
-        assert_eq!(section(Suite::Scaling, &results), ["## One worker and two", table]);
+        let results = Results::of(&[
+            ("fib", "1-worker", 0.2),
+            ("fib", "2-workers", 0.1),
+            ("ring", "1-worker", 0.005),
+        ]);
+        let table = "| time | 1-worker | 2-workers |\n\
+                     | ---- | -------- | --------- |\n\
+                     | fib  | 0.200 s  | 0.50×     |\n\
+                     | ring | 5.00 ms  | –         |";
+        assert_eq!(section(Suite::Scaling, &results), ["## The second core", table]);
         assert!(section(Suite::Assembler, &results).is_empty());
     }
 }

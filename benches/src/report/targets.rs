@@ -24,8 +24,12 @@ pub(super) fn section(results: &Results) -> Vec<String> {
 fn row(Target { figure, bound }: &Target, results: &Results) -> Option<[String; 4]> {
     let value = figure.value(results)?;
     let (unit, decimals) = match figure {
-        Figure::Ratio { .. } | Figure::WorstRatio { .. } | Figure::Growth { .. } => ("", 2),
-        Figure::SeedRate { .. } => ("", 0),
+        Figure::Ratio { .. }
+        | Figure::MeanRatio { .. }
+        | Figure::WorstRatio { .. }
+        | Figure::Growth { .. } => ("", 2),
+        Figure::SecondCore { .. } => ("%", 0),
+        Figure::Each { .. } => (" µs", 2),
         Figure::Peak { .. } => (" MB", 1),
     };
     let wanted = match bound {
@@ -33,29 +37,35 @@ fn row(Target { figure, bound }: &Target, results: &Results) -> Option<[String; 
         Bound::AtLeast(limit) => format!("≥ {limit}{unit}"),
     };
     let verdict = if bound.admits(value) { "met" } else { "**missed**" };
-    Some([describe(figure), wanted, format!("{value:.decimals$}{unit}"), verdict.to_owned()])
+    Some([
+        describe(figure, results)?,
+        wanted,
+        format!("{value:.decimals$}{unit}"),
+        verdict.to_owned(),
+    ])
 }
 
-fn describe(figure: &Figure) -> String {
-    match figure {
-        Figure::Ratio { workloads, contender, rivals } => {
-            let subject = match workloads {
-                [workload] => (*workload).to_owned(),
-                _ => format!("geometric mean of {} workloads", workloads.len()),
-            };
+fn describe(figure: &Figure, results: &Results) -> Option<String> {
+    Some(match *figure {
+        Figure::Ratio { metric, workload, contender, rivals } => {
             let rival = match rivals {
                 [rival] => (*rival).to_owned(),
                 _ => format!("best of {}", rivals.join(", ")),
             };
-            format!("{subject}: time of {contender} / {rival}")
+            format!("{workload}: {} of {contender} / {rival}", metric.name())
         }
-        Figure::WorstRatio { workloads, contender, rival } => {
-            format!("worst of {} workloads: time of {contender} / {rival}", workloads.len())
+        Figure::MeanRatio { group, contender, rival } => {
+            format!("geometric mean of {}: time of {contender} / {rival}", group.names().len())
         }
-        Figure::Growth { large, small, contender } => {
-            format!("{contender}: time of {large} / {small}")
+        Figure::WorstRatio { group, contender, rival } => {
+            let (workload, _) = group.all_ratios(contender, rival, results)?.worst();
+            format!("worst of {}, {workload}: time of {contender} / {rival}", group.names().len())
         }
-        Figure::SeedRate { workload, .. } => format!("{workload}: seeds explored in a second"),
+        Figure::Growth { metric, large, small, contender } => {
+            format!("{contender}: {} of {large} / {small}", metric.name())
+        }
+        Figure::SecondCore { workload } => format!("{workload}: gain of 2-workers / 2-processes"),
+        Figure::Each { workload, contender } => format!("{workload}: time of {contender} for each"),
         Figure::Peak { workload, contender } => format!("{workload}: peak memory of {contender}"),
-    }
+    })
 }

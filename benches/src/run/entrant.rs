@@ -1,20 +1,26 @@
 //! One contender's version of one workload, built and ready to be timed.
 
 use std::fs::{self, File};
-use std::io::BufWriter;
+use std::io::{self, BufWriter};
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use tempfile::TempDir;
 
 use super::toolchain::Toolchain;
-use super::{generate, process};
-use crate::catalog::{Contender, Input, Workload};
+use super::{generate, output, process};
+use crate::catalog::{Contender, Expected, Input, Workload};
 use crate::results::Measurement;
 
 pub(super) struct Entrant {
     pub(super) name: &'static str,
+    /// By all its runs so far.
+    pub(super) seconds_spent: f64,
     command: Command,
+    /// The file that is its standard input.
+    input: Option<PathBuf>,
+    processes: usize,
     /// Holds what was built, until the entrant is dropped.
     _folder: TempDir,
 }
@@ -28,13 +34,20 @@ impl Entrant {
     ) -> Result<Option<Self>> {
         let Some(source) = workload.source(contender.extensions) else { return Ok(None) };
         let folder = TempDir::new()?;
-        let (source, arguments) = match workload.input {
-            Input::Arguments(arguments) => (source, arguments),
+        let generated = folder.path().join(source.file_stem().unwrap_or_default());
+        let (source, arguments, input) = match workload.input {
+            Input::Arguments(arguments) => (source, arguments, None),
             Input::Lines(lines) => {
-                let generated = folder.path().join(source.file_stem().unwrap_or_default());
-                let file = BufWriter::new(File::create(&generated)?);
-                generate::repeat(&fs::read_to_string(source)?, lines, file)?;
-                (generated, &[][..])
+                generate::repeat(&fs::read_to_string(source)?, lines, create(&generated)?)?;
+                (generated, &[][..], None)
+            }
+            Input::Copies { copies, arguments } => {
+                generate::expand(&fs::read_to_string(source)?, copies, create(&generated)?)?;
+                (generated, arguments, None)
+            }
+            Input::Text(bytes) => {
+                generate::text(bytes, create(&generated)?)?;
+                (source, &[][..], Some(generated))
             }
         };
         let replacements = [
@@ -49,16 +62,30 @@ impl Entrant {
             command
         };
         if let Some(build) = contender.build {
-            process::run(&mut command(build)).context("it does not build")?;
+            process::run(&mut command(build), None, 1).context("it does not build")?;
         }
-        Ok(Some(Self { name: contender.name, command: command(contender.run), _folder: folder }))
+        Ok(Some(Self {
+            name: contender.name,
+            seconds_spent: 0.0,
+            command: command(contender.run),
+            input,
+            processes: contender.processes,
+            _folder: folder,
+        }))
     }
 
     /// Runs it once; a result other than `expected` is an error.
-    pub(super) fn run(&mut self, expected: &str) -> Result<Measurement> {
-        let (output, measurement) = process::run(&mut self.command)?;
-        let printed = output.trim();
-        ensure!(printed == expected, "it printed {printed:?} and not {expected:?}");
+    pub(super) fn run(&mut self, expected: Expected) -> Result<Measurement> {
+        let (outputs, mut measurement) =
+            process::run(&mut self.command, self.input.as_deref(), self.processes)?;
+        self.seconds_spent += measurement.seconds;
+        for printed in outputs {
+            measurement.lateness = output::check(printed, expected)?;
+        }
         Ok(measurement)
     }
+}
+
+fn create(path: &Path) -> io::Result<BufWriter<File>> {
+    File::create(path).map(BufWriter::new)
 }

@@ -2,6 +2,7 @@
 
 mod entrant;
 mod generate;
+mod output;
 mod process;
 mod toolchain;
 
@@ -9,7 +10,7 @@ use anyhow::{Result, ensure};
 
 use self::entrant::Entrant;
 use self::toolchain::Toolchain;
-use crate::catalog::{CONTENDERS, Contender, WORKLOADS, Workload};
+use crate::catalog::{CONTENDERS, Contender, Expected, WORKLOADS, Workload};
 use crate::options::Options;
 use crate::results::Results;
 
@@ -29,7 +30,7 @@ pub(crate) fn measure(options: &Options) -> Result<Results> {
     for contender in wanted {
         match process::first_line(toolchain.command(contender.version, &[])) {
             Some(version) => {
-                results.versions.push((contender.name, version));
+                results.versions.push(version);
                 installed.push(contender);
             }
             None => results.skipped.push(contender.name),
@@ -44,23 +45,23 @@ pub(crate) fn measure(options: &Options) -> Result<Results> {
                 Err(error) => results.fail(workload.name, contender.name, &format!("{error:#}")),
             }
         }
-        let rounds = options.runs.get().saturating_mul(workload.repeats);
-        take_turns(workload, entrants, rounds, &mut results);
+        take_turns(workload, entrants, options.runs.get(), &mut results);
     }
     Ok(results)
 }
 
 /// Each round runs every entrant once, so that a busy spell of the machine falls on all alike.
-fn take_turns(workload: &Workload, mut entrants: Vec<Entrant>, rounds: u32, results: &mut Results) {
+fn take_turns(workload: &Workload, mut entrants: Vec<Entrant>, runs: u32, results: &mut Results) {
     if entrants.is_empty() {
         return;
     }
     eprintln!("timing {}", workload.name);
-    for _ in 0..rounds {
+    let allowance = f64::from(runs) * seconds_for_a_run(workload);
+    for _ in 0..runs.saturating_mul(workload.repeats) {
         entrants.retain_mut(|entrant| match entrant.run(workload.expected) {
             Ok(measurement) => {
                 results.record(workload.name, entrant.name, measurement);
-                true
+                entrant.seconds_spent < allowance
             }
             Err(error) => {
                 results.fail(workload.name, entrant.name, &format!("{error:#}"));
@@ -68,4 +69,10 @@ fn take_turns(workload: &Workload, mut entrants: Vec<Entrant>, rounds: u32, resu
             }
         });
     }
+}
+
+/// A program that takes longer gets fewer runs, or a few slow peers would take most of the time.
+fn seconds_for_a_run(workload: &Workload) -> f64 {
+    // These fill a large heap, and then sleep for a second.
+    if matches!(workload.expected, Expected::Lateness) { 3.0 } else { 1.0 }
 }
