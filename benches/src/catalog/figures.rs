@@ -5,6 +5,9 @@ use crate::results::Results;
 
 pub(super) type Names = &'static [&'static str];
 
+/// Two processes that gain less had no second core to use, and any scheduler would match them.
+const LEAST_GAIN: f64 = 1.3;
+
 #[derive(Debug)]
 pub(crate) enum Figure {
     /// The `metric` of `contender` over that of the best of `rivals`.
@@ -48,7 +51,7 @@ impl Figure {
                 let alone = time(workload, "1-worker")?;
                 let of_workers = alone / time(workload, "2-workers")?;
                 let of_processes = 2.0 * alone / time(workload, "2-processes")?;
-                Some(100.0 * of_workers / of_processes)
+                (of_processes >= LEAST_GAIN).then_some(100.0 * of_workers / of_processes)
             }
             Self::Each { workload, contender } => {
                 let operations =
@@ -157,9 +160,17 @@ mod tests {
     }
 
     #[test]
-    fn two_workers_are_judged_by_what_two_processes_gain() {
-        let times =
-            [("pool", "1-worker", 3.0), ("pool", "2-workers", 4.0), ("pool", "2-processes", 4.0)];
-        assert_eq!(Figure::SecondCore { workload: "pool" }.value(&Results::of(&times)), Some(50.0));
+    fn two_workers_are_judged_by_what_two_processes_gain_if_they_do() {
+        for (both, percentage) in [(4.0, Some(50.0)), (6.0, None)] {
+            let times = [
+                ("pool", "1-worker", 3.0),
+                ("pool", "2-workers", 4.0),
+                ("pool", "2-processes", both),
+            ];
+            assert_eq!(
+                Figure::SecondCore { workload: "pool" }.value(&Results::of(&times)),
+                percentage
+            );
+        }
     }
 }
