@@ -20,7 +20,7 @@ const TOP: f64 = 70.0;
 const ROW: f64 = 16.0;
 
 /// The axis is logarithmic, from 2 to the first power to 2 to the second.
-const POWERS: (i32, i32) = (-4, 8);
+const POWERS: (i32, i32) = (-6, 8);
 
 fn x_of(ratio: f64) -> f64 {
     let (low, high) = (f64::from(POWERS.0), f64::from(POWERS.1));
