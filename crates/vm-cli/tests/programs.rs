@@ -26,10 +26,10 @@ const ENGINES: &[&str] = &[
 ];
 
 const SETUPS: &[Setup] = &[
-    Setup { workers: 1, stress_slice: None },
-    Setup { workers: 2, stress_slice: None },
-    Setup { workers: 4, stress_slice: None },
-    Setup { workers: 2, stress_slice: Some(3) },
+    Setup { workers: 1, stress: None },
+    Setup { workers: 2, stress: None },
+    Setup { workers: 4, stress: None },
+    Setup { workers: 2, stress: Some(Stress { slice: 3, audits: false }) },
 ];
 
 /// What the rounds of a stress test go through.
@@ -97,8 +97,14 @@ fn vm_blocks(page: &str) -> Vec<(usize, String)> {
 #[derive(Clone, Copy)]
 struct Setup {
     workers: u32,
-    /// Slices this short, and a collection at every allocation.
-    stress_slice: Option<u32>,
+    stress: Option<Stress>,
+}
+
+#[derive(Clone, Copy)]
+struct Stress {
+    slice: u32,
+    /// Whether marking goes on all the time and is checked, or each allocation collects.
+    audits: bool,
 }
 
 #[derive(Default)]
@@ -195,7 +201,7 @@ impl Program {
         }
         for &setup in SETUPS {
             let repeats_the_first =
-                self.sets("--workers") && setup.workers > 1 && setup.stress_slice.is_none();
+                self.sets("--workers") && setup.workers > 1 && setup.stress.is_none();
             if repeats_the_first {
                 continue;
             }
@@ -207,7 +213,18 @@ impl Program {
                 ensure!(states[0].1.registers.len() == 2, "no registers were dumped");
             }
         }
+        self.run_audited(folder.path())?;
         self.test_schedulers(folder.path())
+    }
+
+    /// The engines differ little in this, so one of each kind will do.
+    fn run_audited(&self, folder: &Path) -> Result<()> {
+        for engine in [ENGINES[0], ENGINES[ENGINES.len() - 1]] {
+            let stress = Some(Stress { slice: 3, audits: true });
+            let options = self.options(engine, Setup { workers: 2, stress });
+            self.run(&options, folder).with_context(|| options.join(" "))?;
+        }
+        Ok(())
     }
 
     fn run_on_every_engine(&self, setup: Setup, folder: &Path) -> Result<Vec<(&str, FinalState)>> {
@@ -223,8 +240,9 @@ impl Program {
         let rounds = if self.spawns() && !self.needs_steal { rounds } else { 0 };
         for (round, engine) in (0..rounds).zip(ENGINES.iter().cycle()) {
             for workers in STRESS_WORKERS {
-                let stress_slice = Some(STRESS_SLICES[round % STRESS_SLICES.len()]);
-                let options = self.options(engine, Setup { workers, stress_slice });
+                let slice = STRESS_SLICES[round % STRESS_SLICES.len()];
+                let stress = Some(Stress { slice, audits: round % 5 < 3 });
+                let options = self.options(engine, Setup { workers, stress });
                 self.run(&options, folder).with_context(|| options.join(" "))?;
             }
         }
@@ -253,13 +271,14 @@ impl Program {
     }
 
     /// Threads, host functions, choices and limits may each leave other registers
-    /// from run to run.
+    /// from run to run. So may collections, whose timing shows in the bits of handles.
     fn is_repeatable(&self) -> bool {
         let source = self.source.to_lowercase();
         !["spawn", "launch", "native", "cselect", "choose"]
             .iter()
             .any(|mnemonic| source.contains(mnemonic))
             && self.expected.status != Some(LIMIT_STATUS)
+            && !self.sets("--max-memory")
     }
 
     fn sets(&self, flag: &str) -> bool {
@@ -274,9 +293,10 @@ impl Program {
                 options.push(format!("{flag}={value}"));
             }
         }
-        if let Some(slice) = setup.stress_slice {
+        if let Some(Stress { slice, audits }) = setup.stress {
             options.push(format!("--stress-slice={slice}"));
-            options.extend((!self.heavy).then(|| "--stress-collect".to_owned()));
+            let collector = if audits { "--stress-audit" } else { "--stress-collect" };
+            options.extend((!self.heavy).then(|| collector.to_owned()));
         }
         options.extend(self.flags.iter().cloned());
         options

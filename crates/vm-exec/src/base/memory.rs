@@ -1,9 +1,8 @@
 //! Counting memory against the limit.
 //!
-//! Whatever grows is charged first. Nothing is ever refunded: when the total passes a threshold,
-//! the collector runs and measures what is really in use. So no path that frees memory has any
-//! bookkeeping to get wrong, and one threshold serves both to pace the collector and to enforce
-//! the limit.
+//! Whatever grows is charged first. Nothing is ever refunded: when the room or the allowance until
+//! the next collection is used up, the collector runs and measures what is really in use. So no
+//! path that frees memory has any bookkeeping to get wrong.
 
 use std::collections::{TryReserveError, VecDeque};
 
@@ -11,9 +10,6 @@ use crate::sync::{AtomicUsize, Ordering};
 
 /// Workers take this much at a time, so that they rarely touch the shared counter.
 const CREDIT_BYTES: usize = 32 << 10;
-
-/// At least this much may be allocated between two collections.
-const MIN_HEADROOM_BYTES: usize = 4 << 20;
 
 /// What the system's allocator adds to each block.
 const BLOCK_OVERHEAD_BYTES: usize = 16;
@@ -25,10 +21,12 @@ pub(super) const LEAST_CAPACITY: usize = 4;
 /// before must outlast the collection that follows, or near the limit it would never finish.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Shortage {
-    /// This many bytes would pass the threshold.
+    /// This many bytes would pass the allowance or the limit.
     Bytes(usize),
-    /// The heap's table has no free entry.
-    Objects,
+    /// The same, for slots of the heap's class with this number.
+    Slots { class: u8, bytes: usize },
+    /// The heap's table has no place for another block.
+    Blocks,
     /// The thread table has no free slot.
     Threads,
     /// The system refused memory.
@@ -41,57 +39,71 @@ impl From<TryReserveError> for Shortage {
     }
 }
 
+/// Two plain counters that guard no other data, so `Relaxed` throughout.
 pub(crate) struct Memory {
-    /// A plain counter that guards no other data, so `Relaxed` throughout.
-    charged: AtomicUsize,
-    threshold: usize,
+    /// How much more may be charged before the limit.
+    room: AtomicUsize,
+    /// How much more may be charged or reused before the collector has its turn.
+    allowance: AtomicUsize,
     limit: usize,
 }
 
 impl Memory {
-    pub(crate) fn new(limit: usize, in_use: usize) -> Self {
-        let mut memory = Self { charged: AtomicUsize::new(0), threshold: 0, limit };
-        memory.restart(in_use, 0);
-        memory
+    pub(crate) fn new(limit: usize, in_use: usize, allowance: usize) -> Self {
+        let room = AtomicUsize::new(limit.saturating_sub(in_use));
+        Self { room, allowance: AtomicUsize::new(allowance), limit }
     }
 
     pub(crate) fn limit(&self) -> usize {
         self.limit
     }
 
-    /// How much more may be charged before the limit.
     pub(crate) fn room(&self) -> usize {
-        self.limit.saturating_sub(self.charged.load(Ordering::Relaxed))
+        self.room.load(Ordering::Relaxed)
     }
 
-    /// Starts a new period from a measurement. Memory may double, and grow by `request`, in it.
-    pub(crate) fn restart(&mut self, in_use: usize, request: usize) {
-        self.charged.store(in_use, Ordering::Relaxed);
-        let headroom = in_use.max(MIN_HEADROOM_BYTES).saturating_add(request);
-        self.threshold = in_use.saturating_add(headroom).min(self.limit);
+    pub(crate) fn in_use(&self) -> usize {
+        self.limit - self.room()
     }
 
-    /// Charges for something that is known to fit and to stay, without hastening a collection.
-    pub(crate) fn set_aside(&mut self, bytes: usize) {
-        self.charged.fetch_add(bytes, Ordering::Relaxed);
-        self.threshold = self.threshold.saturating_add(bytes).min(self.limit);
+    pub(crate) fn allowance(&self) -> usize {
+        self.allowance.load(Ordering::Relaxed)
+    }
+
+    pub(crate) fn set_in_use(&mut self, bytes: usize) {
+        self.room.store(self.limit.saturating_sub(bytes), Ordering::Relaxed);
+    }
+
+    pub(crate) fn set_allowance(&mut self, bytes: usize) {
+        self.allowance.store(bytes, Ordering::Relaxed);
     }
 
     fn take(&self, bytes: usize) -> bool {
-        let add = |charged: usize| charged.checked_add(bytes).filter(|&sum| sum <= self.threshold);
-        self.charged.fetch_update(Ordering::Relaxed, Ordering::Relaxed, add).is_ok()
+        lower(&self.allowance, bytes)
+            && (lower(&self.room, bytes) || {
+                self.allowance.fetch_add(bytes, Ordering::Relaxed);
+                false
+            })
     }
+}
+
+/// Tells whether `counter` had that much.
+fn lower(counter: &AtomicUsize, bytes: usize) -> bool {
+    let subtract = |left: usize| left.checked_sub(bytes);
+    counter.fetch_update(Ordering::Relaxed, Ordering::Relaxed, subtract).is_ok()
 }
 
 /// One worker's way to charge memory.
 pub(crate) struct Budget<'w> {
     memory: &'w Memory,
     credit: usize,
+    /// About how much it has charged or reused since someone last took this count.
+    pub(crate) spent: usize,
 }
 
 impl<'w> Budget<'w> {
     pub(crate) fn new(memory: &'w Memory) -> Self {
-        Self { memory, credit: 0 }
+        Self { memory, credit: 0, spent: 0 }
     }
 
     /// Charges for a block of `bytes` from the system's allocator.
@@ -105,6 +117,17 @@ impl<'w> Budget<'w> {
         Ok(())
     }
 
+    /// Counts memory that has been charged already towards the next collection.
+    pub(crate) fn reuse(&mut self, bytes: usize) -> Result<(), Shortage> {
+        // Otherwise the answer would depend on where a repeatable run was paused.
+        self.return_credit();
+        if !lower(&self.memory.allowance, bytes) {
+            return Err(Shortage::Bytes(bytes));
+        }
+        self.spent = self.spent.saturating_add(bytes);
+        Ok(())
+    }
+
     #[cold]
     fn charge_shared(&mut self, bytes: usize) -> Result<(), Shortage> {
         let missing = bytes - self.credit;
@@ -112,7 +135,16 @@ impl<'w> Budget<'w> {
             .into_iter()
             .find(|&extra| self.memory.take(missing.saturating_add(extra)))
             .ok_or(Shortage::Bytes(bytes))?;
+        self.spent = self.spent.saturating_add(missing + self.credit);
         Ok(())
+    }
+
+    fn return_credit(&mut self) {
+        let credit = std::mem::take(&mut self.credit);
+        if credit > 0 {
+            self.memory.room.fetch_add(credit, Ordering::Relaxed);
+            self.memory.allowance.fetch_add(credit, Ordering::Relaxed);
+        }
     }
 
     /// Makes sure that `list` can take `more` items without allocating.
@@ -131,7 +163,7 @@ impl<'w> Budget<'w> {
 
 impl Drop for Budget<'_> {
     fn drop(&mut self) {
-        self.memory.charged.fetch_sub(self.credit, Ordering::Relaxed);
+        self.return_credit();
     }
 }
 

@@ -78,6 +78,11 @@ impl<T: Copy> WaitQueue<T> {
         (!self.is_empty()).then(|| self.unlink(self.first))
     }
 
+    /// What the waiters have brought along, in no order.
+    pub(crate) fn items(&self) -> impl Iterator<Item = T> {
+        self.nodes.iter().filter(|node| node.thread != Slot::NONE).map(|node| node.item)
+    }
+
     /// Removes `thread`, if it still holds `ticket`.
     pub(crate) fn cancel(&mut self, ticket: Ticket, thread: Slot) {
         if self.nodes.get(ticket as usize).is_some_and(|node| node.thread == thread) {

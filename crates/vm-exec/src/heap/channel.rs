@@ -45,13 +45,16 @@ impl Channel {
     pub(crate) fn lock(&self) -> SpinGuard<'_, ChannelState> {
         self.0.lock()
     }
+}
 
-    /// Measures the channel, after freeing the room that it no longer needs.
-    pub(super) fn trim(&self) -> Footprint {
-        let mut state = self.lock();
-        Footprint::block(size_of::<Self>())
-            + Footprint::trimmed(&mut state.buffer)
-            + state.senders.trim()
-            + state.receivers.trim()
+impl ChannelState {
+    /// All that a receiver can get from it.
+    pub(super) fn values(&self) -> impl Iterator<Item = i64> {
+        self.buffer.iter().copied().chain(self.senders.items())
+    }
+
+    /// Measures what it has allocated, after freeing the room that it no longer needs.
+    pub(super) fn trim(&mut self) -> Footprint {
+        Footprint::trimmed(&mut self.buffer) + self.senders.trim() + self.receivers.trim()
     }
 }

@@ -1,28 +1,48 @@
-//! The heap that all threads share: a table of objects, named by checked handles.
+//! The heap that all threads share: blocks of equal slots, whose objects are named by checked
+//! handles and never move.
 //!
 //! # Invariants
 //!
-//! - An entry's key is the whole handle of the object in it, or 0. A value is a handle if and only
-//!   if it equals the key of the entry that it points to, so a forged or stale one reaches nothing.
-//! - An entry is filled by the one worker that has it in its [`Nursery`], and the key is stored
-//!   last, with `Release`. Whoever loads that key with `Acquire` sees the whole object.
-//! - Objects are freed, and the table moves, only through `&mut Heap`. Whatever was looked up
-//!   through `&Heap` therefore stays valid for that borrow.
+//! - A handle names a block and a slot, so it can only point at a [`header`], never into an
+//!   object. It is valid only if that header repeats it, so a forged or stale one reaches nothing.
+//! - A slot is filled by the one worker that has it in its [`Nursery`], and the header is stored
+//!   last, with `Release`. Whoever loads it with `Acquire` sees the whole object.
+//! - Objects die, blocks are withdrawn and the table moves only through `&mut Heap`. Whatever was
+//!   looked up through `&Heap` therefore stays valid for that borrow.
 //! - Cells are atomics, so they never tear. They are `Relaxed`: programs order them by other means,
 //!   such as `aadd` and `acas`, which are `SeqCst`.
+//!
+//! # Collecting
+//!
+//! Marking goes on beside the program. It begins by changing which colour counts as black, and so
+//! turns every object white at once. The quick lookups find only black objects, whose contents the
+//! [`Marker`] has seen; any other is marked before it is used. So a thread never gets hold of a
+//! white handle, and no write needs a barrier. When marking ends, what is still white is invalid
+//! without being touched, and is swept when its room is wanted.
 
+mod audit;
+mod block;
 mod channel;
-mod collector;
-mod entry;
+mod class;
+mod cycle;
 mod handle;
+mod header;
 #[cfg(feature = "jit")]
 pub(crate) mod layout;
+mod marker;
+mod numbers;
 mod nursery;
+mod object;
+mod pieces;
+mod shelves;
 mod table;
+mod tuning;
 
+pub(crate) use audit::Audit;
 pub(crate) use channel::{Channel, ChannelState, Receiver};
-pub(crate) use collector::{Census, Marker};
-pub(crate) use entry::{Bytes, Cells};
 pub(crate) use handle::{ObjectIndex, index as index_of};
+pub(crate) use marker::{Census, Marker, Progress};
 pub(crate) use nursery::Nursery;
-pub(crate) use table::Heap;
+pub(crate) use object::{Bytes, Cells, Object};
+pub(crate) use table::{AnyColour, Heap, Lookup};
+pub(crate) use tuning::Tuning;

@@ -1,22 +1,40 @@
-//! Making objects.
+//! Making objects. They are black from the start, since a thread has no white handle to put in.
 
-use std::ops::Range;
-use std::sync::atomic::{AtomicI64, AtomicU8};
+use std::ptr::NonNull;
+use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::entry::{Entry, Shape};
-use super::{Channel, Heap, ObjectIndex, handle};
+use super::block::{Block, Cursor};
+use super::class::{Class, WORD};
+use super::header::{Header, Shape};
+use super::shelves::Stock;
+use super::{Channel, Heap, handle};
 use crate::base::{Budget, Shortage};
 use crate::types::fault::ObjectKind;
 
-/// A run of entries that only one worker fills. Dropping it gives back what is left.
+/// For each class, a block that only one worker fills. Dropping it gives back what is left.
 pub(crate) struct Nursery<'w> {
     heap: &'w Heap,
-    run: Range<ObjectIndex>,
+    pub(super) runs: [Run; Class::COUNT],
+    /// Set whenever it fetches a block.
+    pub(crate) has_refilled: bool,
+}
+
+/// The vacant slots of a block from `next` on, which are none unless that is before `end`.
+#[derive(Clone, Copy)]
+pub(super) struct Run {
+    pub(super) next: Cursor,
+    pub(super) end: Cursor,
+    pub(super) first: NonNull<u8>,
+    /// What its objects have in common: see [`handle::stem`] and [`Header::blank`].
+    pub(super) stem: u64,
+    pub(super) header: u64,
 }
 
 impl<'w> Nursery<'w> {
     pub(crate) fn new(heap: &'w Heap) -> Self {
-        Self { heap, run: 0..0 }
+        let (next, end) = Default::default();
+        let empty = Run { next, end, first: NonNull::dangling(), stem: 0, header: 0 };
+        Self { heap, runs: [empty; Class::COUNT], has_refilled: false }
     }
 
     /// An array, tuple or closure of `length` cells: `first` if there is one, `values`, and zeros.
@@ -29,14 +47,16 @@ impl<'w> Nursery<'w> {
         values: &[i64],
         budget: &mut Budget<'_>,
     ) -> Result<i64, Shortage> {
-        assert!(matches!(Shape::of(kind), Shape::Cells));
-        let entry = self.vacant_entry()?;
-        // SAFETY: the entry is vacant and in this nursery, and is filled as `kind` says.
+        assert!(matches!(Shape::of(kind), Shape::Cells | Shape::Closure));
+        assert!(first.as_slice().len() + values.len() <= length);
+        let slot = self.slot(length, length, budget)?;
+        // SAFETY: the slot has room for `length` cells, and is filled as `kind` says.
         unsafe {
-            entry.fill::<AtomicI64>(length, budget)?;
-            entry.cells().copy_at(0, first.as_slice());
-            entry.cells().copy_at(first.as_slice().len(), values);
-            Ok(self.publish(entry, kind))
+            for (index, &value) in first.iter().chain(values).enumerate() {
+                // Volatile, or a few cells would cost a call of `memcpy`.
+                slot.contents::<i64>().add(index).write_volatile(value);
+            }
+            Ok(self.publish(slot, kind, length))
         }
     }
 
@@ -48,13 +68,12 @@ impl<'w> Nursery<'w> {
         text: &[u8],
         budget: &mut Budget<'_>,
     ) -> Result<i64, Shortage> {
-        assert!(matches!(Shape::of(kind), Shape::Bytes));
-        let entry = self.vacant_entry()?;
-        // SAFETY: the entry is vacant and in this nursery, and is filled as `kind` says.
+        assert!(Shape::of(kind) == Shape::Bytes && text.len() <= length);
+        let slot = self.slot(length, length.div_ceil(WORD), budget)?;
+        // SAFETY: the slot has room for `length` bytes, and is filled as `kind` says.
         unsafe {
-            entry.fill::<AtomicU8>(length, budget)?;
-            entry.bytes().copy_at(0, text);
-            Ok(self.publish(entry, kind))
+            slot.contents::<u8>().copy_from_nonoverlapping(text.as_ptr(), text.len());
+            Ok(self.publish(slot, kind, length))
         }
     }
 
@@ -63,53 +82,107 @@ impl<'w> Nursery<'w> {
         capacity: usize,
         budget: &mut Budget<'_>,
     ) -> Result<i64, Shortage> {
-        let entry = self.vacant_entry()?;
-        budget.charge(size_of::<Channel>())?;
-        // SAFETY: the entry is vacant and in this nursery, and is filled as the kind says.
+        let slot = self.slot_of_class(Class::CHANNELS, budget)?;
+        // SAFETY: the slot is one for a channel, and is filled with one.
         unsafe {
-            entry.fill_channel(Box::new(Channel::new(capacity)));
-            Ok(self.publish(entry, ObjectKind::Channel))
+            slot.contents::<Channel>().write(Channel::new(capacity));
+            Ok(self.publish(slot, ObjectKind::Channel, 0))
         }
     }
 
-    /// Moves the start of the run on to a vacant entry.
+    /// For `length` items that take so many `words`.
     #[inline(always)]
-    fn vacant_entry(&mut self) -> Result<&'w Entry, Shortage> {
-        match self.heap.entries.get(self.run.start as usize) {
-            Some(entry) if !self.run.is_empty() && entry.key() == 0 => Ok(entry),
-            _ => self.search(),
+    fn slot(
+        &mut self,
+        length: usize,
+        words: usize,
+        budget: &mut Budget<'_>,
+    ) -> Result<VacantSlot, Shortage> {
+        match Class::holding(words) {
+            Some(class) => self.slot_of_class(class, budget),
+            None => self.large_slot(length, words.saturating_mul(WORD), budget),
         }
+    }
+
+    #[inline(always)]
+    fn slot_of_class(
+        &mut self,
+        class: Class,
+        budget: &mut Budget<'_>,
+    ) -> Result<VacantSlot, Shortage> {
+        if self.runs[class.index()].next >= self.runs[class.index()].end {
+            self.refill(class, budget)?;
+        }
+        let run = &mut self.runs[class.index()];
+        // SAFETY: the cursor is on a vacant slot of the run's block.
+        let (start, skip) = unsafe {
+            let start = run.first.add(run.next.offset()).cast::<AtomicU64>();
+            (start, start.as_ref().load(Ordering::Relaxed) as u32)
+        };
+        let name = run.stem + u64::from(run.next.slot());
+        run.next.0 += Cursor::step(class.stride()) + skip;
+        Ok(VacantSlot { start, name })
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn refill(&mut self, class: Class, budget: &mut Budget<'_>) -> Result<(), Shortage> {
+        self.heap.check_permit()?;
+        let (Stock { block, next, .. }, slots) = self.heap.take_stock(class, budget)?;
+        let end = if self.heap.tuning.collect_always { Cursor(next.0 + 1) } else { slots.end() };
+        let stem = handle::stem(self.heap.epoch, block);
+        let header = Header::blank(stem, self.heap.black);
+        self.runs[class.index()] = Run { next, end, first: slots.first, stem, header };
+        self.has_refilled = true;
+        Ok(())
     }
 
     #[inline(never)]
-    fn search(&mut self) -> Result<&'w Entry, Shortage> {
-        loop {
-            let entries = &self.heap.entries[self.run.start as usize..self.run.end as usize];
-            if let Some(skipped) = entries.iter().position(|entry| entry.key() == 0) {
-                self.run.start += skipped as ObjectIndex;
-                return Ok(&entries[skipped]);
-            }
-            self.run = 0..0;
-            self.run = self.heap.spare.lock().pop().ok_or(Shortage::Objects)?;
-        }
+    fn large_slot(
+        &mut self,
+        length: usize,
+        bytes: usize,
+        budget: &mut Budget<'_>,
+    ) -> Result<VacantSlot, Shortage> {
+        self.heap.check_permit()?;
+        let whole = bytes.saturating_add(Block::LARGE_PREFIX);
+        let (block, slots) = self.heap.add_block(whole, budget, || Block::large(length, bytes))?;
+        Ok(VacantSlot { start: slots.first.cast(), name: handle::stem(self.heap.epoch, block) })
     }
 
+    /// Makes the object visible.
+    ///
     /// # Safety
-    /// `entry` must be the first of the run, filled in the shape of `kind`.
+    /// `slot` must be filled with `length` items of the shape of `kind`.
     #[inline(always)]
-    unsafe fn publish(&mut self, entry: &Entry, kind: ObjectKind) -> i64 {
-        let handle = handle::new(kind, self.heap.epoch, self.run.start);
-        self.run.start += 1;
-        // SAFETY: passed on to the caller.
-        unsafe { entry.publish(handle) };
-        handle
+    unsafe fn publish(&self, slot: VacantSlot, kind: ObjectKind, length: usize) -> i64 {
+        let header = Header::blank(slot.name, self.heap.black) + Header::particulars(kind, length);
+        // SAFETY: a slot begins with its header.
+        unsafe { slot.start.as_ref() }.store(header, Ordering::Release);
+        (handle::kind_bits(kind) + slot.name).cast_signed()
     }
 }
 
 impl Drop for Nursery<'_> {
     fn drop(&mut self) {
-        if !self.run.is_empty() {
-            self.heap.spare.lock().push(self.run.clone());
+        for (class, run) in self.runs.iter().enumerate().filter(|(_, run)| run.next < run.end) {
+            let stock = Stock { block: handle::block(run.stem as i64), next: run.next, unpaid: 0 };
+            self.heap.shelves.lock().stocked[class].push(stock);
         }
+    }
+}
+
+/// A slot of zeros that is its taker's alone.
+#[derive(Clone, Copy)]
+struct VacantSlot {
+    start: NonNull<AtomicU64>,
+    /// Its handle, but for the kind.
+    name: u64,
+}
+
+impl VacantSlot {
+    #[inline(always)]
+    fn contents<T>(self) -> *mut T {
+        self.start.as_ptr().wrapping_add(1).cast()
     }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::base::Clock;
-use crate::heap::Heap;
+use crate::heap::{Heap, Lookup};
 
 /// What a host function returns. An error faults the calling thread with its message.
 pub type NativeResult = Result<(), Box<dyn Error + Send + Sync>>;
@@ -35,7 +35,7 @@ impl NativeCall<'_> {
 
     /// A copy of the bytes of the buffer or string that `handle` names, if it names one.
     pub fn bytes(&self, handle: i64) -> Option<Vec<u8>> {
-        Some(self.heap.readable_bytes(handle)?.iter().collect())
+        Some(self.heap.any_colour().readable_bytes(handle)?.iter().collect())
     }
 }
 

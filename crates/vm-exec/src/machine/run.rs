@@ -82,6 +82,12 @@ impl<'p> Machine<'p> {
         })
     }
 
+    /// The values that no thread owns.
+    pub(super) fn shared_values(&self) -> impl Iterator<Item = i64> {
+        let globals = self.globals.iter().map(|global| &**global);
+        globals.chain(&self.tables).map(|value| value.load(Ordering::SeqCst))
+    }
+
     /// Ends the run, unless it has ended already. Workers notice when their turns are over.
     pub(crate) fn end(&self, ending: Ending) {
         match &mut *self.ending.lock() {

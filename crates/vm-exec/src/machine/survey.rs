@@ -56,13 +56,18 @@ impl World {
 
     /// What keeps `thread`, which is alive, from running.
     pub(crate) fn waiting(&self, thread: &Thread) -> Waiting {
+        let number_of = |channel| self.heap.number_of(channel);
         match thread.wait() {
             Wait::Nothing => Waiting::Nothing,
             Wait::Thread { target, .. } => Waiting::Thread(self.threads[target].id(target).into()),
             Wait::Message { .. } | Wait::TimedMessage => Waiting::Message,
-            Wait::Send { channel, .. } | Wait::TimedSend { channel, .. } => Waiting::Send(channel),
-            Wait::Receive { channel, .. } => Waiting::Receive(channel),
-            Wait::Select { .. } => Waiting::Select(thread.lock().selected_channels()),
+            Wait::Send { channel, .. } | Wait::TimedSend { channel, .. } => {
+                Waiting::Send(number_of(channel))
+            }
+            Wait::Receive { channel, .. } => Waiting::Receive(number_of(channel)),
+            Wait::Select { .. } => {
+                Waiting::Select(thread.lock().selected_channels().map(number_of).collect())
+            }
             Wait::Timer { .. } => Waiting::Timer,
             Wait::Input { port, .. } => Waiting::Input(port),
             Wait::Output { port, .. } => Waiting::Output(port),

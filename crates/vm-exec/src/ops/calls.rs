@@ -2,11 +2,12 @@
 
 use vm_bytecode::{Address, NativeId, Reg};
 
+use super::marking::find;
 use super::{Core, Exit, Flow};
 use crate::base::{Budget, Shortage};
 use crate::host::NativeCall;
 use crate::thread::{MAX_STACK_DEPTH, Stacks};
-use crate::types::fault::{Cause, Limit, ObjectKind, Quantity};
+use crate::types::fault::{Cause, Limit, Quantity};
 
 /// What a host function is charged, as there is no telling how long it takes.
 const NATIVE_FUEL: i64 = 16;
@@ -61,8 +62,7 @@ impl Core<'_> {
     /// Pushes a closure's values and a call, and tells where that leads.
     #[inline(always)]
     pub(crate) fn apply(&mut self, handle: i64) -> Flow<Address> {
-        let mut cells =
-            self.expect_object(self.heap.closure(handle), handle, &[ObjectKind::Closure])?.iter();
+        let mut cells = find!(self, closure(handle), Closure)?.iter();
         let address = cells.next().unwrap_or_default() as Address;
         // The values go last: a collection would take the room for them back.
         self.reserve_call()?;

@@ -9,12 +9,13 @@
 
 use vm_bytecode::Reg;
 
+use super::marking::find;
 use super::{Core, Exit, Flow};
 use crate::base::Slot;
-use crate::heap::{Channel, ChannelState, ObjectIndex, Receiver};
+use crate::heap::{Channel, ChannelState, ObjectIndex, Receiver, index_of};
 use crate::sync::SpinGuard;
 use crate::thread::{Thread, Wait};
-use crate::types::fault::{Cause, ObjectKind, Quantity};
+use crate::types::fault::{Cause, Quantity};
 
 impl<'w> Core<'w> {
     /// `chan`.
@@ -204,7 +205,7 @@ impl<'w> Core<'w> {
 
     #[inline(always)]
     pub(super) fn channel(&mut self, handle: i64) -> Flow<(ObjectIndex, &'w Channel)> {
-        self.expect_object(self.heap.channel(handle), handle, &[ObjectKind::Channel])
+        Ok((index_of(handle), find!(self, channel(handle), Channel)?))
     }
 
     /// Checks the size of a new object. One that cannot be addressed is simply too large.

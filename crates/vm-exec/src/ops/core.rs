@@ -1,8 +1,8 @@
 //! A worker's view of the run, and of the thread that it is running.
 
 use crate::base::{Budget, Shortage, Slot, ThreadId};
-use crate::heap::{Heap, Nursery};
-use crate::machine::{Machine, World};
+use crate::heap::{Heap, Marker, Nursery};
+use crate::machine::{Machine, Unscanned, World};
 use crate::thread::{FreeSlots, Stacks, Status, Thread, Threads, Wait};
 
 /// Why an engine gave a thread up.
@@ -62,11 +62,15 @@ pub(crate) struct Core<'w> {
     /// Which worker this is, for a trace.
     pub(crate) worker: u32,
     pub(crate) random: fastrand::Rng,
+    #[cfg(feature = "jit")]
+    errand: u8,
     /// Whether no other worker can be running.
     solitary: bool,
     pub(super) free_slots: FreeSlots<'w>,
-    pub(super) nursery: Nursery<'w>,
-    pub(super) budget: Budget<'w>,
+    pub(crate) nursery: Nursery<'w>,
+    pub(crate) budget: Budget<'w>,
+    pub(crate) marker: Marker<'w>,
+    pub(super) unscanned: Option<Unscanned<'w>>,
 }
 
 impl<'w> Core<'w> {
@@ -89,10 +93,14 @@ impl<'w> Core<'w> {
             disturbed: None,
             worker: 0,
             random: fastrand::Rng::with_seed(seed),
+            #[cfg(feature = "jit")]
+            errand: 0,
             solitary: false,
             free_slots: FreeSlots::new(&world.threads),
             nursery: Nursery::new(&world.heap),
             budget: Budget::new(&world.memory),
+            marker: Marker::new(&world.heap),
+            unscanned: world.unscanned(),
         }
     }
 
@@ -109,7 +117,11 @@ impl<'w> Core<'w> {
     #[must_use]
     pub(crate) fn enter(&mut self, id: ThreadId) -> bool {
         (self.id, self.thread) = (id, self.threads.at(id.slot()));
-        self.thread.status(id) == Status::Alive
+        let is_alive = self.thread.status(id) == Status::Alive;
+        if self.unscanned.is_some() && is_alive {
+            self.scan_thread();
+        }
+        is_alive
     }
 
     /// Enters the thread that became ready last, and tells whether there is one.
@@ -145,6 +157,19 @@ impl<'w> Core<'w> {
         // SAFETY: this worker holds the thread from `enter` until an operation returns an `Exit`,
         // and engines use it only in between. The borrow of `self` keeps this reference unique.
         (unsafe { &mut *self.thread.stacks() }, &mut self.nursery, &mut self.budget)
+    }
+
+    /// Whether a quick engine has probably been left only for the collector's sake or for a buffer.
+    /// That is no sign that its code could be better. Each errand is told for a few jumps.
+    #[cfg(feature = "jit")]
+    pub(crate) fn is_on_errand(&mut self) -> bool {
+        const JUMPS: u8 = 4;
+        if std::mem::take(&mut self.nursery.has_refilled) {
+            self.errand = JUMPS;
+        }
+        let is_recent = self.errand > 0;
+        self.errand -= u8::from(is_recent);
+        is_recent || self.heap.is_marking()
     }
 
     /// Charges for work in proportion to `items`, so that turns stay short.

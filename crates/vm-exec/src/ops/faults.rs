@@ -7,7 +7,7 @@ use vm_bytecode::{Address, BinaryOp};
 use super::{Core, Exit, Flow};
 use crate::base::ThreadId;
 use crate::machine::{Activation, latest_calls};
-use crate::types::fault::{Cause, Fault, ObjectKind, Quantity};
+use crate::types::fault::{Cause, Fault, Quantity};
 use crate::types::outcome::Ending;
 
 /// How many different calls a fault lists.
@@ -95,25 +95,5 @@ impl Core<'_> {
     #[inline(always)]
     pub(super) fn non_negative(&mut self, what: Quantity, value: i64) -> Flow<u64> {
         u64::try_from(value).map_err(|_| self.fault(Cause::Negative { what, value }))
-    }
-
-    /// Unwraps what was looked up by `handle`, or faults with the reason that there is nothing.
-    #[inline(always)]
-    pub(super) fn expect_object<T>(
-        &mut self,
-        found: Option<T>,
-        handle: i64,
-        expected: &'static [ObjectKind],
-    ) -> Flow<T> {
-        found.ok_or_else(|| self.bad_handle(handle, expected))
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn bad_handle(&mut self, value: i64, expected: &'static [ObjectKind]) -> Exit {
-        self.fault(match self.heap.kind_of(value) {
-            Some(found) => Cause::WrongKind { expected, found },
-            None => Cause::NoSuchObject { value, expected },
-        })
     }
 }

@@ -13,6 +13,7 @@ mod faults;
 mod globals;
 #[cfg(feature = "jit")]
 pub(crate) mod layout;
+mod marking;
 mod messages;
 mod objects;
 mod ports;

@@ -2,8 +2,9 @@
 
 use vm_bytecode::{Address, BinaryOp, TableId};
 
+use super::marking::find;
 use super::{Core, Exit, Flow};
-use crate::heap::Cells;
+use crate::heap::{Cells, Lookup};
 use crate::sync::Ordering::SeqCst;
 use crate::types::fault::{Cause, ObjectKind, Quantity};
 
@@ -89,22 +90,24 @@ impl<'w> Core<'w> {
     /// `aget`.
     #[inline(always)]
     pub(crate) fn get_cell(&mut self, handle: i64, index: i64) -> Flow<i64> {
-        let found = self.heap.readable_cells(handle);
-        let cells = self.expect_object(found, handle, &[ObjectKind::Array, ObjectKind::Tuple])?;
-        cells.get(index).ok_or_else(|| self.bad_index(handle, index))
+        let cells = find!(self, readable_cells(handle), Array | Tuple)?;
+        let value = cells.get(index).ok_or_else(|| self.bad_index(handle, index))?;
+        Ok(self.shaded(value))
     }
 
     /// `aset`.
     #[inline(always)]
     pub(crate) fn set_cell(&mut self, handle: i64, index: i64, value: i64) -> Flow {
-        self.array(handle)?.set(index, value).ok_or_else(|| self.bad_index(handle, index))
+        self.array_to_change(handle, index)?
+            .set(index, value)
+            .ok_or_else(|| self.bad_index(handle, index))
     }
 
     /// `aadd`.
     #[inline(always)]
     pub(crate) fn add_to_cell(&mut self, handle: i64, index: i64, amount: i64) -> Flow<i64> {
         let add = |value: i64| BinaryOp::Add.apply(value, amount).ok();
-        let before = self.array(handle)?.update(index, add);
+        let before = self.array_to_change(handle, index)?.update(index, add);
         let before = before.ok_or_else(|| self.bad_index(handle, index))?;
         before.or_else(|value| self.compute(BinaryOp::Add, value, amount))
     }
@@ -117,46 +120,47 @@ impl<'w> Core<'w> {
         expected: i64,
         new: i64,
     ) -> Flow<bool> {
-        let before = self.array(handle)?.update(index, |value| (value == expected).then_some(new));
+        let before = self
+            .array_to_change(handle, index)?
+            .update(index, |value| (value == expected).then_some(new));
         before.map(|before| before.is_ok()).ok_or_else(|| self.bad_index(handle, index))
     }
 
+    /// What the cell holds may be about to reach a thread, or to be lost to the collector.
     #[inline(always)]
-    fn array(&mut self, handle: i64) -> Flow<Cells<'w>> {
-        self.expect_object(self.heap.writable_cells(handle), handle, &[ObjectKind::Array])
+    fn array_to_change(&mut self, handle: i64, index: i64) -> Flow<Cells<'w>> {
+        let cells = find!(self, writable_cells(handle), Array)?;
+        if self.heap.is_marking() {
+            self.shaded(cells.get(index).unwrap_or(0));
+        }
+        Ok(cells)
     }
 
     /// `bget`.
     #[inline(always)]
     pub(crate) fn get_byte(&mut self, handle: i64, index: i64) -> Flow<i64> {
-        let found = self.heap.readable_bytes(handle);
-        let bytes = self.expect_object(found, handle, &[ObjectKind::Buffer, ObjectKind::String])?;
+        let bytes = find!(self, readable_bytes(handle), Buffer | String)?;
         bytes.get(index).map(i64::from).ok_or_else(|| self.bad_index(handle, index))
     }
 
     /// `bset`.
     #[inline(always)]
     pub(crate) fn set_byte(&mut self, handle: i64, index: i64, value: i64) -> Flow {
-        let bytes =
-            self.expect_object(self.heap.writable_bytes(handle), handle, &[ObjectKind::Buffer])?;
+        let bytes = find!(self, writable_bytes(handle), Buffer)?;
         let value = self.byte(Quantity::Byte, value)?;
         bytes.set(index, value).ok_or_else(|| self.bad_index(handle, index))
     }
 
     /// `len`.
     pub(crate) fn length(&mut self, handle: i64) -> Flow<i64> {
-        let found = self.heap.length(handle);
-        Ok(self.expect_object(
-            found,
-            handle,
-            &[ObjectKind::Array, ObjectKind::Tuple, ObjectKind::Buffer, ObjectKind::String],
-        )? as i64)
+        Ok(find!(self, length(handle), Array | Tuple | Buffer | String)? as i64)
     }
 
     #[cold]
     #[inline(never)]
     fn bad_index(&mut self, handle: i64, index: i64) -> Exit {
         let kind = self.heap.kind_of(handle).unwrap_or(ObjectKind::Array);
-        self.fault(Cause::Index { index, kind, length: self.heap.length(handle).unwrap_or(0) })
+        let length = self.heap.any_colour().length(handle).unwrap_or(0);
+        self.fault(Cause::Index { index, kind, length })
     }
 }

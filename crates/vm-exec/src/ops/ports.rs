@@ -1,5 +1,6 @@
 //! Reading and writing ports.
 
+use super::marking::find;
 use super::{Core, Exit, Flow};
 use crate::port::{self, NoInteger, Port, STANDARD_OUTPUT, Scan, Unread};
 use crate::thread::Wait;
@@ -32,15 +33,13 @@ impl Core<'_> {
 
     /// `puts` of a handle.
     pub(crate) fn put_buffer(&mut self, port: i64, handle: i64) -> Flow {
-        let found = self.heap.readable_bytes(handle);
-        let bytes = self.expect_object(found, handle, &[ObjectKind::Buffer, ObjectKind::String])?;
+        let bytes = find!(self, readable_bytes(handle), Buffer | String)?;
         self.write(port, bytes.iter())
     }
 
     /// `write`.
     pub(crate) fn put_part(&mut self, port: i64, handle: i64, start: i64, count: i64) -> Flow {
-        let found = self.heap.readable_bytes(handle);
-        let bytes = self.expect_object(found, handle, &[ObjectKind::Buffer, ObjectKind::String])?;
+        let bytes = find!(self, readable_bytes(handle), Buffer | String)?;
         let Some(part) = bytes.part(start, count) else {
             let kind = self.heap.kind_of(handle).unwrap_or(ObjectKind::Buffer);
             return Err(self.fault(Cause::Range { start, count, kind, length: bytes.len() }));
@@ -86,11 +85,10 @@ impl Core<'_> {
 
     /// `read`.
     pub(crate) fn fill_buffer(&mut self, port: i64, handle: i64) -> Flow<i64> {
-        let found = self.heap.writable_bytes(handle);
-        let buffer = self.expect_object(found, handle, &[ObjectKind::Buffer])?;
+        let buffer = find!(self, writable_bytes(handle), Buffer)?;
         let fill = |unread: &mut Unread| match unread.bytes(buffer.len()) {
             Scan::Found(bytes) => {
-                buffer.copy_at(0, bytes);
+                buffer.fill_from(bytes);
                 Scan::Found(bytes.len())
             }
             Scan::End => Scan::End,

@@ -9,13 +9,13 @@
 
 use vm_bytecode::Reg;
 
+use super::marking::find;
 use super::timers::NO_CHANNEL_IN_TIME;
 use super::{Core, Exit, Flow};
 use crate::base::{Shortage, Slot};
 use crate::heap::{Cells, Channel, ChannelState, ObjectIndex, Receiver};
 use crate::sync::SpinGuard;
 use crate::thread::{Locked, Selection, Thread, Wait};
-use crate::types::fault::ObjectKind;
 
 /// One channel of a `cselect`, with its place in the list.
 struct Choice<C> {
@@ -32,8 +32,7 @@ impl<'w> Core<'w> {
         list: i64,
         milliseconds: Option<i64>,
     ) -> Flow {
-        let found = self.heap.readable_cells(list);
-        let list = self.expect_object(found, list, &[ObjectKind::Array, ObjectKind::Tuple])?;
+        let list = find!(self, readable_cells(list), Array | Tuple)?;
         let limit = milliseconds.map(|milliseconds| self.time_limit(milliseconds)).transpose()?;
         self.charge_fuel(4 * list.len());
         let (value, place) = match self.try_each(list)? {

@@ -93,19 +93,20 @@ impl<'w> Core<'w> {
     /// `tget` of a thread that has stopped.
     #[inline(always)]
     pub(crate) fn try_read_register(&self, id: ThreadId, register: Reg) -> Option<i64> {
-        self.threads.get(id)?.read_stopped(id, register)
+        self.threads.get(id).filter(|_| self.unscanned.is_none())?.read_stopped(id, register)
     }
 
     /// `tget`.
     pub(crate) fn read_register(&mut self, id: ThreadId, register: Reg) -> Flow<i64> {
         let target = self.find(id)?;
-        match target.status(id) {
+        let value = match target.status(id) {
             Status::Alive => self.seize(id).map(|()| target.get(register)),
-            Status::Stopped => self
-                .try_read_register(id, register)
-                .ok_or_else(|| self.missing(id, Status::Deleted)),
+            Status::Stopped => {
+                target.read_stopped(id, register).ok_or_else(|| self.missing(id, Status::Deleted))
+            }
             status => Err(self.missing(id, status)),
-        }
+        }?;
+        Ok(self.shaded(value))
     }
 
     /// `tdel` of a thread that has stopped.

@@ -13,7 +13,7 @@ pub(crate) use steal::run_on_workers;
 use crate::base::{Shortage, ThreadId};
 use crate::machine::{Machine, World};
 use crate::ops::Core;
-use crate::types::fault::Cause;
+use crate::types::fault::{Cause, Limit};
 use crate::types::trace::EventKind;
 
 /// Provides what the thread `id` stalled for, or ends the run with a fault in its name.
@@ -24,13 +24,24 @@ fn make_room(
     id: ThreadId,
     shortage: Shortage,
 ) {
+    tend(machine, world, worker, id, |world| world.relieve(shortage, machine));
+}
+
+/// Does a `chore` that may collect. If it meets a limit, that is a fault of the thread `id`.
+fn tend(
+    machine: &Machine<'_>,
+    world: &mut World,
+    worker: u32,
+    id: ThreadId,
+    chore: impl FnOnce(&mut World) -> Result<(), Limit>,
+) {
     let (start, collections) = (Instant::now(), world.heap.collections());
-    let relief = world.relieve(shortage, machine);
+    let result = chore(world);
     if let Some(tracer) = machine.tracer.as_ref().filter(|_| world.heap.collections() > collections)
     {
         tracer.span(Some(worker), start, EventKind::Collected);
     }
-    if let Err(limit) = relief {
+    if let Err(limit) = result {
         let mut core = Core::solitary(machine, world, 0);
         if core.enter(id) {
             core.fault(Cause::Limit(limit));

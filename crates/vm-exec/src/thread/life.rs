@@ -16,9 +16,9 @@ use std::num::NonZero;
 use vm_bytecode::{Address, Reg};
 
 use super::record::Extras;
-use super::{Priority, Selection, Thread, Wait};
+use super::{Priority, Selection, Stacks, Thread, Wait};
 use crate::base::{Budget, Micros, Shortage, Slot, ThreadId, Ticket};
-use crate::heap::ObjectIndex;
+use crate::heap::{Heap, ObjectIndex};
 use crate::sync::{Backoff, Ordering, fence};
 
 const ALIVE: u64 = 1;
@@ -299,6 +299,11 @@ impl Locked<'_> {
         self.extras().as_mut()?.mailbox.pop_front()
     }
 
+    /// Shows `visit` every value of the thread, whose `stacks` the caller has as its holder.
+    pub(crate) fn visit_values(&mut self, stacks: &Stacks, heap: &Heap, visit: impl FnMut(i64)) {
+        self.thread.visit_values(stacks, self.extras().as_deref(), heap, visit);
+    }
+
     pub(crate) fn set_priority(&mut self, priority: Priority) {
         self.thread.set_origin(self.thread.spawned_at(), priority);
     }
@@ -330,9 +335,9 @@ impl Locked<'_> {
         self.extras().as_mut()?.selections.pop()
     }
 
-    pub(crate) fn selected_channels(&mut self) -> Vec<ObjectIndex> {
+    pub(crate) fn selected_channels(&mut self) -> impl Iterator<Item = ObjectIndex> {
         let selections = self.extras().iter().flat_map(|extras| &extras.selections);
-        selections.map(|selection| selection.channel).collect()
+        selections.map(|selection| selection.channel)
     }
 
     #[inline(always)]

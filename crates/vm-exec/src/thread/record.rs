@@ -18,7 +18,7 @@ use vm_bytecode::{Address, Reg};
 
 use super::{Priority, Stacks, Wait};
 use crate::base::{Footprint, Micros, Ticket, WaitQueue};
-use crate::heap::{Marker, ObjectIndex};
+use crate::heap::{Heap, ObjectIndex};
 use crate::sync::Ordering::{AcqRel, Relaxed};
 use crate::sync::{AtomicI64, AtomicU32, AtomicU64, Guarded};
 
@@ -159,28 +159,40 @@ impl Thread {
         (stacks, extras.as_ref().map(|extras| &extras.mailbox))
     }
 
-    /// Shows the collector every value that the thread has, and measures what it has allocated.
-    pub(crate) fn trace(&mut self, marker: &mut Marker<'_>) -> Footprint {
+    /// Shows `visit` every value that the thread has, and measures what it has allocated.
+    pub(crate) fn trace(&mut self, heap: &Heap, visit: impl FnMut(i64)) -> Footprint {
         // SAFETY: `self` is borrowed uniquely, so nobody holds or locks the thread.
         let (stacks, extras) = unsafe { (&mut *self.stacks.get(), &mut *self.extras.get()) };
         if self.is_vacant() {
             (*stacks, *extras) = Default::default();
-            marker.count_words(self.registers.len());
             return Footprint(0);
         }
-        marker.visit_all(self.registers());
-        marker.visit_all(stacks.values.items().iter().copied());
-        marker.visit_all(stacks.frames.slots().iter().copied());
+        self.visit_values(stacks, extras.as_deref(), heap, visit);
         let mut footprint = stacks.values.trim() + stacks.frames.trim();
         if let Some(extras) = extras {
-            marker.visit_all(extras.mailbox.iter().copied());
-            // The array that named these channels may have changed since.
-            extras.selections.iter().for_each(|selection| marker.keep(selection.channel));
             footprint += Footprint::block(size_of::<Extras>())
                 + Footprint::trimmed(&mut extras.mailbox)
                 + extras.waiters.trim()
                 + Footprint::of(&extras.selections);
         }
         footprint
+    }
+
+    #[inline]
+    pub(super) fn visit_values(
+        &self,
+        stacks: &Stacks,
+        extras: Option<&Extras>,
+        heap: &Heap,
+        mut visit: impl FnMut(i64),
+    ) {
+        for values in [&self.registers(), stacks.values.as_slice(), stacks.frames.slots()] {
+            values.iter().copied().for_each(&mut visit);
+        }
+        if let Some(extras) = extras {
+            extras.mailbox.iter().copied().for_each(&mut visit);
+            // The array that named these channels may have changed since.
+            extras.selections.iter().for_each(|it| visit(heap.handle_at(it.channel)));
+        }
     }
 }

@@ -67,8 +67,8 @@ impl ThreadTable {
         (0..).map(Slot).zip(self.slots.iter())
     }
 
-    pub(crate) fn iter_mut(&mut self) -> impl Iterator<Item = &mut Thread> {
-        self.slots.iter_mut()
+    pub(crate) fn slots_mut(&mut self) -> &mut [Thread] {
+        &mut self.slots
     }
 
     /// A thread's stacks, and its mailbox if it has one.

@@ -103,6 +103,9 @@ pub enum Scheduler {
 pub struct Stress {
     /// Collects garbage before every new object.
     pub collect_always: bool,
+    /// Has the collector mark all the time, in the smallest steps, and checks each marking against a
+    /// plain one. A difference is a panic, which a program that computes with handles can cause.
+    pub audit_collector: bool,
     /// The instructions in a turn, in place of the usual tens of thousands. With this,
     /// [`Engine::Auto`] also compiles much sooner.
     pub slice: Option<NonZero<u32>>,

@@ -120,7 +120,7 @@ fn collections_are_rare_after_many_threads_have_come_and_gone() {
         let source = format!(
             "set r0 {threads}; :start spawna r1 :child; push r1; eval r0 - r0 1; jnz :start r0
              set r0 {threads}; :stop pop r1; tdel r1; eval r0 - r0 1; jnz :stop r0
-             set r0 600_000; :make tuple r1 0; eval r0 - r0 1; jnz :make r0; tstop
+             set r0 2_000_000; :make tuple r1 0; eval r0 - r0 1; jnz :make r0; tstop
              :child recv r0"
         );
         Run::on_one_worker(&source, |_| {}).outcome.stats.collections

@@ -123,6 +123,10 @@ pub(crate) struct Arguments {
     #[arg(long, hide = true)]
     stress_collect: bool,
 
+    /// For tests of the executor: mark all the time, and check each marking against a plain one
+    #[arg(long, hide = true)]
+    stress_audit: bool,
+
     /// For tests of the executor: preempt after this many instructions
     #[arg(long, hide = true)]
     stress_slice: Option<NonZero<u32>>,
@@ -255,6 +259,7 @@ impl Arguments {
         options.max_threads = self.max_threads.map_or(options.max_threads, usize::from);
         options.max_memory = self.max_memory.unwrap_or(options.max_memory);
         options.stress.collect_always = self.stress_collect;
+        options.stress.audit_collector = self.stress_audit;
         options.stress.slice = self.stress_slice;
         options
     }

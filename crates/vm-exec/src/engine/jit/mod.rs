@@ -54,6 +54,9 @@ impl<'c> Tiered<'c> {
         }
         // Within compiled code an entry is near, so each jump is worth a look.
         let flow = self.interpreter.run_chain(core, if is_covered { 1 } else { core.fuel });
+        if is_covered && core.is_on_errand() {
+            return flow;
+        }
         self.until_sample -= (fuel_before - core.fuel).max(DETOUR_COST);
         if self.until_sample <= 0 {
             self.until_sample = self.compiler.pace().interval;

@@ -9,6 +9,7 @@ use vm_bytecode::{BinaryOp, TableId};
 use super::cursor::Cursor;
 use super::dispatch::Dispatch;
 use crate::engine::light;
+use crate::heap::Lookup;
 use crate::ops::Exit;
 use crate::sync::Ordering::SeqCst;
 

@@ -4,6 +4,7 @@ use super::cursor::{Cursor, Handler, Place};
 use super::dispatch::Dispatch;
 use super::steps::{A, Halt, Source, Step};
 use crate::engine::light;
+use crate::heap::Lookup;
 use crate::ops::Core;
 use crate::thread::Thread;
 

@@ -6,7 +6,7 @@ use std::ops::Range;
 use vm_bytecode::{Address, Global, VerifiedProgram};
 
 use crate::base::ThreadId;
-use crate::heap::{self, Heap};
+use crate::heap::{self, Heap, Lookup};
 use crate::machine::{Activation, Machine, World};
 use crate::ops::Core;
 use crate::sync::Ordering;
@@ -159,7 +159,7 @@ pub struct ObjectView {
 
 impl ObjectView {
     pub(super) fn of(handle: i64, heap: &Heap, most_items: usize) -> Option<Self> {
-        let (kind, number) = (heap.kind_of(handle)?, heap::index_of(handle));
+        let (kind, number) = (heap.kind_of(handle)?, heap.number_of(heap::index_of(handle)));
         let view = |items: &mut dyn ExactSizeIterator<Item = i64>| {
             let length = items.len();
             Self { kind, number, items: items.take(most_items).collect(), length }
@@ -170,7 +170,7 @@ impl ObjectView {
                 view(&mut heap.readable_bytes(handle)?.iter().map(i64::from))
             }
             ObjectKind::Closure => view(&mut heap.closure(handle)?.iter()),
-            ObjectKind::Channel => view(&mut heap.channel(handle)?.1.lock().buffer.iter().copied()),
+            ObjectKind::Channel => view(&mut heap.channel(handle)?.lock().buffer.iter().copied()),
         })
     }
 }

@@ -10,22 +10,18 @@
 //! Strands take turns first in, first out, and idle workers steal the oldest. Between turns a
 //! strand sheds the threads that it starves, which gives both fairness and parallelism. A woken
 //! thread that outranks others takes the [`express`] lane to its next turn.
-//!
-//! # Stopping the world
-//!
-//! A worker holds the world's read lock, its *lease*, for as long as it has work, and looks after
-//! each turn whether someone wants it back. The write lock is thus a point at which no thread is
-//! running. It is unlocked fairly, so every worker gets a turn between two stops.
 
+mod chores;
 mod express;
+mod lease;
 mod strand;
 mod turn;
 mod worker;
 
 use crossbeam_deque::Stealer;
 use crossbeam_utils::CachePadded;
-use parking_lot::RwLock;
 
+use self::lease::Leases;
 use self::strand::Strand;
 use self::worker::Worker;
 use super::fuel::FuelTank;
@@ -45,10 +41,8 @@ const USUAL_SLICE: u32 = 30_000;
 /// What the workers of a run share.
 struct Shared<'m> {
     machine: &'m Machine<'m>,
-    world: RwLock<World>,
-    /// How many workers wait for the write lock. Only a hint, so `Relaxed`.
-    stop_requests: CachePadded<AtomicUsize>,
-    /// How many strands are walking a tree of threads. Also only a hint.
+    leases: Leases,
+    /// How many strands are walking a tree of threads. Only a hint, so `Relaxed`.
     forking_strands: CachePadded<AtomicUsize>,
     stealers: std::sync::OnceLock<Vec<Stealer<Strand>>>,
     fuel: FuelTank,
@@ -72,8 +66,7 @@ pub(crate) fn run_on_workers(
 ) -> Outcome {
     let shared = Shared {
         machine,
-        world: RwLock::new(World::new(options)),
-        stop_requests: CachePadded::default(),
+        leases: Leases::new(World::new(options)),
         forking_strands: CachePadded::default(),
         stealers: std::sync::OnceLock::new(),
         fuel: FuelTank::new(options.fuel),
@@ -88,7 +81,7 @@ pub(crate) fn run_on_workers(
         work_together(&shared, &mut first, helper_count(options), &engine);
     }
     drop(first);
-    machine.conclude(&mut shared.world.into_inner(), shared.stats.into_inner())
+    machine.conclude(&mut shared.leases.into_world(), shared.stats.into_inner())
 }
 
 fn helper_count(options: &Options) -> usize {
@@ -114,5 +107,6 @@ fn work_together<'s, E: Execute + Clone + Send + Sync>(
     let stealers = helpers.iter().chain([&*first]).map(Worker::stealer).collect();
     shared.stealers.get_or_init(|| stealers);
     machine.idle.add_workers(helpers.len());
+    shared.leases.stop(|world| world.pace.workers += helpers.len());
     pool.run(helpers, |mut helper| helper.work(), || first.work());
 }

@@ -3,9 +3,9 @@
 use std::time::Duration;
 
 use crossbeam_deque::{Steal, Stealer};
-use parking_lot::RwLockWriteGuard;
 
 use super::Shared;
+use super::chores::{self, Chores};
 use super::express::Express;
 use super::strand::{Review, Strand};
 use super::turn::Turn;
@@ -13,13 +13,16 @@ use crate::base::Outlook;
 use crate::base::ThreadId;
 use crate::engine::Execute;
 use crate::engine::switch::OneStep;
+use crate::heap::Progress;
 use crate::machine::{Machine, World};
 use crate::ops::{Core, Exit, Need};
-use crate::sched::make_room;
-use crate::sync::Ordering;
+use crate::sched::{make_room, tend};
 use crate::thread::{Priority, Threads};
 use crate::types::outcome::Ending;
 use crate::types::trace::EventKind;
+
+/// A worker without threads marks for this long before it looks for some again.
+const IDLE_MARKING: Duration = Duration::from_micros(100);
 
 pub(super) struct Worker<'s, E> {
     shared: &'s Shared<'s>,
@@ -29,6 +32,7 @@ pub(super) struct Worker<'s, E> {
     /// The strand that goes next. It is in no queue, so a worker with one strand never loses it.
     next: Option<Strand>,
     express: Express,
+    chores: Chores,
     /// A turn that a stop of the world has interrupted.
     unfinished: Option<Turn>,
     random: fastrand::Rng,
@@ -42,6 +46,8 @@ enum Break {
     /// Another worker wants the world stopped.
     Courtesy,
     Stalled(Turn, Need),
+    /// Marking can go no further until the world stops.
+    Marked,
     Return,
 }
 
@@ -54,6 +60,7 @@ impl<'s, E: Execute> Worker<'s, E> {
             queue: crossbeam_deque::Worker::new_fifo(),
             next: None,
             express: Express::new(shared.slice_for(Priority::HIGHEST)),
+            chores: Chores::default(),
             unfinished: None,
             random: fastrand::Rng::new(),
             spawned: 0,
@@ -82,23 +89,42 @@ impl<'s, E: Execute> Worker<'s, E> {
         let shared = self.shared;
         let _others_must_not_wait = EndOnPanic(shared.machine);
         loop {
-            let lease = shared.world.read();
+            let lease = shared.leases.lease();
             let mut core = Core::shared(shared.machine, &lease, self.random.u64(..));
             core.worker = self.number;
-            let reason = self.take_turns(&mut core, is_done);
+            let reason = self.take_turns(&mut core, &lease, is_done);
             drop(core);
             drop(lease);
             match reason {
                 Break::Idle => self.sleep(),
                 Break::Courtesy => {}
                 Break::Stalled(turn, need) => self.stop_the_world(turn, need),
+                Break::Marked => shared.leases.stop(|world| {
+                    let advance = |world: &mut World| world.advance_marking(shared.machine);
+                    tend(shared.machine, world, self.number, ThreadId::MAIN, advance)
+                }),
                 Break::Return => return,
             }
         }
     }
 
-    fn take_turns(&mut self, core: &mut Core<'_>, is_done: fn(&Self) -> bool) -> Break {
+    fn take_turns(
+        &mut self,
+        core: &mut Core<'_>,
+        world: &World,
+        is_done: fn(&Self) -> bool,
+    ) -> Break {
+        let leases = &self.shared.leases;
+        let mut progress = self.chores.before_turns(core, leases);
+        // A turn or a share of marking comes between two stops, so that all get on.
+        let mut has_worked = progress != Progress::More;
         loop {
+            if has_worked && leases.is_wanted_back() {
+                return Break::Courtesy;
+            } else if progress == Progress::Done {
+                return Break::Marked;
+            }
+            has_worked = true;
             core.poll();
             if !core.ready.is_empty() {
                 if let Some(tracer) = &core.machine.tracer {
@@ -110,16 +136,22 @@ impl<'s, E: Execute> Worker<'s, E> {
             if self.shared.machine.has_ended() || is_done(self) {
                 return Break::Return;
             }
-            let Some(mut turn) = self.unfinished.take().or_else(|| self.begin_turn(core)) else {
-                return Break::Idle;
+            progress = match self.unfinished.take().or_else(|| self.begin_turn(core)) {
+                Some(mut turn) => {
+                    let exit = turn.run(core, &mut self.engine);
+                    if exit == Exit::Stalled {
+                        return Break::Stalled(turn, core.need);
+                    }
+                    let fuel = turn.fuel_used();
+                    self.finish_turn(turn, exit, core.threads);
+                    Chores::after_turn(core, world, leases, fuel)
+                }
+                None if world.heap.is_marking() => match chores::mark(core, leases, IDLE_MARKING) {
+                    Progress::Starved if !leases.is_wanted_back() => return Break::Idle,
+                    progress => progress,
+                },
+                None => return Break::Idle,
             };
-            match turn.run(core, &mut self.engine) {
-                Exit::Stalled => return Break::Stalled(turn, core.need),
-                exit => self.finish_turn(turn, exit, core.threads),
-            }
-            if self.shared.stop_requests.load(Ordering::Relaxed) > 0 {
-                return Break::Courtesy;
-            }
         }
     }
 
@@ -251,15 +283,16 @@ impl<'s, E: Execute> Worker<'s, E> {
     /// Goes on with `turn` while no other worker runs.
     fn stop_the_world(&mut self, mut turn: Turn, need: Need) {
         let shared = self.shared;
-        shared.stop_requests.fetch_add(1, Ordering::Relaxed);
-        let mut world = shared.world.write();
-        shared.stop_requests.fetch_sub(1, Ordering::Relaxed);
-        let exit = self.run_alone(&mut turn, need, &mut world);
-        match exit {
-            Some(exit) => self.finish_turn(turn, exit, world.threads.all()),
-            None => self.unfinished = Some(turn),
-        }
-        RwLockWriteGuard::unlock_fair(world);
+        shared.leases.stop(|world| {
+            let was_marking = world.heap.is_marking();
+            match self.run_alone(&mut turn, need, world) {
+                Some(exit) => self.finish_turn(turn, exit, world.threads.all()),
+                None => self.unfinished = Some(turn),
+            }
+            if world.heap.is_marking() && !was_marking {
+                shared.machine.idle.wake_one();
+            }
+        });
     }
 
     /// Runs the stalled instruction, and tells why the turn is over if it is.

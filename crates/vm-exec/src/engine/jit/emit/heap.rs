@@ -5,20 +5,25 @@
 //! its handles once, before it starts. That check must not fault, as the loop may never use the
 //! handle: a bad one gets a view of no items, and the first access bails out.
 
+use std::mem::offset_of;
+
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{Block, InstBuilder, Value};
+use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::{Block, InstBuilder, Type, Value};
 use vm_bytecode::Reg;
 
 use super::bounds::Bounds;
 use super::{Emitter, TRUSTED, block_with};
+use crate::base::RawTable;
 use crate::engine::jit::region::{Shape, Var};
 use crate::heap::layout;
-use crate::ops::layout::OBJECTS;
-use crate::types::fault::ObjectKind;
+use crate::ops::layout::{BLOCKS, TINTS};
 
-/// No address space has room for a longer object.
-const INDICES: Bounds = Bounds::between(0, 1 << 60);
+/// A view reaches no further. The rest of a longer object is left to the reference engine.
+const LENGTHS: Bounds = Bounds::between(0, layout::LONG as i128);
+
+/// Whether plain loads acquire and plain stores release. Cranelift can then fuse them.
+pub(super) const IS_STRONGLY_ORDERED: bool = cfg!(target_arch = "x86_64");
 
 impl Shape {
     fn item_bytes(self) -> usize {
@@ -28,10 +33,10 @@ impl Shape {
         }
     }
 
-    fn writable_kind(self) -> ObjectKind {
+    fn in_heap(self) -> layout::Shape {
         match self {
-            Self::Cells => ObjectKind::Array,
-            Self::Bytes => ObjectKind::Buffer,
+            Self::Cells => layout::Shape::Cells,
+            Self::Bytes => layout::Shape::Bytes,
         }
     }
 }
@@ -60,7 +65,7 @@ impl Emitter<'_> {
     pub(super) fn writable_item(&mut self, object: Reg, shape: Shape, index: Value) -> Value {
         let place = self.item(object, shape, index);
         let handle = self.register(object);
-        let is_read_only = self.builder.ins().band_imm_s(handle, 1 << layout::KIND_SHIFT);
+        let is_read_only = self.builder.ins().band_imm_s(handle, layout::READ_ONLY);
         self.bail_if(is_read_only);
         place
     }
@@ -68,28 +73,38 @@ impl Emitter<'_> {
     /// `len`.
     pub(super) fn length(&mut self, object: Reg) -> Value {
         let (handle, bailout) = (self.register(object), self.bailout());
-        let entry = self.find(handle, ObjectKind::Array, 4, bailout);
-        self.builder.ins().load(I64, TRUSTED, entry, layout::LENGTH)
+        let (_, header) = self.header(handle, bailout);
+        let tint = self.tint_of(header, handle);
+        let [is_not_cells, is_not_bytes] =
+            [layout::Shape::Cells, layout::Shape::Bytes].map(|shape| {
+                let black = self.black_tint(shape);
+                self.builder.ins().icmp(IntCC::NotEqual, tint, black)
+            });
+        let is_neither = self.builder.ins().band(is_not_cells, is_not_bytes);
+        self.bail_if(is_neither);
+        let length = self.low_half(header);
+        let is_long = self.builder.ins().icmp_imm_u(IntCC::Equal, length, i64::from(layout::LONG));
+        self.bail_if(is_long);
+        length
     }
 
     /// A closure's cells, of which the first is its address, and their number.
     pub(super) fn closure(&mut self, object: Reg) -> [Value; 2] {
         let (handle, bailout) = (self.register(object), self.bailout());
-        let entry = self.find(handle, ObjectKind::Closure, 1, bailout);
-        self.contents(entry, Shape::Cells)
+        self.view(handle, layout::Shape::Closure, bailout)
     }
 
     fn item(&mut self, object: Reg, shape: Shape, index: Value) -> Value {
         if self.state.get(Var::Items(object, shape)).is_none() {
             let (handle, bailout) = (self.register(object), self.bailout());
-            let view = self.view(handle, shape, bailout);
+            let view = self.view(handle, shape.in_heap(), bailout);
             self.keep_view(object, shape, view);
         }
         let (items, length) =
             (self.read(Var::Items(object, shape)), self.read(Var::Length(object, shape)));
         let is_outside = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, index, length);
         self.bail_if(is_outside);
-        self.state.narrow(index, INDICES);
+        self.state.narrow(index, LENGTHS);
         self.element(items, index, shape.item_bytes())
     }
 
@@ -97,7 +112,7 @@ impl Emitter<'_> {
     pub(super) fn look_up_in_advance(&mut self, object: Reg, shape: Shape) {
         let handle = self.register(object);
         let (missing, done) = (self.builder.create_block(), block_with(&mut self.builder, 2));
-        let view = self.view(handle, shape, missing);
+        let view = self.view(handle, shape.in_heap(), missing);
         self.builder.ins().jump(done, &view.map(Into::into));
 
         self.builder.switch_to_block(missing);
@@ -109,40 +124,85 @@ impl Emitter<'_> {
         self.keep_view(object, shape, view);
     }
 
-    fn keep_view(&mut self, object: Reg, shape: Shape, [items, length]: [Value; 2]) {
+    pub(super) fn keep_view(&mut self, object: Reg, shape: Shape, [items, length]: [Value; 2]) {
         self.state.put(Var::Items(object, shape), items, false);
         self.state.put(Var::Length(object, shape), length, false);
     }
 
-    fn view(&mut self, handle: Value, shape: Shape, missing: Block) -> [Value; 2] {
-        let entry = self.find(handle, shape.writable_kind(), 2, missing);
-        self.contents(entry, shape)
+    /// Where the items are of a black object of that shape, and how many.
+    fn view(&mut self, handle: Value, shape: layout::Shape, missing: Block) -> [Value; 2] {
+        let (slot, header) = self.header(handle, missing);
+        let (tint, black) = (self.tint_of(header, handle), self.black_tint(shape));
+        let differs = self.builder.ins().icmp(IntCC::NotEqual, tint, black);
+        self.branch_if(differs, missing);
+        [
+            self.builder.ins().iadd_imm_s(slot, i64::from(layout::HEADER_BYTES)),
+            self.low_half(header),
+        ]
     }
 
-    /// Where an entry's items are, and how many.
-    fn contents(&mut self, entry: Value, shape: Shape) -> [Value; 2] {
-        let length = self.builder.ins().load(I64, TRUSTED, entry, layout::LENGTH);
-        let inline = self.builder.ins().iadd_imm_s(entry, i64::from(layout::CONTENTS));
-        let block = self.builder.ins().load(I64, TRUSTED, entry, layout::CONTENTS);
-        let most_inline = (layout::INLINE_BYTES / shape.item_bytes()) as i64;
-        let is_inline =
-            self.builder.ins().icmp_imm_u(IntCC::UnsignedLessThanOrEqual, length, most_inline);
-        [self.builder.ins().select(is_inline, inline, block), length]
+    /// The slot that `handle` points to, and the header in it.
+    fn header(&mut self, handle: Value, missing: Block) -> (Value, Value) {
+        // The block's number, times the size of a site.
+        let shift = layout::SLOT_BITS - layout::SITE_BYTES.ilog2();
+        let mask = ((1 << layout::EPOCH_SHIFT) - (1 << layout::SLOT_BITS)) >> shift;
+        let shifted = self.builder.ins().ushr_imm_u(handle, i64::from(shift));
+        let offset = self.builder.ins().band_imm_u(shifted, mask);
+        let table_bytes = self.load_fixed(I64, BLOCKS + offset_of!(RawTable, count));
+        let is_outside =
+            self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, offset, table_bytes);
+        self.branch_if(is_outside, missing);
+
+        let sites = self.load_fixed(I64, BLOCKS + offset_of!(RawTable, first));
+        let site = self.builder.ins().iadd(sites, offset);
+        let index = self.builder.ins().ireduce(I32, handle);
+        let slot = self.builder.ins().band_imm_u(index, (1 << layout::SLOT_BITS) - 1);
+        let count = self.acquire(I32, site, layout::SITE_COUNT);
+        let is_outside = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, slot, count);
+        self.branch_if(is_outside, missing);
+
+        let stride = self.builder.ins().load(I32, TRUSTED, site, layout::SITE_STRIDE);
+        let offset = self.builder.ins().imul(slot, stride);
+        let offset = self.builder.ins().uextend(I64, offset);
+        let first = self.builder.ins().load(I64, TRUSTED, site, layout::SITE_FIRST);
+        let start = self.builder.ins().iadd(offset, first);
+        (start, self.acquire(I64, start, 0))
     }
 
-    /// The entry of a live handle whose kind is among the `kinds` from `first`, a power of two.
-    fn find(&mut self, handle: Value, first: ObjectKind, kinds: u32, missing: Block) -> Value {
-        let high_bits =
-            self.builder.ins().ushr_imm_u(handle, i64::from(layout::KIND_SHIFT + kinds.ilog2()));
-        let wanted = (layout::TAG + first as u64) >> kinds.ilog2();
-        let is_other_kind =
-            self.builder.ins().icmp_imm_u(IntCC::NotEqual, high_bits, wanted as i64);
-        self.branch_if(is_other_kind, missing);
+    fn tint_of(&mut self, header: Value, handle: Value) -> Value {
+        let difference = self.builder.ins().bxor(header, handle);
+        let high_half = self.builder.ins().ushr_imm_u(difference, 32);
+        self.builder.ins().ireduce(I32, high_half)
+    }
 
-        let entry = self.table_item(OBJECTS, handle, layout::ENTRY_BYTES, missing);
-        let key = self.builder.ins().atomic_load(I64, TRUSTED, entry);
-        let is_not_live = self.builder.ins().icmp(IntCC::NotEqual, key, handle);
-        self.branch_if(is_not_live, missing);
-        entry
+    fn black_tint(&mut self, shape: layout::Shape) -> Value {
+        self.load_fixed(I32, TINTS + shape as usize * size_of::<u32>())
+    }
+
+    fn low_half(&mut self, value: Value) -> Value {
+        let low_half = self.builder.ins().ireduce(I32, value);
+        self.builder.ins().uextend(I64, low_half)
+    }
+
+    pub(super) fn load_from_core(&mut self, kind: Type, offset: usize) -> Value {
+        self.builder.ins().load(kind, TRUSTED, self.core, offset as i32)
+    }
+
+    /// The same, for what cannot change while native code runs, and so can leave a loop.
+    fn load_fixed(&mut self, kind: Type, offset: usize) -> Value {
+        self.builder.ins().load(
+            kind,
+            TRUSTED.with_readonly().with_can_move(),
+            self.core,
+            offset as i32,
+        )
+    }
+
+    fn acquire(&mut self, kind: Type, base: Value, offset: i32) -> Value {
+        if IS_STRONGLY_ORDERED {
+            return self.builder.ins().load(kind, TRUSTED, base, offset);
+        }
+        let address = self.builder.ins().iadd_imm_s(base, i64::from(offset));
+        self.builder.ins().atomic_load(kind, TRUSTED, address)
     }
 }

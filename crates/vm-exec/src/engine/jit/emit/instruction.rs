@@ -162,6 +162,11 @@ impl Emitter<'_> {
                     emit.write_tested(dest, swapped);
                 })
             }
+            Instr::Array { dest, length: Const(length) } => self.new_array(dest, length as u32),
+            Instr::Tuple { dest, count } => self.gather(dest, None, count),
+            Instr::Closure { dest, target: Target::Fixed(at), count } => {
+                self.gather(dest, Some(at), count)
+            }
             Instr::Table { dest, name } => self.assign(dest, [], |emit, []| emit.table(name)),
             Instr::Len { dest, object } => self.assign(dest, [], |emit, []| emit.length(object)),
 

@@ -5,6 +5,7 @@
 //! checks all that could go wrong, and each check that fails leads to a cold block that stores
 //! the state as it was and returns [`Status::Interpret`]. Only then does it have any effect.
 
+mod allocate;
 mod arithmetic;
 mod atomics;
 mod bounds;

@@ -7,6 +7,9 @@ use vm_bytecode::{Address, AnyReg, Instr, Reg, Target, Value};
 
 use crate::engine::light;
 
+/// Native code has an instruction for each value of a tuple or closure.
+const MOST_GATHERED: u32 = 16;
+
 pub(super) struct Control {
     pub(super) falls_through: bool,
     /// The fixed target of a jump or call.
@@ -47,6 +50,10 @@ pub(in crate::engine::jit) fn is_inline(instr: &Instr) -> bool {
         // It stops the world.
         Instr::Gcopy { dest: AnyReg::Global(_), source: AnyReg::Global(_) } => false,
         Instr::Enter { count } => light(count.into()).is_some(),
+        Instr::Array { length: Value::Const(length), .. } => light(length).is_some() && length >= 0,
+        Instr::Tuple { count, .. } | Instr::Closure { target: Target::Fixed(_), count, .. } => {
+            count <= MOST_GATHERED
+        }
         // It allocates only once.
         Instr::Table { .. } => true,
         Instr::Fcall | Instr::Fapply => false,
