@@ -1,13 +1,19 @@
 //! A channel's data. The operations on it are in [`crate::ops`].
 
 use std::collections::VecDeque;
+use std::sync::atomic::AtomicBool;
 
 use vm_bytecode::Reg;
 
 use crate::base::{Footprint, WaitQueue};
 use crate::sync::{SpinGuard, SpinLock};
 
-pub(crate) struct Channel(SpinLock<ChannelState>);
+pub(crate) struct Channel {
+    pub(crate) state: SpinLock<ChannelState>,
+    /// Set under the lock by every sender, and cleared under it by a `cselect` that finds nothing.
+    /// So a look at it, without the lock, passes over channels that are empty.
+    pub(crate) may_be_ready: AtomicBool,
+}
 
 /// Senders wait only while the buffer is full, receivers only while it is empty and no sender
 /// waits, and nobody once the channel is closed.
@@ -32,18 +38,19 @@ pub(crate) struct Receiver {
 
 impl Channel {
     pub(super) fn new(capacity: usize) -> Self {
-        Self(SpinLock::new(ChannelState {
+        let state = SpinLock::new(ChannelState {
             buffer: VecDeque::new(),
             capacity,
             closed: false,
             senders: WaitQueue::default(),
             receivers: WaitQueue::default(),
-        }))
+        });
+        Self { state, may_be_ready: AtomicBool::new(false) }
     }
 
     #[inline(always)]
     pub(crate) fn lock(&self) -> SpinGuard<'_, ChannelState> {
-        self.0.lock()
+        self.state.lock()
     }
 }
 

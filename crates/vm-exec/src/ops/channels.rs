@@ -13,7 +13,7 @@ use super::marking::find;
 use super::{Core, Exit, Flow};
 use crate::base::Slot;
 use crate::heap::{Channel, ChannelState, ObjectIndex, Receiver, index_of};
-use crate::sync::SpinGuard;
+use crate::sync::{Ordering::Relaxed, SpinGuard};
 use crate::thread::{Thread, Wait};
 use crate::types::fault::{Cause, Quantity};
 
@@ -29,7 +29,7 @@ impl<'w> Core<'w> {
     #[inline(always)]
     pub(crate) fn channel_send(&mut self, handle: i64, value: i64) -> Flow {
         let (index, channel) = self.channel(handle)?;
-        let mut state = channel.lock();
+        let mut state = self.lock_to_send(channel);
         let has_room = state.buffer.len() < state.capacity.min(state.buffer.capacity());
         if has_room && !state.closed && state.receivers.is_empty() {
             state.buffer.push_back(value);
@@ -60,7 +60,8 @@ impl<'w> Core<'w> {
     ) -> Flow<bool> {
         let (index, channel) = self.channel(handle)?;
         let milliseconds = self.time_limit(milliseconds)?;
-        let Some(mut state) = self.offer(channel.lock(), value)? else { return Ok(true) };
+        let state = self.lock_to_send(channel);
+        let Some(mut state) = self.offer(state, value)? else { return Ok(true) };
         if milliseconds == 0 {
             return Ok(false);
         }
@@ -93,6 +94,7 @@ impl<'w> Core<'w> {
                     self.withdraw_selections(slot, thread);
                 }
                 self.resume(slot);
+                self.pull_leash();
                 return Ok(None);
             }
         }
@@ -109,7 +111,7 @@ impl<'w> Core<'w> {
     #[inline(always)]
     pub(crate) fn channel_receive(&mut self, dest: Reg, status: Reg, handle: i64) -> Flow {
         let (index, channel) = self.channel(handle)?;
-        let mut state = channel.lock();
+        let mut state = self.lock(channel);
         let value = self.take_value(&mut state);
         if value.is_none() && !state.closed {
             return Err(self.await_value(index, state, dest, status));
@@ -153,6 +155,7 @@ impl<'w> Core<'w> {
             } else {
                 continue;
             }
+            self.pull_leash();
             if oldest.is_some() {
                 state.buffer.push_back(offered);
             }
@@ -206,6 +209,24 @@ impl<'w> Core<'w> {
     #[inline(always)]
     pub(super) fn channel(&mut self, handle: i64) -> Flow<(ObjectIndex, &'w Channel)> {
         Ok((index_of(handle), find!(self, channel(handle), Channel)?))
+    }
+
+    /// The caller must not hold that lock already.
+    #[inline(always)]
+    pub(super) fn lock(&mut self, channel: &'w Channel) -> SpinGuard<'w, ChannelState> {
+        self.leash.exchanges += 1;
+        match self.solitary {
+            // SAFETY: only workers lock channels, and this is the only one.
+            true => unsafe { channel.state.lock_unshared() },
+            false => channel.lock(),
+        }
+    }
+
+    #[inline(always)]
+    fn lock_to_send(&mut self, channel: &'w Channel) -> SpinGuard<'w, ChannelState> {
+        let state = self.lock(channel);
+        channel.may_be_ready.store(true, Relaxed);
+        state
     }
 
     /// Checks the size of a new object. One that cannot be addressed is simply too large.

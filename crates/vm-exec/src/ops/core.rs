@@ -1,8 +1,10 @@
 //! A worker's view of the run, and of the thread that it is running.
 
+use super::Leash;
 use crate::base::{Budget, Shortage, Slot, ThreadId};
 use crate::heap::{Heap, Marker, Nursery};
 use crate::machine::{Machine, Unscanned, World};
+use crate::port::PortLeases;
 use crate::thread::{FreeSlots, Stacks, Status, Thread, Threads, Wait};
 
 /// Why an engine gave a thread up.
@@ -48,7 +50,9 @@ pub(crate) struct Core<'w> {
     pub(crate) untouched: usize,
     /// Whether a thread has blocked or stopped since the scheduler last looked.
     pub(crate) switched: bool,
+    pub(crate) leash: Leash,
     pub(crate) machine: &'w Machine<'w>,
+    pub(crate) world: &'w World,
     pub(crate) threads: Threads<'w>,
     pub(crate) heap: &'w Heap,
     #[cfg(feature = "jit")]
@@ -65,10 +69,11 @@ pub(crate) struct Core<'w> {
     #[cfg(feature = "jit")]
     errand: u8,
     /// Whether no other worker can be running.
-    solitary: bool,
+    pub(super) solitary: bool,
     pub(super) free_slots: FreeSlots<'w>,
     pub(crate) nursery: Nursery<'w>,
     pub(crate) budget: Budget<'w>,
+    pub(crate) ports: PortLeases<'w>,
     pub(crate) marker: Marker<'w>,
     pub(super) unscanned: Option<Unscanned<'w>>,
 }
@@ -83,7 +88,10 @@ impl<'w> Core<'w> {
             ready: Vec::new(),
             untouched: 0,
             switched: false,
+            leash: Leash::default(),
             machine,
+            world,
+            ports: PortLeases::new(),
             threads: world.threads.all(),
             heap: &world.heap,
             #[cfg(feature = "jit")]
@@ -218,7 +226,7 @@ impl<'w> Core<'w> {
     }
 
     #[cold]
-    fn stall(&mut self, need: Need) -> Exit {
+    pub(super) fn stall(&mut self, need: Need) -> Exit {
         self.need = need;
         Exit::Stalled
     }

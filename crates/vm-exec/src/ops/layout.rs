@@ -10,6 +10,7 @@ use crate::thread::Thread;
 pub(crate) const BLOCKS: usize = offset_of!(Core, tables) + offset_of!(Tables, blocks);
 pub(crate) const TINTS: usize = offset_of!(Core, tables) + offset_of!(Tables, tints);
 pub(crate) const THREADS: usize = offset_of!(Core, tables) + offset_of!(Tables, threads);
+pub(crate) const PORTS: usize = offset_of!(Core, ports);
 pub(crate) const NURSERY: usize = offset_of!(Core, nursery);
 
 pub(super) struct Tables {

@@ -42,11 +42,13 @@ impl Core<'_> {
         locked: &mut Locked<'_>,
         message: i64,
     ) -> Option<()> {
+        self.leash.exchanges += 2;
         let Some(dest) = receiver.awaited_message() else {
             return if receiver.awaits_timed_message() { None } else { locked.try_post(message) };
         };
         receiver.set(dest, message);
         self.resume_as(id, receiver);
+        self.pull_leash();
         Some(())
     }
 

@@ -13,6 +13,7 @@ mod faults;
 mod globals;
 #[cfg(feature = "jit")]
 pub(crate) mod layout;
+mod leash;
 mod marking;
 mod messages;
 mod objects;
@@ -23,3 +24,4 @@ mod threads;
 mod timers;
 
 pub(crate) use self::core::{Attempt, Core, Exit, Flow, Need};
+use self::leash::Leash;

@@ -1,8 +1,8 @@
 //! Reading and writing ports.
 
 use super::marking::find;
-use super::{Core, Exit, Flow};
-use crate::port::{self, NoInteger, Port, STANDARD_OUTPUT, Scan, Unread};
+use super::{Core, Exit, Flow, Need};
+use crate::port::{self, NoInteger, Port, STANDARD_OUTPUT, Scan, Unread, Written};
 use crate::thread::Wait;
 use crate::types::fault::{Cause, ObjectKind, Quantity};
 use crate::types::outcome::Ending;
@@ -18,6 +18,13 @@ impl Core<'_> {
     /// `puti`.
     pub(crate) fn put_integer(&mut self, port: i64, value: i64) -> Flow {
         self.put_text(port, itoa::Buffer::new().format(value).as_bytes())
+    }
+
+    /// `putb` to a leased port.
+    #[inline(always)]
+    pub(crate) fn try_put_byte(&mut self, port: i64, value: i64) -> Option<()> {
+        let byte = u8::try_from(value).ok()?;
+        self.ports.room(port, 1).map(|room| room[0] = byte)
     }
 
     /// `putb`.
@@ -49,33 +56,48 @@ impl Core<'_> {
 
     fn write(&mut self, port: i64, bytes: impl ExactSizeIterator<Item = u8>) -> Flow {
         let (length, max_bytes) = (bytes.len(), self.machine.ports.max_bytes);
-        let must_wait = match self.machine.ports.get(port) {
+        if let Some(room) = self.ports.room(port, length) {
+            room.iter_mut().zip(bytes).for_each(|(place, byte)| *place = byte);
+            self.charge_fuel(length / 8);
+            return Ok(());
+        }
+        let written = match self.machine.ports.get(port) {
             Some(Port::Output(output)) => {
+                self.ports.end_output_of(output);
                 let enqueued =
                     |ticket| self.thread.set_wait(Wait::Output { port: output.number, ticket });
-                output.write(bytes, self.id.slot(), max_bytes, enqueued)
+                let wants_lease = self.ports.wants_output();
+                let written = output.write(bytes, self.id.slot(), max_bytes, wants_lease, enqueued);
+                if let Ok(Written::AndLeased) = written {
+                    self.ports.begin_output(port, output);
+                }
+                written
             }
             Some(Port::Capture(capture)) => {
                 let mut kept = capture.0.lock();
                 port::reserve(&mut kept, length, max_bytes)
                     .map(|()| kept.extend(bytes))
-                    .map(|()| false)
+                    .map(|()| Written::Done)
             }
             Some(Port::Tap(look)) => {
                 let piece = Vec::from_iter(bytes);
                 let shown = port::guard(|| {
                     look(&piece);
-                    Ok(false)
+                    Ok(Written::Done)
                 });
                 Ok(shown
                     .map_err(|error| self.end(Ending::PortFailed { port: port as u32, error }))?)
             }
-            Some(Port::Discard) => Ok(false),
+            Some(Port::Discard) => Ok(Written::Done),
             Some(Port::Input(_)) | None => return Err(self.fault(Cause::NotWritable { port })),
         };
-        let must_wait = must_wait.map_err(|limit| self.fault(Cause::Limit(limit)))?;
+        let written = written.map_err(|limit| self.fault(Cause::Limit(limit)))?;
         self.charge_fuel(length / 8);
-        if must_wait { Err(Exit::Suspended) } else { Ok(()) }
+        match written {
+            Written::Done | Written::AndLeased => Ok(()),
+            Written::AndQueued => Err(Exit::Suspended),
+            Written::Refused => Err(self.stall(Need::Solitude)),
+        }
     }
 
     /// `getb`.
@@ -110,17 +132,33 @@ impl Core<'_> {
         })
     }
 
-    fn read<T>(&mut self, port: i64, scan: impl FnOnce(&mut Unread) -> Scan<T>) -> Flow<Option<T>> {
+    fn read<T>(
+        &mut self,
+        port: i64,
+        mut scan: impl FnMut(&mut Unread) -> Scan<T>,
+    ) -> Flow<Option<T>> {
         let Some(Port::Input(input)) = self.machine.ports.get(port) else {
             return Err(self.fault(Cause::NotReadable { port }));
         };
+        match self.ports.scan(input, &mut scan) {
+            Scan::Found(found) => return Ok(Some(found)),
+            Scan::End => return Ok(None),
+            Scan::NeedsMore => {}
+        }
         let mut state = input.state.lock();
-        match scan(&mut state.unread) {
-            Scan::Found(found) => Ok(Some(found)),
+        if !state.admits() {
+            return Err(self.stall(Need::Solitude));
+        }
+        match input.scan(&mut state, scan) {
+            Scan::Found(found) => {
+                self.ports.begin_input(port, input, || state.lend());
+                Ok(Some(found))
+            }
             Scan::End => Ok(None),
             Scan::NeedsMore => {
                 let ticket = state.waiters.push_uncharged(self.id.slot(), ());
                 self.thread.set_wait(Wait::Input { port: input.number, ticket });
+                self.ports.end_output();
                 self.machine.ports.hurry();
                 input.request_more(state);
                 Err(Exit::Suspended)

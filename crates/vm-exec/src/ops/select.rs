@@ -6,6 +6,9 @@
 //! count to zero at once, a `cclose` counts it down by one, and whoever reaches zero holds the
 //! thread. A sender then takes it out of the other queues, before it can run again.
 //! A [timer](super::timers) claims it as a sender does.
+//!
+//! That is dear for many channels, and a look at each without its lock is cheap. So such a thread
+//! first lets its worker's next one run, which is often about to send, and looks once more.
 
 use vm_bytecode::Reg;
 
@@ -14,8 +17,11 @@ use super::timers::NO_CHANNEL_IN_TIME;
 use super::{Core, Exit, Flow};
 use crate::base::{Shortage, Slot};
 use crate::heap::{Cells, Channel, ChannelState, ObjectIndex, Receiver};
-use crate::sync::SpinGuard;
+use crate::sync::{Ordering::Relaxed, SpinGuard};
 use crate::thread::{Locked, Selection, Thread, Wait};
+
+/// With fewer channels, blocking costs no more than giving way and looking again.
+const MANY_CHANNELS: usize = 4;
 
 /// One channel of a `cselect`, with its place in the list.
 struct Choice<C> {
@@ -35,8 +41,12 @@ impl<'w> Core<'w> {
         let list = find!(self, readable_cells(list), Array | Tuple)?;
         let limit = milliseconds.map(|milliseconds| self.time_limit(milliseconds)).transpose()?;
         self.charge_fuel(4 * list.len());
+        let has_given_way = self.thread.take_gave_way();
         let (value, place) = match self.try_each(list)? {
             Some(received) => received,
+            None if !has_given_way && limit != Some(0) && self.give_way(list.len()) => {
+                return Err(Exit::Suspended);
+            }
             None => self.lock_all_and_wait(list, dest, status, limit)?,
         };
         self.thread.set(dest, value);
@@ -46,17 +56,42 @@ impl<'w> Core<'w> {
 
     /// Tries one channel after another. Starting anywhere, at random, starves none.
     fn try_each(&mut self, list: Cells<'w>) -> Flow<Option<(i64, i64)>> {
-        // A list that is wrong faults whichever of its channels are ready.
-        list.iter().try_for_each(|handle| self.channel(handle).map(drop))?;
         let length = list.len() as i64;
         let start = self.random.i64(0..length.max(1));
-        for place in (start..length).chain(0..start) {
+        let mut first = None;
+        // To the end, since a list that is wrong faults whichever of its channels are ready.
+        for (place, handle) in (0..).zip(list.iter()) {
+            if self.channel(handle)?.1.may_be_ready.load(Relaxed)
+                && first.is_none_or(|first| first < start && place >= start)
+            {
+                first = Some(place);
+            }
+        }
+        for place in first.into_iter().flat_map(|first| (first..length).chain(0..first)) {
             let (_, channel) = self.channel(list.get(place).unwrap_or(0))?;
-            if let Some(value) = self.take_value(&mut channel.lock()) {
-                return Ok(Some((value, place)));
+            if channel.may_be_ready.load(Relaxed) {
+                let mut state = self.lock(channel);
+                let value = self.take_value(&mut state);
+                let has_more = !(state.buffer.is_empty() && state.senders.is_empty());
+                channel.may_be_ready.store(has_more, Relaxed);
+                if let Some(value) = value {
+                    return Ok(Some((value, place)));
+                }
             }
         }
         Ok(None)
+    }
+
+    /// Puts the running thread behind the next one, if that is worth it, to run its instruction again.
+    fn give_way(&mut self, channels: usize) -> bool {
+        let is_worth_it = channels >= MANY_CHANNELS && self.machine.tracer.is_none();
+        let Some(next) = self.ready.len().checked_sub(1).filter(|_| is_worth_it) else {
+            return false;
+        };
+        self.thread.set_gave_way();
+        self.ready.insert(next, self.id);
+        self.untouched = self.untouched.min(next);
+        true
     }
 
     fn lock_all_and_wait(
@@ -68,7 +103,7 @@ impl<'w> Core<'w> {
     ) -> Flow<(i64, i64)> {
         let mut open = Vec::new();
         for Choice { place, index, channel } in self.distinct_channels(list)? {
-            let mut state = channel.lock();
+            let mut state = self.lock(channel);
             if let Some(value) = self.take_value(&mut state) {
                 return Ok((value, place.into()));
             }
@@ -141,7 +176,7 @@ impl<'w> Core<'w> {
             };
             // Others take the two locks in the other order.
             drop(locked);
-            self.heap.channel_at(channel).lock().receivers.cancel(ticket, slot);
+            self.lock(self.heap.channel_at(channel)).receivers.cancel(ticket, slot);
         }
     }
 }

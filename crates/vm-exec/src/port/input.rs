@@ -3,11 +3,16 @@
 use std::io::{self, Read};
 use std::sync::Arc;
 
-use super::{Unread, guard, start_thread};
+use super::lease::Tenure;
+use super::{Scan, Unread, guard, start_thread};
 use crate::base::{Idle, WaitQueue};
 use crate::sync::{Condvar, Mutex, MutexGuard};
 
 const CHUNK_BYTES: usize = 64 << 10;
+
+/// A program that has taken this much is reading a stream, and gets a chunk read ahead. Before that
+/// nothing is, so that a terminal or a pipe keeps what the program does not ask for.
+const STREAM_BYTES: usize = 4 * CHUNK_BYTES;
 
 pub(crate) struct Input {
     pub(crate) number: u32,
@@ -18,15 +23,45 @@ pub(crate) struct Input {
 
 #[derive(Default)]
 pub(crate) struct InputState {
-    pub(crate) unread: Unread,
-    /// Whether a read is under way. Nothing is read ahead of need.
+    /// Empty while the port is leased.
+    unread: Unread,
+    tenure: Tenure,
+    /// Whether a thread waits for the next chunk.
     pub(super) reading: bool,
+    /// The next chunk, if it came before it was needed. It joins the rest only then, so that how
+    /// the input is cut does not depend on timing.
+    ahead: Option<io::Result<Vec<u8>>>,
+    /// How much has come, or 0 after the end.
+    received: usize,
     pub(crate) waiters: WaitQueue<()>,
     pub(super) failure: Option<io::Error>,
     /// Here unless it is being read, or the port's thread has taken it.
     reader: Option<Box<dyn Read + Send>>,
     has_thread: bool,
     closed: bool,
+}
+
+impl InputState {
+    /// Whether a worker that has no lease can read now.
+    pub(crate) fn admits(&mut self) -> bool {
+        self.tenure.admits()
+    }
+
+    /// All that has arrived, for a lease, unless some other thread is after it.
+    pub(crate) fn lend(&mut self) -> Option<Unread> {
+        let is_quiet = !self.reading && self.waiters.is_empty();
+        (is_quiet && self.tenure.lease()).then(|| std::mem::take(&mut self.unread))
+    }
+
+    fn should_read(&self) -> bool {
+        self.ahead.is_none() && (self.reading || self.received >= STREAM_BYTES)
+    }
+
+    fn append(&mut self, chunk: &[u8]) {
+        self.unread.append(chunk);
+        self.received =
+            if chunk.is_empty() { 0 } else { self.received.saturating_add(chunk.len()) };
+    }
 }
 
 impl Input {
@@ -49,13 +84,37 @@ impl Input {
         })
     }
 
+    /// Looks for something in what has arrived.
+    pub(crate) fn scan<T>(
+        &self,
+        state: &mut InputState,
+        mut scan: impl FnMut(&mut Unread) -> Scan<T>,
+    ) -> Scan<T> {
+        let found = scan(&mut state.unread);
+        let is_needed =
+            |chunk: &mut io::Result<_>| matches!(found, Scan::NeedsMore) && chunk.is_ok();
+        let Some(Ok(chunk)) = state.ahead.take_if(is_needed) else { return found };
+        state.append(&chunk);
+        self.request.notify_one();
+        scan(&mut state.unread)
+    }
+
+    /// Ends a lease.
+    pub(super) fn take_back(&self, unread: Unread) {
+        let mut state = self.state.lock();
+        state.unread = unread;
+        state.tenure.release();
+    }
+
     /// Has more read, unless that is under way. The bell rings when it has come.
     ///
     /// `state` must have been held since the input was found lacking. Otherwise some might have come
     /// in between, and the waiters would be kept from it until there was yet more.
     pub(crate) fn request_more(self: &Arc<Self>, mut state: MutexGuard<'_, InputState>) {
         state.reading = true;
-        if self.ensure_thread(&mut state) {
+        if let Some(Err(error)) = state.ahead.take() {
+            self.deliver(state, Err(error));
+        } else if self.ensure_thread(&mut state) {
             drop(state);
             self.request.notify_one();
         } else if let Some(mut reader) = state.reader.take() {
@@ -87,13 +146,17 @@ impl Input {
         let mut chunk = Vec::new();
         while self.await_request() {
             let result = read(&mut *reader, &mut chunk);
-            self.deliver(self.state.lock(), result);
+            let mut state = self.state.lock();
+            match state.reading {
+                true => self.deliver(state, result),
+                false => state.ahead = Some(result.map(<[u8]>::to_vec)),
+            }
         }
     }
 
     fn await_request(&self) -> bool {
         let mut state = self.state.lock();
-        while !state.closed && !state.reading {
+        while !state.closed && !state.should_read() {
             self.request.wait(&mut state);
         }
         !state.closed
@@ -102,7 +165,7 @@ impl Input {
     fn deliver(&self, mut state: MutexGuard<'_, InputState>, chunk: io::Result<&[u8]>) {
         match chunk {
             Ok(chunk) => {
-                state.unread.append(chunk);
+                state.append(chunk);
                 state.reading = false;
             }
             Err(error) => (state.failure, state.closed) = (Some(error), true),

@@ -7,6 +7,9 @@
 
 mod endpoint;
 mod input;
+#[cfg(feature = "jit")]
+pub(crate) mod layout;
+mod lease;
 mod output;
 mod recording;
 mod table;
@@ -17,6 +20,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 pub use endpoint::Capture;
 pub(crate) use endpoint::{Endpoint, Readiness, Tap};
+pub(crate) use lease::PortLeases;
+pub(crate) use output::Written;
 pub use recording::Recording;
 pub(crate) use table::{Port, Ports, STANDARD_OUTPUT};
 pub(crate) use unread::{NoInteger, Scan, Unread};

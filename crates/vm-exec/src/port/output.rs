@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
 
+use super::lease::Tenure;
 use super::{Readiness, guard, reserve, start_thread};
 use crate::base::{Idle, Slot, Ticket, WaitQueue};
 use crate::sync::{Condvar, Mutex, MutexGuard};
@@ -29,6 +30,20 @@ const MOST_DIRECT_WRITES: usize = 32;
 /// What a writer that is ready takes without blocking.
 const LONGEST_DIRECT_WRITE: usize = 256;
 
+/// A port is leased only after so many writes. Most programs never get there.
+const WRITES_BEFORE_LEASE: usize = 64;
+
+/// What came of a write.
+pub(crate) enum Written {
+    Done,
+    /// The writer has a lease from now on.
+    AndLeased,
+    /// The thread must wait for the port.
+    AndQueued,
+    /// Nothing was written, as another worker has a lease.
+    Refused,
+}
+
 pub(crate) struct Output {
     pub(crate) number: u32,
     pub(crate) state: Mutex<OutputState>,
@@ -48,6 +63,8 @@ pub(crate) struct OutputState {
     has_thread: bool,
     readiness: Option<Readiness>,
     direct_writes: usize,
+    writes: usize,
+    tenure: Tenure,
     hurry: bool,
     closed: bool,
     finished: bool,
@@ -94,34 +111,61 @@ impl Output {
         })
     }
 
-    /// Appends `bytes` in one piece, and tells whether `thread` must now wait.
-    /// If so, `enqueued` is called before anyone can wake it.
+    /// Appends `bytes` in one piece. If `thread` must then wait, `enqueued` is called before anyone
+    /// can wake it.
     pub(crate) fn write(
         self: &Arc<Self>,
         bytes: impl ExactSizeIterator<Item = u8>,
         thread: Slot,
         max_bytes: usize,
+        wants_lease: bool,
         enqueued: impl FnOnce(Ticket),
-    ) -> Result<bool, Limit> {
+    ) -> Result<Written, Limit> {
         let mut state = self.state.lock();
-        let (before, after) = (state.pending.len(), state.pending.len() + bytes.len());
+        if !state.tenure.admits() {
+            return Ok(Written::Refused);
+        }
+        let before = state.pending.len();
         reserve(&mut state.pending, bytes.len(), max_bytes.max(2 * BACKLOG_BYTES))?;
         state.pending.extend(bytes);
         if state.is_ready() || !self.ensure_thread(&mut state) {
             if let Err(error) = state.write_directly() {
                 self.finish(state, Err(error));
             }
-            return Ok(false);
+            return Ok(Written::Done);
         }
-        let must_wait = after > BACKLOG_BYTES;
-        if must_wait {
+        state.writes = state.writes.saturating_add(1);
+        let written = if state.pending.len() > BACKLOG_BYTES {
             enqueued(state.waiters.push_uncharged(thread, ()));
+            Written::AndQueued
+        } else if wants_lease && state.writes > WRITES_BEFORE_LEASE && state.tenure.lease() {
+            Written::AndLeased
+        } else {
+            Written::Done
+        };
+        self.announce(state, before);
+        Ok(written)
+    }
+
+    /// Ends a lease, under which `bytes` were written.
+    pub(super) fn take_back(&self, bytes: &[u8]) {
+        let mut state = self.state.lock();
+        state.tenure.release();
+        let before = state.pending.len();
+        if let Err(error) = state.pending.try_reserve(bytes.len()) {
+            return self.finish(state, Err(error.into()));
         }
+        state.pending.extend_from_slice(bytes);
+        self.announce(state, before);
+    }
+
+    /// Tells the port's thread what it must know of the bytes that are pending beyond `before`.
+    fn announce(&self, state: MutexGuard<'_, OutputState>, before: usize) {
+        let after = state.pending.len();
         drop(state);
         if before == 0 || (before < CHUNK_BYTES && after >= CHUNK_BYTES) {
             self.changed.notify_all();
         }
-        Ok(must_wait)
     }
 
     /// Starts the port's thread if need be, and tells whether it has one.

@@ -47,6 +47,15 @@ impl Unread {
         self.at_end = chunk.is_empty();
     }
 
+    pub(super) fn rest(&mut self) -> &mut [u8] {
+        &mut self.data[self.position..]
+    }
+
+    /// Takes all but the last `count` bytes.
+    pub(super) fn keep_last(&mut self, count: usize) {
+        self.position = self.data.len() - count;
+    }
+
     pub(crate) fn byte(&mut self) -> Scan<u8> {
         match self.data.get(self.position) {
             Some(&byte) => {

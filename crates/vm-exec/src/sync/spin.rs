@@ -29,6 +29,15 @@ impl<T> SpinLock<T> {
         SpinGuard(self)
     }
 
+    /// Spares the exchange.
+    ///
+    /// # Safety
+    /// The lock must be free, and no other OS thread may use it while the guard exists.
+    #[inline(always)]
+    pub(crate) unsafe fn lock_unshared(&self) -> SpinGuard<'_, T> {
+        SpinGuard(self)
+    }
+
     #[cold]
     fn contend(&self) {
         let backoff = Backoff::new();

@@ -98,6 +98,19 @@ impl Thread {
         self.wait.load(Relaxed) == Wait::NEVER
     }
 
+    pub(crate) fn set_gave_way(&self) {
+        self.wait.store(Wait::GAVE_WAY, Relaxed);
+    }
+
+    /// Whether the running thread has given way since this was last asked.
+    pub(crate) fn take_gave_way(&self) -> bool {
+        let gave_way = self.wait.load(Relaxed) == Wait::GAVE_WAY;
+        if gave_way {
+            self.set_wait(Wait::Nothing);
+        }
+        gave_way
+    }
+
     /// The register for which the thread is blocked in `recv`, if it is. Needs the thread's lock.
     #[inline(always)]
     pub(crate) fn awaited_message(&self) -> Option<Reg> {

@@ -56,6 +56,9 @@ impl Wait {
     /// Unpacks as [`Self::Nothing`], and is what a thread starts with.
     pub(super) const NEVER: u64 = (1 << KIND_BITS) - 1;
 
+    /// Unpacks as that too: the thread is ready, and has let another go first in its `cselect`.
+    pub(super) const GAVE_WAY: u64 = Self::NEVER - 1;
+
     /// One word, to keep a thread within two cache lines: kind, ticket, subject.
     /// A ticket is below the number of slots, so it fits between the other two.
     #[inline(always)]

@@ -227,6 +227,14 @@ fn choose<D: Dispatch>(
             plain::<D, steps::NewTuple>()
         }
 
+        Instr::Getb { dest, port } => {
+            op.a = dest;
+            place!(op, second port => P, plain::<D, steps::GetByte<P>>())
+        }
+        Instr::Putb { port, byte } => {
+            place!(op, second port => P, place!(op, first byte => V, plain::<D, steps::PutByte<P, V>>()))
+        }
+
         Instr::Spawn { dest, target: Fixed(target) } => {
             op.constant = target.into();
             on::<D>(op, dest, plain::<D, steps::Spawn>())

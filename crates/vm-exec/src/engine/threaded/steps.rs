@@ -200,6 +200,9 @@ steps! {
     Table gives |at| or_decline(at.core.try_table(TableId(at.op().small.cast_unsigned())))?;
     Length gives |at| or_decline(at.core.heap.length(B::read(at)))? as i64;
 
+    GetByte<P> gives |at| or_decline(at.core.ports.get_byte(P::read(at)))?.into();
+    PutByte<P, V> does |at| or_decline(at.core.try_put_byte(P::read(at), V::read(at)))?;
+
     OwnId gives |at| at.core.id.into();
     ReadRegister gives |at| or_decline(at.core.try_read_register(B::read(at).into(), at.op().c))?;
     Delete does |at| or_decline(at.core.try_delete(A::read(at).into()))?;

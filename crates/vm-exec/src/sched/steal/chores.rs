@@ -4,7 +4,6 @@ use std::time::{Duration, Instant};
 
 use super::lease::Leases;
 use crate::heap::Progress;
-use crate::machine::World;
 use crate::ops::Core;
 use crate::sync::Backoff;
 
@@ -32,12 +31,8 @@ impl Chores {
 
     /// Works off a turn that used `fuel`, with the same result.
     #[inline]
-    pub(super) fn after_turn(
-        core: &mut Core<'_>,
-        world: &World,
-        leases: &Leases,
-        fuel: i64,
-    ) -> Progress {
+    pub(super) fn after_turn(core: &mut Core<'_>, leases: &Leases, fuel: i64) -> Progress {
+        let world = core.world;
         let bytes = std::mem::take(&mut core.budget.spent);
         if world.heap.is_marking() {
             let owed = world.marking_owed(bytes) + Duration::from_nanos(fuel.unsigned_abs());

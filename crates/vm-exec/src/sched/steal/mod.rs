@@ -9,10 +9,12 @@
 //!
 //! Strands take turns first in, first out, and idle workers steal the oldest. Between turns a
 //! strand sheds the threads that it starves, which gives both fairness and parallelism. A woken
-//! thread that outranks others takes the [`express`] lane to its next turn.
+//! thread that outranks others takes the [`express`] lane to its next turn. Where the [`grain`] is
+//! coarse, a thread that wakes others and goes on computing sheds them at once.
 
 mod chores;
 mod express;
+mod grain;
 mod lease;
 mod strand;
 mod turn;
@@ -51,6 +53,11 @@ struct Shared<'m> {
 }
 
 impl Shared<'_> {
+    /// Whether there is anything to steal.
+    fn has_strands(&self) -> bool {
+        self.stealers.get().into_iter().flatten().any(|queue| !queue.is_empty())
+    }
+
     /// The length of a turn is what makes a thread's share proportional to its priority.
     fn slice_for(&self, priority: Priority) -> i64 {
         (i64::from(self.slice) * i64::from(priority.0) / i64::from(Priority::DEFAULT.0))
@@ -76,6 +83,7 @@ pub(crate) fn run_on_workers(
     // The calling thread is the first worker. Many programs never have work for a second.
     let mut first = Worker::new(&shared, 0, engine.clone());
     first.enqueue(Strand::of(vec![ThreadId::MAIN]));
+    first.others = usize::from(options.workers.is_none_or(|workers| workers.get() > 1));
     first.work_until_there_is_more_than_one_can_do();
     if !machine.has_ended() {
         work_together(&shared, &mut first, helper_count(options), &engine);
@@ -100,10 +108,13 @@ fn work_together<'s, E: Execute + Clone + Send + Sync>(
         machine.ports.start_threads(&machine.program.code);
     }
     let calls_host = !machine.program.natives.is_empty();
-    let Some(pool) = Pool::start(helper_count, calls_host) else { return first.work() };
-    let helpers = Vec::from_iter(
+    let pool = Pool::start(helper_count, calls_host);
+    first.others = pool.as_ref().map_or(0, Pool::size);
+    let Some(pool) = pool else { return first.work() };
+    let mut helpers = Vec::from_iter(
         (1..=pool.size() as u32).map(|number| Worker::new(shared, number, engine.clone())),
     );
+    helpers.iter_mut().for_each(|helper| helper.others = first.others);
     let stealers = helpers.iter().chain([&*first]).map(Worker::stealer).collect();
     shared.stealers.get_or_init(|| stealers);
     machine.idle.add_workers(helpers.len());

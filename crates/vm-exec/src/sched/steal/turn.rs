@@ -50,6 +50,7 @@ impl Turn {
 
     /// Runs threads until one exits for a reason of its own, and leaves that one on top.
     /// [`Exit::Suspended`] means that there is no such thread: the strand or the fuel ran out.
+    /// On a leash, the fuel may seem to before the turn [is spent](Self::is_spent).
     #[inline(never)]
     pub(super) fn run(&mut self, core: &mut Core<'_>, engine: &mut impl Execute) -> Exit {
         (core.fuel, core.untouched) = (self.fuel, self.untouched);
@@ -65,7 +66,8 @@ impl Turn {
             has_thread = core.switch_threads();
         }
         std::mem::swap(&mut core.ready, &mut self.strand.threads);
-        (self.fuel, self.untouched) = (core.fuel, core.untouched);
+        self.fuel = core.fuel + std::mem::take(&mut core.leash.withheld);
+        self.untouched = core.untouched;
         self.monopolised &= !std::mem::take(&mut core.switched);
         self.spawned += std::mem::take(&mut core.spawned);
         exit

@@ -7,6 +7,8 @@ use crossbeam_deque::{Steal, Stealer};
 use super::Shared;
 use super::chores::{self, Chores};
 use super::express::Express;
+use super::grain::Grain;
+use super::lease::spin_for;
 use super::strand::{Review, Strand};
 use super::turn::Turn;
 use crate::base::Outlook;
@@ -24,15 +26,23 @@ use crate::types::trace::EventKind;
 /// A worker without threads marks for this long before it looks for some again.
 const IDLE_MARKING: Duration = Duration::from_micros(100);
 
+/// A worker that expects a hand-off waits this long for it before it sleeps.
+const HAND_OFF_PATIENCE: Duration = Duration::from_micros(100);
+
 pub(super) struct Worker<'s, E> {
     shared: &'s Shared<'s>,
     number: u32,
+    /// How many other workers there are, or whether there will be any.
+    pub(super) others: usize,
     engine: E,
     queue: crossbeam_deque::Worker<Strand>,
     /// The strand that goes next. It is in no queue, so a worker with one strand never loses it.
     next: Option<Strand>,
     express: Express,
     chores: Chores,
+    grain: Grain,
+    /// Whether it has shed or stolen threads since it last slept.
+    is_sharing: bool,
     /// A turn that a stop of the world has interrupted.
     unfinished: Option<Turn>,
     random: fastrand::Rng,
@@ -56,11 +66,14 @@ impl<'s, E: Execute> Worker<'s, E> {
         Self {
             shared,
             number,
+            others: 0,
             engine,
             queue: crossbeam_deque::Worker::new_fifo(),
             next: None,
             express: Express::new(shared.slice_for(Priority::HIGHEST)),
             chores: Chores::default(),
+            grain: Grain::default(),
+            is_sharing: false,
             unfinished: None,
             random: fastrand::Rng::new(),
             spawned: 0,
@@ -82,19 +95,24 @@ impl<'s, E: Execute> Worker<'s, E> {
     }
 
     pub(super) fn work_until_there_is_more_than_one_can_do(&mut self) {
-        self.work_until(|worker| worker.next.is_some() && !worker.queue.is_empty());
+        self.work_until(|worker| {
+            worker.is_sharing || (worker.next.is_some() && !worker.queue.is_empty())
+        });
     }
 
     fn work_until(&mut self, is_done: fn(&Self) -> bool) {
         let shared = self.shared;
         let _others_must_not_wait = EndOnPanic(shared.machine);
         loop {
-            let lease = shared.leases.lease();
-            let mut core = Core::shared(shared.machine, &lease, self.random.u64(..));
-            core.worker = self.number;
-            let reason = self.take_turns(&mut core, &lease, is_done);
-            drop(core);
-            drop(lease);
+            let (machine, seed) = (shared.machine, self.random.u64(..));
+            // A worker that is the only one needs no locks, and never stalls for solitude.
+            let reason = match shared.stealers.get() {
+                None => shared.leases.stop(|world| {
+                    self.take_turns(&mut Core::solitary(machine, world, seed), is_done)
+                }),
+                Some(_) => self
+                    .take_turns(&mut Core::shared(machine, &shared.leases.lease(), seed), is_done),
+            };
             match reason {
                 Break::Idle => self.sleep(),
                 Break::Courtesy => {}
@@ -108,12 +126,8 @@ impl<'s, E: Execute> Worker<'s, E> {
         }
     }
 
-    fn take_turns(
-        &mut self,
-        core: &mut Core<'_>,
-        world: &World,
-        is_done: fn(&Self) -> bool,
-    ) -> Break {
+    fn take_turns(&mut self, core: &mut Core<'_>, is_done: fn(&Self) -> bool) -> Break {
+        (core.worker, core.ports.are_allowed) = (self.number, true);
         let leases = &self.shared.leases;
         let mut progress = self.chores.before_turns(core, leases);
         // A turn or a share of marking comes between two stops, so that all get on.
@@ -138,21 +152,59 @@ impl<'s, E: Execute> Worker<'s, E> {
             }
             progress = match self.unfinished.take().or_else(|| self.begin_turn(core)) {
                 Some(mut turn) => {
-                    let exit = turn.run(core, &mut self.engine);
+                    let exit = self.run(&mut turn, core);
                     if exit == Exit::Stalled {
                         return Break::Stalled(turn, core.need);
                     }
                     let fuel = turn.fuel_used();
                     self.finish_turn(turn, exit, core.threads);
-                    Chores::after_turn(core, world, leases, fuel)
+                    Chores::after_turn(core, leases, fuel)
                 }
-                None if world.heap.is_marking() => match chores::mark(core, leases, IDLE_MARKING) {
+                None if core.heap.is_marking() => match chores::mark(core, leases, IDLE_MARKING) {
                     Progress::Starved if !leases.is_wanted_back() => return Break::Idle,
                     progress => progress,
                 },
+                None if self.awaits_hand_off() => Progress::More,
                 None => return Break::Idle,
             };
         }
+    }
+
+    /// Runs `turn` to its end, and lets other workers have the threads that it wakes and keeps waiting.
+    fn run(&mut self, turn: &mut Turn, core: &mut Core<'_>) -> Exit {
+        let exit = loop {
+            core.leash.is_on = self.others > 0 && self.grain.is_coarse();
+            let before = turn.fuel_used();
+            let exit = turn.run(core, &mut self.engine);
+            self.grain.note(turn.fuel_used() - before, std::mem::take(&mut core.leash.exchanges));
+            let is_cut_short = matches!(exit, Exit::Preempted | Exit::Suspended)
+                && core.leash.is_on
+                && core.fuel <= 0
+                && !(turn.is_spent() || turn.strand.threads.is_empty());
+            if !is_cut_short {
+                break exit;
+            }
+            if exit == Exit::Preempted && self.grain.is_coarse() && self.queue.len() < self.others {
+                let was_woken = |id: ThreadId| !core.threads.at(id.slot()).has_never_waited();
+                turn.strand.shed_woken(self.others, was_woken, |shed| self.queue.push(shed));
+                turn.untouched = turn.untouched.min(turn.strand.threads.len() - 1);
+                if !self.queue.is_empty() {
+                    self.is_sharing = true;
+                    self.shared.machine.idle.wake_one();
+                }
+            }
+        };
+        core.ports.end();
+        exit
+    }
+
+    /// Waits a moment for threads to steal, if some are likely to come. Waking takes far longer.
+    fn awaits_hand_off(&mut self) -> bool {
+        let shared = self.shared;
+        let has_news = || (shared.has_strands() || shared.leases.is_wanted_back()).then_some(());
+        self.is_sharing &=
+            self.grain.is_coarse() && spin_for(HAND_OFF_PATIENCE, has_news).is_some();
+        self.is_sharing
     }
 
     /// Queues threads that have been woken: those that outrank others in their express lanes.
@@ -252,7 +304,7 @@ impl<'s, E: Execute> Worker<'s, E> {
                 Steal::Retry => {}
                 Steal::Empty => return None,
                 Steal::Success(strand) => {
-                    self.steals += 1;
+                    (self.steals, self.is_sharing) = (self.steals + 1, true);
                     if let Some(tracer) = &self.shared.machine.tracer {
                         tracer.instant(self.number, EventKind::Stole);
                     }
@@ -264,8 +316,6 @@ impl<'s, E: Execute> Worker<'s, E> {
 
     fn sleep(&self) {
         let machine = self.shared.machine;
-        let has_work =
-            || self.shared.stealers.get().into_iter().flatten().any(|queue| !queue.is_empty());
         let outlook = || {
             let until =
                 |deadline| Duration::from_micros(deadline).saturating_sub(machine.clock.elapsed());
@@ -275,7 +325,7 @@ impl<'s, E: Execute> Worker<'s, E> {
             }
             machine.outlook(timer)
         };
-        if machine.idle.sleep(has_work, outlook).is_err() {
+        if machine.idle.sleep(|| self.shared.has_strands(), outlook).is_err() {
             machine.end(Ending::Deadlock);
         }
     }

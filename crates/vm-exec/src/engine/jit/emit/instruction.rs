@@ -170,6 +170,13 @@ impl Emitter<'_> {
             Instr::Table { dest, name } => self.assign(dest, [], |emit, []| emit.table(name)),
             Instr::Len { dest, object } => self.assign(dest, [], |emit, []| emit.length(object)),
 
+            Instr::Getb { dest, port } => {
+                self.assign(dest, [port], |emit, [port]| emit.get_byte(port))
+            }
+            Instr::Putb { port, byte } => {
+                self.perform_with([port, byte], |emit, [port, byte]| emit.put_byte(port, byte))
+            }
+
             Instr::Twait { thread } => {
                 self.perform_with([InRegister(thread)], |emit, [id]| emit.join_thread(id))
             }

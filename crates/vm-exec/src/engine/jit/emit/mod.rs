@@ -15,6 +15,7 @@ mod counters;
 mod frames;
 mod heap;
 mod instruction;
+mod ports;
 mod stack;
 mod state;
 mod threads;

@@ -54,6 +54,8 @@ pub(in crate::engine::jit) fn is_inline(instr: &Instr) -> bool {
         Instr::Tuple { count, .. } | Instr::Closure { target: Target::Fixed(_), count, .. } => {
             count <= MOST_GATHERED
         }
+        // They call the runtime only now and then.
+        Instr::Getb { .. } | Instr::Putb { .. } => true,
         // It allocates only once.
         Instr::Table { .. } => true,
         Instr::Fcall | Instr::Fapply => false,
