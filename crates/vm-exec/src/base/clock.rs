@@ -9,6 +9,12 @@ pub(crate) type Micros = u64;
 /// What an instruction takes on the simulated clock.
 const INSTRUCTION_NANOS: u64 = 10;
 
+/// Real deadlines are multiples of this, which is about how late the system wakes a thread anyway.
+const TICK: Micros = 32;
+
+/// Thousands of years away, and small enough to be packed into a word with other things.
+const LAST_DEADLINE: Micros = 1 << 58;
+
 pub(crate) enum Clock {
     Real(Instant),
     /// Moved by a repeatable scheduler, which has one worker.
@@ -39,6 +45,13 @@ impl Clock {
     /// Rounded down.
     pub(crate) fn now(&self) -> Micros {
         self.elapsed().as_micros() as Micros
+    }
+
+    /// When a wait that began at `start` may end. The clock rounds down, and it must not be short.
+    pub(crate) fn deadline_after(&self, start: Micros, milliseconds: u64) -> Micros {
+        let tick = if let Self::Real(_) = self { TICK } else { 1 };
+        start.saturating_add(milliseconds.saturating_mul(1000)).min(LAST_DEADLINE) / tick * tick
+            + tick
     }
 
     /// Has a simulated clock count one instruction.

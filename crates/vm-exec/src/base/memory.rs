@@ -6,6 +6,8 @@
 
 use std::collections::{TryReserveError, VecDeque};
 
+use smallvec::SmallVec;
+
 use crate::sync::{AtomicUsize, Ordering};
 
 /// Workers take this much at a time, so that they rarely touch the shared counter.
@@ -157,7 +159,7 @@ impl<'w> Budget<'w> {
     fn grow<L: List>(&mut self, list: &mut L, more: usize) -> Result<(), Shortage> {
         let capacity = list.len().saturating_add(more).max(2 * list.capacity()).max(LEAST_CAPACITY);
         self.charge((capacity - list.capacity()).saturating_mul(size_of::<L::Item>()))?;
-        Ok(list.try_reserve_exact(capacity - list.len())?)
+        list.try_reserve_exact(capacity - list.len())
     }
 }
 
@@ -209,12 +211,12 @@ pub(crate) trait List {
     type Item;
     fn len(&self) -> usize;
     fn capacity(&self) -> usize;
-    fn try_reserve_exact(&mut self, more: usize) -> Result<(), TryReserveError>;
+    fn try_reserve_exact(&mut self, more: usize) -> Result<(), Shortage>;
 }
 
 macro_rules! lists {
-    ($($list:ident)*) => {$(
-        impl<T> List for $list<T> {
+    ($($list:ty),*) => {$(
+        impl<T> List for $list {
             type Item = T;
 
             fn len(&self) -> usize {
@@ -225,10 +227,10 @@ macro_rules! lists {
                 self.capacity()
             }
 
-            fn try_reserve_exact(&mut self, more: usize) -> Result<(), TryReserveError> {
-                self.try_reserve_exact(more)
+            fn try_reserve_exact(&mut self, more: usize) -> Result<(), Shortage> {
+                self.try_reserve_exact(more).map_err(|_| Shortage::System)
             }
         }
     )*};
 }
-lists!(Vec VecDeque);
+lists!(Vec<T>, VecDeque<T>, SmallVec<[T; 1]>);

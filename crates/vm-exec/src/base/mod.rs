@@ -17,5 +17,5 @@ pub(crate) use pages::prefer_large_pages;
 #[cfg(feature = "jit")]
 pub(crate) use raw_table::RawTable;
 pub(crate) use thread_id::{Slot, ThreadId};
-pub(crate) use timers::Timers;
+pub(crate) use timers::{Purpose, Timers};
 pub(crate) use wait_queue::{Ticket, WaitQueue};

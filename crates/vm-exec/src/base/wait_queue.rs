@@ -1,5 +1,7 @@
 //! Blocked threads in order of arrival, any of which can leave in constant time.
 
+use smallvec::SmallVec;
+
 use super::memory::LEAST_CAPACITY;
 use super::{Budget, Footprint, Shortage, Slot};
 
@@ -8,9 +10,10 @@ pub(crate) type Ticket = u32;
 
 const NONE: Ticket = Ticket::MAX;
 
-/// A doubly linked list whose nodes lie in one vector. Each waiter brings a `T` along.
+/// A doubly linked list whose nodes lie in one vector, which holds the first without allocating.
+/// Each waiter brings a `T` along.
 pub(crate) struct WaitQueue<T> {
-    nodes: Vec<Node<T>>,
+    nodes: SmallVec<[Node<T>; 1]>,
     first: Ticket,
     last: Ticket,
     /// Unused nodes, linked by `next`.
@@ -27,7 +30,7 @@ struct Node<T> {
 
 impl<T> Default for WaitQueue<T> {
     fn default() -> Self {
-        Self { nodes: Vec::new(), first: NONE, last: NONE, vacant: NONE }
+        Self { nodes: SmallVec::new(), first: NONE, last: NONE, vacant: NONE }
     }
 }
 
@@ -43,6 +46,7 @@ impl<T: Copy> WaitQueue<T> {
         if self.vacant == NONE { budget.reserve(&mut self.nodes, 1) } else { Ok(()) }
     }
 
+    #[inline]
     pub(crate) fn push(
         &mut self,
         thread: Slot,
@@ -53,6 +57,7 @@ impl<T: Copy> WaitQueue<T> {
     }
 
     /// For the few queues that last as long as the run, and so take no more than the threads do.
+    #[inline(always)]
     pub(crate) fn push_uncharged(&mut self, thread: Slot, item: T) -> Ticket {
         let node = Node { thread, previous: self.last, next: NONE, item };
         let ticket = match self.vacant {
@@ -96,9 +101,10 @@ impl<T: Copy> WaitQueue<T> {
         if self.is_empty() && self.nodes.capacity() > LEAST_CAPACITY {
             *self = Self::default();
         }
-        Footprint::of(&self.nodes)
+        if self.nodes.spilled() { Footprint::of(&self.nodes) } else { Footprint(0) }
     }
 
+    #[inline(always)]
     fn unlink(&mut self, ticket: Ticket) -> (Slot, T) {
         let vacant = std::mem::replace(&mut self.vacant, ticket);
         let node = self.node(ticket);

@@ -10,8 +10,9 @@ use crate::sync::{SpinGuard, SpinLock};
 
 pub(crate) struct Channel {
     pub(crate) state: SpinLock<ChannelState>,
-    /// Set under the lock by every sender, and cleared under it by a `cselect` that finds nothing.
-    /// So a look at it, without the lock, passes over channels that are empty.
+    pub(crate) capacity: usize,
+    /// Set under the lock by a sender that finds no receiver, and cleared under it by a `cselect`
+    /// that leaves nothing. So a look at it, without the lock, passes over channels that are empty.
     pub(crate) may_be_ready: AtomicBool,
 }
 
@@ -20,7 +21,6 @@ pub(crate) struct Channel {
 pub(crate) struct ChannelState {
     /// Grows as it fills, so a large capacity costs nothing until it is used.
     pub(crate) buffer: VecDeque<i64>,
-    pub(crate) capacity: usize,
     pub(crate) closed: bool,
     /// Each with the value that it offers.
     pub(crate) senders: WaitQueue<i64>,
@@ -40,12 +40,11 @@ impl Channel {
     pub(super) fn new(capacity: usize) -> Self {
         let state = SpinLock::new(ChannelState {
             buffer: VecDeque::new(),
-            capacity,
             closed: false,
             senders: WaitQueue::default(),
             receivers: WaitQueue::default(),
         });
-        Self { state, may_be_ready: AtomicBool::new(false) }
+        Self { state, capacity, may_be_ready: AtomicBool::new(false) }
     }
 
     #[inline(always)]

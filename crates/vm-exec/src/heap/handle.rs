@@ -41,7 +41,7 @@ pub(crate) fn index(handle: i64) -> ObjectIndex {
 
 #[inline(always)]
 pub(super) fn block(value: i64) -> BlockIndex {
-    (value.cast_unsigned() % (1 << EPOCH_SHIFT) >> SLOT_BITS) as BlockIndex
+    ((value.cast_unsigned() % (1 << EPOCH_SHIFT)) >> SLOT_BITS) as BlockIndex
 }
 
 #[inline(always)]

@@ -73,8 +73,8 @@ impl Core<'_> {
     }
 
     pub(crate) fn call_native(&mut self, id: NativeId) -> Flow {
-        // It may take long, and others must not wait for what this thread has read or written.
-        self.ports.end();
+        // It may take long, and others must not wait for that.
+        self.publish();
         let machine = self.machine;
         let function = machine.natives[id.0 as usize].as_ref().expect("called natives are linked");
         let mut call = NativeCall {

@@ -12,7 +12,7 @@ use vm_bytecode::Reg;
 use super::marking::find;
 use super::{Core, Exit, Flow};
 use crate::base::Slot;
-use crate::heap::{Channel, ChannelState, ObjectIndex, Receiver, index_of};
+use crate::heap::{Channel, ChannelState, Lookup, ObjectIndex, Receiver, index_of};
 use crate::sync::{Ordering::Relaxed, SpinGuard};
 use crate::thread::{Thread, Wait};
 use crate::types::fault::{Cause, Quantity};
@@ -25,27 +25,22 @@ impl<'w> Core<'w> {
         self.or_stall(made)
     }
 
-    /// `csend`.
+    /// `csend` into a buffer that has room, where nobody waits.
     #[inline(always)]
-    pub(crate) fn channel_send(&mut self, handle: i64, value: i64) -> Flow {
-        let (index, channel) = self.channel(handle)?;
-        let mut state = self.lock_to_send(channel);
-        let has_room = state.buffer.len() < state.capacity.min(state.buffer.capacity());
-        if has_room && !state.closed && state.receivers.is_empty() {
+    pub(crate) fn try_channel_send(&mut self, handle: i64, value: i64) -> Option<()> {
+        let (channel, mut state) = self.try_lock_buffered(handle)?;
+        let has_room = state.buffer.len() < channel.capacity.min(state.buffer.capacity());
+        (has_room && !state.closed && state.receivers.is_empty()).then(|| {
+            channel.may_be_ready.store(true, Relaxed);
             state.buffer.push_back(value);
-            return Ok(());
-        }
-        self.send_slowly(index, state, value)
+        })
     }
 
+    /// `csend`.
     #[inline(never)]
-    fn send_slowly(
-        &mut self,
-        index: ObjectIndex,
-        state: SpinGuard<'_, ChannelState>,
-        value: i64,
-    ) -> Flow {
-        let Some(mut state) = self.offer(state, value)? else { return Ok(()) };
+    pub(crate) fn channel_send(&mut self, handle: i64, value: i64) -> Flow {
+        let (index, channel) = self.channel(handle)?;
+        let Some(mut state) = self.offer(channel, value)? else { return Ok(()) };
         let ticket = state.senders.push(self.id.slot(), value, &mut self.budget);
         let ticket = self.or_stall(ticket)?;
         Err(self.block(Wait::Send { channel: index, ticket }))
@@ -60,8 +55,7 @@ impl<'w> Core<'w> {
     ) -> Flow<bool> {
         let (index, channel) = self.channel(handle)?;
         let milliseconds = self.time_limit(milliseconds)?;
-        let state = self.lock_to_send(channel);
-        let Some(mut state) = self.offer(state, value)? else { return Ok(true) };
+        let Some(mut state) = self.offer(channel, value)? else { return Ok(true) };
         if milliseconds == 0 {
             return Ok(false);
         }
@@ -72,13 +66,14 @@ impl<'w> Core<'w> {
         self.or_stall(blocked).and(Err(Exit::Suspended))
     }
 
-    /// Passes `value` to a receiver or to the buffer. If neither can take it, gives the lock back.
+    /// Passes `value` to a receiver or to the buffer. If neither can take it, gives the lock.
     #[inline(always)]
-    fn offer<'c>(
+    fn offer(
         &mut self,
-        mut state: SpinGuard<'c, ChannelState>,
+        channel: &'w Channel,
         value: i64,
-    ) -> Flow<Option<SpinGuard<'c, ChannelState>>> {
+    ) -> Flow<Option<SpinGuard<'w, ChannelState>>> {
+        let mut state = self.lock(channel);
         if state.closed {
             drop(state);
             return Err(self.fault(Cause::SendOnClosed));
@@ -98,7 +93,8 @@ impl<'w> Core<'w> {
                 return Ok(None);
             }
         }
-        if state.buffer.len() < state.capacity {
+        channel.may_be_ready.store(true, Relaxed);
+        if state.buffer.len() < channel.capacity {
             let reserved = self.budget.reserve(&mut state.buffer, 1);
             self.or_stall(reserved)?;
             state.buffer.push_back(value);
@@ -107,34 +103,36 @@ impl<'w> Core<'w> {
         Ok(Some(state))
     }
 
-    /// `crecv`.
+    /// `crecv` from a buffer, where no sender waits.
     #[inline(always)]
+    pub(crate) fn try_channel_receive(
+        &mut self,
+        dest: Reg,
+        status: Reg,
+        handle: i64,
+    ) -> Option<()> {
+        let (_, mut state) = self.try_lock_buffered(handle)?;
+        let value = state.senders.is_empty().then(|| state.buffer.pop_front())??;
+        self.thread.set(dest, value);
+        self.thread.set(status, 1);
+        Some(())
+    }
+
+    /// `crecv`.
+    #[inline(never)]
     pub(crate) fn channel_receive(&mut self, dest: Reg, status: Reg, handle: i64) -> Flow {
         let (index, channel) = self.channel(handle)?;
         let mut state = self.lock(channel);
         let value = self.take_value(&mut state);
         if value.is_none() && !state.closed {
-            return Err(self.await_value(index, state, dest, status));
+            let receiver = Receiver { dest, status, choice: None };
+            let ticket = state.receivers.push(self.id.slot(), receiver, &mut self.budget);
+            let ticket = self.or_stall(ticket)?;
+            return Err(self.block(Wait::Receive { channel: index, ticket }));
         }
         self.thread.set(dest, value.unwrap_or(0));
         self.thread.set(status, value.is_some().into());
         Ok(())
-    }
-
-    #[inline(never)]
-    fn await_value(
-        &mut self,
-        index: ObjectIndex,
-        mut state: SpinGuard<'_, ChannelState>,
-        dest: Reg,
-        status: Reg,
-    ) -> Exit {
-        let receiver = Receiver { dest, status, choice: None };
-        let ticket = state.receivers.push(self.id.slot(), receiver, &mut self.budget);
-        match self.or_stall(ticket) {
-            Ok(ticket) => self.block(Wait::Receive { channel: index, ticket }),
-            Err(exit) => exit,
-        }
     }
 
     /// Takes the oldest value, and lets the first blocked sender into the room that this makes.
@@ -144,7 +142,7 @@ impl<'w> Core<'w> {
         if state.senders.is_empty() { oldest } else { self.admit_sender(state, oldest) }
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn admit_sender(&mut self, state: &mut ChannelState, oldest: Option<i64>) -> Option<i64> {
         while let Some((sender, offered)) = state.senders.pop() {
             let thread = self.threads.at(sender);
@@ -223,10 +221,18 @@ impl<'w> Core<'w> {
     }
 
     #[inline(always)]
-    fn lock_to_send(&mut self, channel: &'w Channel) -> SpinGuard<'w, ChannelState> {
-        let state = self.lock(channel);
-        channel.may_be_ready.store(true, Relaxed);
-        state
+    fn try_lock_buffered(
+        &mut self,
+        handle: i64,
+    ) -> Option<(&'w Channel, SpinGuard<'w, ChannelState>)> {
+        let channel = self.heap.channel(handle).filter(|channel| channel.capacity > 0)?;
+        self.leash.exchanges += 1;
+        let state = match self.solitary {
+            // SAFETY: as in `lock`.
+            true => unsafe { channel.state.lock_unshared() },
+            false => channel.state.try_lock()?,
+        };
+        Some((channel, state))
     }
 
     /// Checks the size of a new object. One that cannot be addressed is simply too large.

@@ -70,6 +70,8 @@ pub(crate) struct Core<'w> {
     errand: u8,
     /// Whether no other worker can be running.
     pub(super) solitary: bool,
+    /// Threads whose timers are not set yet, with their milliseconds.
+    pub(super) sleepers: Vec<(u64, Slot)>,
     pub(super) free_slots: FreeSlots<'w>,
     pub(crate) nursery: Nursery<'w>,
     pub(crate) budget: Budget<'w>,
@@ -104,6 +106,7 @@ impl<'w> Core<'w> {
             #[cfg(feature = "jit")]
             errand: 0,
             solitary: false,
+            sleepers: Vec::new(),
             free_slots: FreeSlots::new(&world.threads),
             nursery: Nursery::new(&world.heap),
             budget: Budget::new(&world.memory),
@@ -235,6 +238,13 @@ impl<'w> Core<'w> {
     #[inline(always)]
     pub(super) fn or_stall<T>(&mut self, result: Result<T, Shortage>) -> Flow<T> {
         result.map_err(|shortage| self.stall(Need::Room(shortage)))
+    }
+
+    /// Lets others have what this worker has kept to itself during a turn.
+    #[inline]
+    pub(crate) fn publish(&mut self) {
+        self.ports.end();
+        self.set_timers();
     }
 
     /// All that a scheduler must do between turns.

@@ -16,7 +16,7 @@ use super::marking::find;
 use super::timers::NO_CHANNEL_IN_TIME;
 use super::{Core, Exit, Flow};
 use crate::base::{Shortage, Slot};
-use crate::heap::{Cells, Channel, ChannelState, ObjectIndex, Receiver};
+use crate::heap::{Cells, Channel, ChannelState, Heap, Lookup, ObjectIndex, Receiver};
 use crate::sync::{Ordering::Relaxed, SpinGuard};
 use crate::thread::{Locked, Selection, Thread, Wait};
 
@@ -58,15 +58,14 @@ impl<'w> Core<'w> {
     fn try_each(&mut self, list: Cells<'w>) -> Flow<Option<(i64, i64)>> {
         let length = list.len() as i64;
         let start = self.random.i64(0..length.max(1));
-        let mut first = None;
-        // To the end, since a list that is wrong faults whichever of its channels are ready.
-        for (place, handle) in (0..).zip(list.iter()) {
-            if self.channel(handle)?.1.may_be_ready.load(Relaxed)
-                && first.is_none_or(|first| first < start && place >= start)
-            {
-                first = Some(place);
+        let first = match first_hinted(self.heap, list, start) {
+            Some(first) => first,
+            None => {
+                // A list that is wrong faults whichever of its channels are ready.
+                list.iter().try_for_each(|handle| self.channel(handle).map(drop))?;
+                Some(start)
             }
-        }
+        };
         for place in first.into_iter().flat_map(|first| (first..length).chain(0..first)) {
             let (_, channel) = self.channel(list.get(place).unwrap_or(0))?;
             if channel.may_be_ready.load(Relaxed) {
@@ -179,4 +178,20 @@ impl<'w> Core<'w> {
             self.lock(self.heap.channel_at(channel)).receivers.cancel(ticket, slot);
         }
     }
+}
+
+/// The first place from `start` on, and round, whose channel may be ready. Nothing at all if a
+/// quick lookup fails.
+#[inline(never)]
+fn first_hinted(heap: &Heap, list: Cells<'_>, start: i64) -> Option<Option<i64>> {
+    let mut first = None;
+    for (place, handle) in (0..).zip(list.iter()) {
+        if heap.channel(handle)?.may_be_ready.load(Relaxed) {
+            std::hint::cold_path();
+            if first.is_none_or(|first| first < start && place >= start) {
+                first = Some(place);
+            }
+        }
+    }
+    Some(first)
 }

@@ -148,6 +148,7 @@ impl<'w> Core<'w> {
 
     fn kill_seized(&mut self, id: ThreadId, target: &Thread) -> Flow {
         self.disturbed = Some(id);
+        self.set_timers();
         self.leave_queues(id.slot(), target, target.wait());
         target.set_wait(Wait::Nothing);
         self.stop_held(id, target)?;

@@ -16,27 +16,39 @@ use std::num::NonZero;
 
 use vm_bytecode::Instr;
 
-use super::{Core, Flow};
-use crate::base::{Micros, Shortage, Slot};
+use super::{Core, Exit, Flow};
+use crate::base::{Micros, Purpose, Shortage, Slot};
 use crate::thread::{Locked, Thread, Wait};
 use crate::types::fault::Quantity;
 
 /// The `index` of a `cselectfor` that gave up.
 pub(super) const NO_CHANNEL_IN_TIME: i64 = -2;
 
+/// So many threads that fall asleep one after another share a look at the clock and the lock.
+const SLEEPERS_IN_BATCH: usize = 128;
+
 impl Core<'_> {
     pub(crate) fn sleep(&mut self, milliseconds: i64) -> Flow {
         let milliseconds = self.non_negative(Quantity::SleepTime, milliseconds)?;
-        let deadline = self.deadline_after(milliseconds);
-        let exit = self.block(Wait::Timer { deadline });
-        self.machine.timers.set(deadline, self.id.slot());
-        Err(exit)
+        self.sleepers.push((milliseconds, self.id.slot()));
+        if self.ready.is_empty() || self.sleepers.len() >= SLEEPERS_IN_BATCH {
+            self.set_timers();
+        }
+        Err(Exit::Suspended)
     }
 
-    fn deadline_after(&self, milliseconds: u64) -> Micros {
-        // The clock rounds down, and the wait must not be short.
-        let start = self.machine.clock.now() + 1;
-        start.saturating_add(milliseconds.saturating_mul(1000)).min(Wait::LAST_DEADLINE)
+    /// Starts the sleeps that threads have begun on this worker.
+    #[inline]
+    pub(super) fn set_timers(&mut self) {
+        if self.sleepers.is_empty() {
+            return;
+        }
+        let (clock, now) = (&self.machine.clock, self.machine.clock.now());
+        for (time, slot) in &mut self.sleepers {
+            *time = clock.deadline_after(now, *time);
+            self.threads.at(*slot).set_wait(Wait::Timer { deadline: *time });
+        }
+        self.machine.timers.set(Purpose::Sleep, self.sleepers.drain(..));
     }
 
     pub(super) fn time_limit(&mut self, milliseconds: i64) -> Flow<u64> {
@@ -53,10 +65,10 @@ impl Core<'_> {
     ) -> Result<(), Shortage> {
         locked.reserve_deadline(&mut self.budget)?;
         let wait = enqueue(self, locked)?;
-        let deadline = self.deadline_after(milliseconds);
+        let deadline = self.machine.clock.deadline_after(self.machine.clock.now(), milliseconds);
         *locked.reserve_deadline(&mut self.budget)? = NonZero::new(deadline);
         self.thread.set_wait(wait);
-        self.machine.timers.set(deadline, self.id.slot());
+        self.machine.timers.set(Purpose::TimeLimit, [(deadline, self.id.slot())]);
         Ok(())
     }
 
@@ -79,15 +91,17 @@ impl Core<'_> {
     }
 
     pub(crate) fn fire_timers_due_at(&mut self, now: Micros) {
-        let mut expired = Vec::new();
-        self.machine.timers.fire(now, |slot| match self.threads.at(slot) {
-            sleeper if matches!(sleeper.wait(), Wait::Timer { .. }) => self.resume(slot),
-            waiter => {
-                let claimed = waiter.claim(|wait| wait != Wait::Nothing);
-                expired.extend(claimed.map(|wait| (slot, waiter, wait)));
+        let (mut sleepers, mut expired) = (Vec::new(), Vec::new());
+        self.machine.timers.fire(now, |slot, purpose| match purpose {
+            Purpose::Sleep => sleepers.push(slot),
+            Purpose::TimeLimit => {
+                let claimed = self.threads.at(slot).claim(|wait| wait != Wait::Nothing);
+                expired.extend(claimed.map(|wait| (slot, wait)));
             }
         });
-        for (slot, thread, wait) in expired {
+        sleepers.into_iter().for_each(|slot| self.resume(slot));
+        for (slot, wait) in expired {
+            let thread = self.threads.at(slot);
             self.leave_queues(slot, thread, wait);
             let status = if let Wait::Select { .. } = wait { NO_CHANNEL_IN_TIME } else { 0 };
             self.finish_timed(slot, thread, 0, status);

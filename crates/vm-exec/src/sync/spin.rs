@@ -29,6 +29,11 @@ impl<T> SpinLock<T> {
         SpinGuard(self)
     }
 
+    #[inline(always)]
+    pub(crate) fn try_lock(&self) -> Option<SpinGuard<'_, T>> {
+        (!self.locked.swap(true, Ordering::SeqCst)).then(|| SpinGuard(self))
+    }
+
     /// Spares the exchange.
     ///
     /// # Safety

@@ -50,9 +50,6 @@ pub(crate) enum Wait {
 const KIND_BITS: u32 = 4;
 
 impl Wait {
-    /// The last deadline that can be packed, tens of thousands of years away.
-    pub(crate) const LAST_DEADLINE: Micros = Micros::MAX >> KIND_BITS;
-
     /// Unpacks as [`Self::Nothing`], and is what a thread starts with.
     pub(super) const NEVER: u64 = (1 << KIND_BITS) - 1;
 

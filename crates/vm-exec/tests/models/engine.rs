@@ -42,6 +42,12 @@ fn attempt(core: &mut Core<'_>, instr: &Instr) -> Attempt {
         Instr::Send { thread, value: Value::Const(message) } => {
             core.try_send(own.get(thread).into(), message)?
         }
+        Instr::Csend { channel, value: Value::Const(value) } => {
+            core.try_channel_send(own.get(channel), value)?
+        }
+        Instr::Crecv { dest, ok, channel } => {
+            core.try_channel_receive(dest, ok, own.get(channel))?
+        }
         _ => return None,
     }
     Some(Ok(()))

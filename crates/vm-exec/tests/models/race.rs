@@ -123,7 +123,9 @@ fn step_in_time(core: &mut Core<'_>, step: Step) -> Flow {
     {
         core.fire_timers_due_at(Micros::MAX);
     }
-    step(core)
+    let flow = step(core);
+    core.publish();
+    flow
 }
 
 /// Runs with the world stopped until the main thread yields, and gives the threads that are ready.

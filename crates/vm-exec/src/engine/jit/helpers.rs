@@ -62,23 +62,33 @@ pub(super) struct Helper {
     pub(super) arity: usize,
 }
 
-/// Declares helpers. A body that gives `None` leaves the instruction to [`step`].
+/// Declares helpers. A body that gives `None` leaves the instruction to the block after `||`,
+/// or to [`step`].
 macro_rules! helpers {
-    ($($(#[$doc:meta])* $name:ident($core:ident $(, $argument:ident)*) $body:block)*) => {$(
+    ($($(#[$doc:meta])* $name:ident($core:ident $(, $argument:ident)*) $body:block $(|| $general:block)?)*) => {$(
         $(#[$doc])*
         pub(super) const $name: Helper = {
             #[inline(always)]
             fn attempt($core: &mut Core<'_> $(, $argument: i64)*) -> Option<Flow> $body
 
+            /// A function of its own, so that the attempt need save no registers.
+            #[inline(never)]
+            #[allow(unused_variables, reason = "`step` finds its operands itself")]
+            extern "C" fn otherwise($core: &mut Core<'_> $(, $argument: i64)*) -> Status {
+                helpers!(@otherwise $core $($general)?)
+            }
+
             extern "C" fn call(core: &mut Core<'_> $(, $argument: i64)*) -> Status {
                 match attempt(core $(, $argument)*) {
                     Some(flow) => Status::after(flow, core),
-                    None => step(core),
+                    None => otherwise(core $(, $argument)*),
                 }
             }
             Helper { function: call as *const (), arity: <[&str]>::len(&[$(stringify!($argument)),*]) }
         };
     )*};
+    (@otherwise $core:ident) => { step($core) };
+    (@otherwise $core:ident $general:block) => { Status::after($general, $core) };
 }
 
 #[inline(never)]
@@ -120,9 +130,14 @@ helpers! {
     DELETE(core, id) { core.try_delete(id.into()).map(Ok) }
     SEND(core, id, message) { core.try_send(id.into(), message).map(Ok) }
     RECEIVE(core, dest) { core.try_receive(register(dest)) }
-    CHANNEL_SEND(core, channel, value) { Some(core.channel_send(channel, value)) }
+    CHANNEL_SEND(core, channel, value) { core.try_channel_send(channel, value).map(Ok) }
+    || { core.channel_send(channel, value) }
     CHANNEL_RECEIVE(core, dest, status, channel) {
-        Some(core.channel_receive(register(dest), register(status), channel))
+        core.try_channel_receive(register(dest), register(status), channel).map(Ok)
+    } || { core.channel_receive(register(dest), register(status), channel) }
+    NEW_CHANNEL(core, dest, capacity) {
+        let handle = core.new_channel(capacity);
+        give(core, dest, handle)
     }
     NEW_ARRAY(core, dest, length) {
         let handle = core.new_array(light(length)?);

@@ -221,8 +221,18 @@ steps! {
     SpawnDetached gives |at| or_decline(at.core.try_spawn(at.op().constant as u32, true))?;
     Join does |at| or_decline(at.core.try_join(A::read(at).into()))??;
     Receive does |at| or_decline(at.core.try_receive(at.op().a))??;
-    ChannelSend<V> does |at| at.core.channel_send(A::read(at), V::read(at))?;
-    ChannelReceive does |at| at.core.channel_receive(at.op().a, at.op().b, C::read(at))?;
+    ChannelSend<V> does |at| {
+        let (channel, value) = (A::read(at), V::read(at));
+        if at.core.try_channel_send(channel, value).is_none() {
+            at.core.channel_send(channel, value)?
+        }
+    };
+    ChannelReceive does |at| {
+        let (dest, status, channel) = (at.op().a, at.op().b, C::read(at));
+        if at.core.try_channel_receive(dest, status, channel).is_none() {
+            at.core.channel_receive(dest, status, channel)?
+        }
+    };
     NewArray<N> gives |at| at.core.new_array(or_decline(light(N::read(at)))?)?;
     NewTuple gives |at| at.core.new_tuple(at.op().constant as u32)?;
 }

@@ -194,7 +194,7 @@ impl<'s, E: Execute> Worker<'s, E> {
                 }
             }
         };
-        core.ports.end();
+        core.publish();
         exit
     }
 
@@ -357,6 +357,7 @@ impl<'s, E: Execute> Worker<'s, E> {
                 Need::Solitude => turn.run(&mut core, &mut self.engine),
                 Need::Room(_) => turn.run(&mut core, &mut OneStep),
             };
+            core.publish();
             let (Exit::Stalled, Need::Room(shortage)) = (exit, core.need) else {
                 return (exit != Exit::Preempted || turn.is_spent()).then_some(exit);
             };

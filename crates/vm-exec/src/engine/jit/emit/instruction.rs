@@ -218,6 +218,7 @@ impl Emitter<'_> {
             Instr::Crecv { dest, ok, channel } => {
                 call(helpers::CHANNEL_RECEIVE, &[number(dest), number(ok), InRegister(channel)])
             }
+            Instr::Chan { dest, capacity } => call(helpers::NEW_CHANNEL, &[number(dest), capacity]),
             Instr::Array { dest, length } => call(helpers::NEW_ARRAY, &[number(dest), length]),
             Instr::Tuple { dest, count } => {
                 call(helpers::NEW_TUPLE, &[number(dest), Const(count.into())])
