@@ -49,6 +49,7 @@ pub use crate::types::options::{Engine, Options, Scheduler};
 pub use crate::types::outcome::{
     Ending, Outcome, StartError, Stats, ThreadGroup, ThreadSummary, Waiting,
 };
+pub use crate::types::timing::{Activity, CallStack, Origin, Timing};
 pub use crate::types::trace::{Event, EventKind, Trace};
 
 /// Runs `program` to its end, with `arguments` in `g0`, `g1` and so on.

@@ -4,4 +4,5 @@ pub(crate) mod fault;
 pub(crate) mod frame;
 pub(crate) mod options;
 pub(crate) mod outcome;
+pub(crate) mod timing;
 pub(crate) mod trace;

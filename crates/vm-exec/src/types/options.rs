@@ -19,7 +19,8 @@ pub struct Options {
     pub seed: u64,
     /// Records [`Outcome::trace`](crate::Outcome::trace).
     pub trace: bool,
-    /// Counts [`Outcome::profile`](crate::Outcome::profile).
+    /// Counts [`Outcome::profile`](crate::Outcome::profile), and samples
+    /// [`Outcome::timing`](crate::Outcome::timing) on an OS thread of its own.
     pub profile: bool,
     /// Ends the run after this long, in real time.
     pub timeout: Option<Duration>,

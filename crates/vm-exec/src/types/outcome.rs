@@ -7,6 +7,7 @@ use vm_bytecode::Address;
 
 use crate::types::fault::{Call, Fault};
 use crate::types::frame::Frame;
+use crate::types::timing::Timing;
 use crate::types::trace::Trace;
 
 /// The result of a run that started.
@@ -31,6 +32,9 @@ pub struct Outcome {
     /// How often each address ran, if [`Options::profile`](crate::Options::profile) is set. Under
     /// the default scheduler this is sampled after each worker's first million instructions.
     pub profile: Option<Vec<u64>>,
+    /// Where the time went, if [`Options::profile`](crate::Options::profile) is set and the system
+    /// had an OS thread for the sampler. It differs from run to run, under any scheduler.
+    pub timing: Option<Timing>,
 }
 
 /// Why a run ended.

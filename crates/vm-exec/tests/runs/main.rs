@@ -13,6 +13,7 @@ mod limits;
 mod natives;
 mod operators;
 mod ports;
+mod profiles;
 mod races;
 mod random_programs;
 mod repeatable;

@@ -8,7 +8,6 @@ use vm_bytecode::VerifiedProgram;
 
 use super::driver::Driver;
 use super::inspect::{self, Moment, ObjectView, ThreadView};
-use crate::engine::observed::Tally;
 use crate::host::Host;
 use crate::machine::{Machine, World};
 use crate::ops::Core;
@@ -16,6 +15,7 @@ use crate::sync::Ordering;
 use crate::types::frame::Frame;
 use crate::types::options::{Options, Scheduler};
 use crate::types::outcome::{Outcome, StartError, Stats};
+use crate::types::timing::Activity;
 
 /// For how long [`crate::run`] holds all threads up for one port, before it gives up repeating.
 const PORT_PATIENCE: Duration = Duration::from_secs(2);
@@ -65,7 +65,9 @@ impl<'p> Session<'p> {
     /// Runs up to `steps` instructions. After each, `should_stop` sees what is about to happen.
     pub fn advance(&mut self, steps: u64, should_stop: impl FnMut(&Moment<'_>) -> bool) -> Pause {
         let limit = self.driver.steps.saturating_add(steps);
-        self.driver.advance(&self.machine, &mut self.world, limit, should_stop)
+        let pause = self.driver.advance(&self.machine, &mut self.world, limit, should_stop);
+        self.machine.note(0, Activity::Idle);
+        pause
     }
 
     /// How many instructions have run. One that faulted counts.
@@ -123,8 +125,11 @@ impl<'p> Session<'p> {
     pub fn finish(&mut self) -> Outcome {
         self.machine.idle.close();
         let stats = Stats { threads: 1 + self.driver.spawned, ..Stats::default() };
-        let profile = self.driver.tally.take().map(Tally::counts);
-        Outcome { profile, ..self.machine.conclude(&mut self.world, stats) }
+        let mut outcome = self.machine.conclude(&mut self.world, stats);
+        if let Some(profiler) = self.driver.profiler.take() {
+            profiler.complete(&self.machine, &mut outcome);
+        }
+        outcome
     }
 
     pub(crate) fn run_to_end(mut self) -> Outcome {
