@@ -2,6 +2,7 @@
 
 mod collect;
 mod pace;
+mod probe;
 mod run;
 mod survey;
 mod tracer;
@@ -9,6 +10,7 @@ mod unwind;
 mod world;
 
 pub(crate) use collect::Unscanned;
+pub(crate) use probe::{Probe, Probes, Sighting};
 pub(crate) use run::Machine;
 pub(crate) use tracer::Tracer;
 pub(crate) use unwind::{Activation, latest_calls};

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use crossbeam_utils::CachePadded;
 use vm_bytecode::VerifiedProgram;
 
-use super::{Tracer, World};
+use super::{Probes, Tracer, World};
 use crate::base::{Clock, Idle, Outlook, Slot, Timers};
 use crate::host::{Host, Interrupt, NativeFn};
 use crate::port::Ports;
@@ -40,6 +40,7 @@ pub(crate) struct Machine<'p> {
     pub(crate) priorities: Priorities,
     pub(crate) idle: Arc<Idle>,
     pub(crate) tracer: Option<Arc<Tracer>>,
+    pub(crate) probes: Option<Arc<Probes>>,
     started: Instant,
     timeout: Option<Duration>,
     interrupt: Option<Interrupt>,
@@ -74,6 +75,7 @@ impl<'p> Machine<'p> {
             priorities: Priorities::new(),
             clock: Clock::start(options.scheduler != Scheduler::Steal),
             tracer: options.trace.then(|| Arc::new(Tracer::start())),
+            probes: options.profile.then(|| Arc::new(Probes::new())),
             idle,
             started: Instant::now(),
             timeout: options.timeout,
@@ -152,6 +154,7 @@ impl<'p> Machine<'p> {
             threads,
             trace: self.tracer.as_deref().map(Tracer::take),
             profile: None,
+            timing: None,
             stats: Stats {
                 peak_threads: world.threads.slots_ever_used(),
                 collections: world.heap.collections(),

@@ -3,7 +3,7 @@
 use super::Leash;
 use crate::base::{Budget, Shortage, Slot, ThreadId};
 use crate::heap::{Heap, Marker, Nursery};
-use crate::machine::{Machine, Unscanned, World};
+use crate::machine::{Machine, Probe, Unscanned, World};
 use crate::port::PortLeases;
 use crate::thread::{FreeSlots, Stacks, Status, Thread, Threads, Wait};
 
@@ -65,6 +65,8 @@ pub(crate) struct Core<'w> {
     pub(crate) disturbed: Option<ThreadId>,
     /// Which worker this is, for a trace.
     pub(crate) worker: u32,
+    /// Set by a profile, before it runs an engine.
+    pub(crate) probe: Option<&'w Probe>,
     pub(crate) random: fastrand::Rng,
     #[cfg(feature = "jit")]
     errand: u8,
@@ -102,6 +104,7 @@ impl<'w> Core<'w> {
             spawned: 0,
             disturbed: None,
             worker: 0,
+            probe: None,
             random: fastrand::Rng::with_seed(seed),
             #[cfg(feature = "jit")]
             errand: 0,

@@ -14,6 +14,7 @@ use crate::base::{Shortage, ThreadId};
 use crate::machine::{Machine, World};
 use crate::ops::Core;
 use crate::types::fault::{Cause, Limit};
+use crate::types::timing::Activity;
 use crate::types::trace::EventKind;
 
 /// Provides what the thread `id` stalled for, or ends the run with a fault in its name.
@@ -35,6 +36,7 @@ fn tend(
     id: ThreadId,
     chore: impl FnOnce(&mut World) -> Result<(), Limit>,
 ) {
+    machine.note(worker, Activity::Collecting);
     let (start, collections) = (Instant::now(), world.heap.collections());
     let result = chore(world);
     if let Some(tracer) = machine.tracer.as_ref().filter(|_| world.heap.collections() > collections)

@@ -12,8 +12,10 @@ use super::emit::Linkage;
 use super::heat::Heat;
 use super::region::{Region, Survey};
 use super::store::{CodeStore, Lookup};
-use crate::machine::{Machine, Tracer};
+use crate::machine::Tracer;
+use crate::ops::Core;
 use crate::types::outcome::Stats;
+use crate::types::timing::Activity;
 use crate::types::trace::EventKind;
 
 /// After this many instructions a run compiles no more, which bounds its time and memory.
@@ -83,12 +85,12 @@ impl Compiler {
     }
 
     /// Compiles from `address` now if that is the policy, and tells whether it did.
-    pub(super) fn compile_on_sight(&self, machine: &Machine<'_>, address: Address) -> bool {
-        self.policy == Policy::OnSight && self.start(machine, address)
+    pub(super) fn compile_on_sight(&self, core: &Core<'_>, address: Address) -> bool {
+        self.policy == Policy::OnSight && self.start(core, address)
     }
 
     /// Notes that the interpreter has been busy at `address`.
-    pub(super) fn sample(&self, machine: &Machine<'_>, address: Address) {
+    pub(super) fn sample(&self, core: &Core<'_>, address: Address) {
         // A sample more or less is not worth waiting for.
         if self
             .shared
@@ -96,15 +98,17 @@ impl Compiler {
             .try_lock()
             .is_some_and(|mut heat| heat.record(address, self.pace().threshold))
         {
-            self.start(machine, address);
+            self.start(core, address);
         }
     }
 
-    fn start(&self, machine: &Machine<'_>, root: Address) -> bool {
+    fn start(&self, core: &Core<'_>, root: Address) -> bool {
         let Shared { store, heat, busy, .. } = &*self.shared;
         if busy.load(Ordering::Relaxed) || busy.swap(true, Ordering::Acquire) {
             return false;
         }
+        let machine = core.machine;
+        machine.note(core.worker, Activity::Compiling);
         let is_compiled = |address: Address| !matches!(store.lookup(address), Lookup::Absent);
         let landings = heat.lock().landings_near(root);
         let mut survey = Survey::around(machine.program, root, &landings, is_compiled);

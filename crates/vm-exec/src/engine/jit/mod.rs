@@ -20,23 +20,28 @@ mod store;
 pub(crate) use self::compiler::{Compiler, Policy};
 use self::store::Lookup;
 use super::Execute;
-use super::threaded::{Code, Direct};
+use super::threaded::{Code, Dispatch};
 use crate::ops::{Core, Exit, Flow};
 
 /// Stepping towards an entry costs about as much as this many instructions.
 const DETOUR_COST: i64 = 16;
 
 /// One worker's side of the compiling engines.
-#[derive(Clone)]
-pub(crate) struct Tiered<'c> {
+pub(crate) struct Tiered<'c, D: Dispatch> {
     compiler: &'c Compiler,
     store: &'c store::CodeStore,
-    interpreter: &'c Code<Direct>,
+    interpreter: &'c Code<D>,
     until_sample: i64,
 }
 
-impl<'c> Tiered<'c> {
-    pub(crate) fn new(compiler: &'c Compiler, interpreter: &'c Code<Direct>) -> Self {
+impl<D: Dispatch> Clone for Tiered<'_, D> {
+    fn clone(&self) -> Self {
+        Self { ..*self }
+    }
+}
+
+impl<'c, D: Dispatch> Tiered<'c, D> {
+    pub(crate) fn new(compiler: &'c Compiler, interpreter: &'c Code<D>) -> Self {
         Self {
             compiler,
             store: compiler.store(),
@@ -48,7 +53,7 @@ impl<'c> Tiered<'c> {
     #[inline(never)]
     fn interpret(&mut self, core: &mut Core<'_>, is_covered: bool) -> Flow {
         let (pc, fuel_before) = (core.thread.pc(), core.fuel);
-        if !is_covered && self.compiler.compile_on_sight(core.machine, pc) {
+        if !is_covered && self.compiler.compile_on_sight(core, pc) {
             // That took long: the scheduler should look at its timers and the other threads.
             return self.store.lookup(pc).enter(core).and(Err(Exit::Preempted));
         }
@@ -60,13 +65,13 @@ impl<'c> Tiered<'c> {
         self.until_sample -= (fuel_before - core.fuel).max(DETOUR_COST);
         if self.until_sample <= 0 {
             self.until_sample = self.compiler.pace().interval;
-            self.compiler.sample(core.machine, pc);
+            self.compiler.sample(core, pc);
         }
         flow
     }
 }
 
-impl Execute for Tiered<'_> {
+impl<D: Dispatch> Execute for Tiered<'_, D> {
     #[inline(always)]
     fn run(&mut self, core: &mut Core<'_>) -> Exit {
         loop {
@@ -76,7 +81,7 @@ impl Execute for Tiered<'_> {
                 entry => entry.enter(core),
             };
             match flow {
-                Ok(()) if core.fuel <= 0 => return Exit::Preempted,
+                Ok(()) if Code::<D>::is_preempted(core) => return Exit::Preempted,
                 Ok(()) => {}
                 Err(exit) => return exit,
             }

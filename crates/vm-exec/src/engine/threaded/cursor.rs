@@ -66,7 +66,7 @@ pub(super) const OP_BYTES: isize = 32;
 /// Why a chain of handlers ended. Unless the thread is given away, its `pc` is exact.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Leave {
-    /// The chain's fuel is used up.
+    /// The chain's fuel is used up, or a profile wants a look.
     Paused,
     /// The next instruction is for the reference engine.
     Interpret,
@@ -193,10 +193,16 @@ impl<'c, 'r, 'w, D: Dispatch> Cursor<'c, 'r, 'w, D> {
         self.shift(distance);
         self.limit = self.limit.wrapping_add(distance - OP_BYTES);
         if self.remaining() <= 0 {
-            std::hint::cold_path();
-            return self.save().leave(Leave::Paused);
+            return self.pause();
         }
         self.dispatch()
+    }
+
+    /// Ends the chain before this instruction.
+    #[inline(always)]
+    pub(super) fn pause(self) -> D::Return<'c> {
+        std::hint::cold_path();
+        self.save().leave(Leave::Paused)
     }
 
     /// Leaves this instruction to the reference engine.

@@ -12,6 +12,9 @@ pub(crate) trait Dispatch: Sized + 'static {
     /// What a handler returns.
     type Return<'c>;
 
+    /// Whether it serves a profile.
+    const MARKS: bool = false;
+
     fn link(handler: Handler<Self>, table: &mut HandlerTable<Self>) -> Self::Link;
     fn table(table: &HandlerTable<Self>) -> Self::Table<'_>;
 

@@ -11,6 +11,7 @@ mod chain;
 mod cursor;
 mod dispatch;
 mod lower;
+mod marking;
 mod steps;
 mod tails;
 
@@ -18,8 +19,9 @@ use vm_bytecode::VerifiedProgram;
 
 use self::chain::ChainLength;
 use self::cursor::{Cursor, Leave, Op};
-pub(crate) use self::dispatch::{Call, Direct, Indirect};
-use self::dispatch::{Dispatch, HandlerTable};
+use self::dispatch::HandlerTable;
+pub(crate) use self::dispatch::{Call, Direct, Dispatch, Indirect};
+pub(crate) use self::marking::Marking;
 use super::{Execute, switch};
 use crate::ops::{Core, Exit, Flow};
 
@@ -35,6 +37,12 @@ impl<D: Dispatch> Code<D> {
     pub(crate) fn new(program: &VerifiedProgram) -> Self {
         let (mut table, chain) = (HandlerTable::new(), ChainLength::of_this_build());
         Self { ops: lower::lower(program, &mut table, chain.stretch), table, chain }
+    }
+
+    /// Whether the engine must return: its fuel is gone, or a profile wants a look.
+    #[inline(always)]
+    pub(super) fn is_preempted(core: &Core<'_>) -> bool {
+        core.fuel <= 0 || (D::MARKS && core.probe.is_some_and(|probe| probe.is_flagged()))
     }
 
     /// Runs one chain of handlers, up to the first jump after `fuel` instructions, and then the
@@ -56,7 +64,7 @@ impl<D: Dispatch> Execute for &Code<D> {
     fn run(&mut self, core: &mut Core<'_>) -> Exit {
         loop {
             match self.run_chain(core, core.fuel) {
-                Ok(()) if core.fuel <= 0 => return Exit::Preempted,
+                Ok(()) if Code::<D>::is_preempted(core) => return Exit::Preempted,
                 Ok(()) => {}
                 Err(exit) => return exit,
             }

@@ -35,7 +35,12 @@ macro_rules! tails {
         impl Then {
             /// The handler that does `S` and then this.
             pub(super) fn after<D: Dispatch, S: Step>(self) -> Handler<D> {
-                match self { $(Self::$name => joined::<D, S, $name>),* }
+                // A profile tells the two instructions apart.
+                if D::MARKS {
+                    joined::<D, S, Next>
+                } else {
+                    match self { $(Self::$name => joined::<D, S, $name>),* }
+                }
             }
 
             /// The handler of this tail's own instruction, which has its operand in `a`.

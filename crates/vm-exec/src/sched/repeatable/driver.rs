@@ -6,7 +6,7 @@ use super::inspect::Moment;
 use super::policy::{self, Policy, Running, Verdict};
 use super::session::Pause;
 use crate::base::{Outlook, ThreadId};
-use crate::engine::observed::Tally;
+use crate::engine::observed::Profiler;
 use crate::engine::switch;
 use crate::machine::{Machine, World};
 use crate::ops::{Core, Exit, Need};
@@ -14,6 +14,7 @@ use crate::sched::make_room;
 use crate::thread::{Priority, Status, Wait};
 use crate::types::options::Options;
 use crate::types::outcome::Ending;
+use crate::types::timing::Activity;
 use crate::types::trace::EventKind;
 
 /// The host's wishes and the ports' failures are looked at after this much fuel.
@@ -28,7 +29,7 @@ pub(super) struct Driver {
     pub(super) current: Option<ThreadId>,
     pub(super) steps: u64,
     pub(super) spawned: u64,
-    pub(super) tally: Option<Tally>,
+    pub(super) profiler: Option<Profiler>,
     fuel: i64,
     fuel_at_next_poll: i64,
     /// The state of the generator that instructions draw from.
@@ -67,7 +68,7 @@ impl Driver {
             policy,
             steps: 0,
             spawned: 0,
-            tally: options.profile.then(|| Tally::new(machine.program.end())),
+            profiler: Profiler::start(machine),
             fuel: options.fuel.and_then(|fuel| fuel.try_into().ok()).unwrap_or(i64::MAX),
             fuel_at_next_poll: i64::MAX,
             random: random.u64(..),
@@ -155,7 +156,10 @@ impl Driver {
             self.slice = Some((Instant::now(), EventKind::Ran { thread: core.id.into(), address }));
         }
         let interacted = switch::interacts_next(core);
-        let exit = switch::step(core).err();
+        let exit = match &self.profiler {
+            Some(profiler) => profiler.step(core),
+            None => switch::step(core).err(),
+        };
         match (exit, self.ports) {
             (Some(Exit::Stalled), _) => {
                 core.fuel = fuel;
@@ -184,8 +188,8 @@ impl Driver {
         exit: Option<Exit>,
     ) {
         (self.steps, self.is_reviewed) = (self.steps + 1, false);
-        if let Some(tally) = &self.tally {
-            tally.add(address, 1);
+        if let Some(profiler) = &self.profiler {
+            profiler.count(address, 1);
         }
         core.fire_timers();
         if core.fuel <= self.fuel_at_next_poll {
@@ -243,6 +247,7 @@ impl Driver {
     /// Waits for the current thread's port, and then goes on as if it had been quick.
     #[cold]
     fn await_port(&mut self, core: &mut Core<'_>) -> Result<(), Pause> {
+        core.machine.note(0, Activity::Idle);
         let started = Instant::now();
         while core.ready.pop().is_none() && !core.machine.has_ended() {
             let time_left = PORT_WAIT.checked_sub(started.elapsed()).ok_or(Pause::AwaitingPort)?;
@@ -276,6 +281,7 @@ impl Driver {
                 let (now, started) = (machine.clock.now(), Instant::now());
                 let delay =
                     deadline.map(|deadline| Duration::from_micros(deadline.saturating_sub(now)));
+                machine.note(0, Activity::Idle);
                 _ = machine.idle.sleep(|| false, || machine.outlook(delay));
                 machine.clock.skip_to(now + started.elapsed().as_micros() as u64);
             }

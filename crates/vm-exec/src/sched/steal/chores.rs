@@ -6,6 +6,7 @@ use super::lease::Leases;
 use crate::heap::Progress;
 use crate::ops::Core;
 use crate::sync::Backoff;
+use crate::types::timing::Activity;
 
 /// No worker marks for longer at a time. It does so when marking begins, which for a small heap is
 /// all of it, so that threads never meet an object that is not black.
@@ -40,7 +41,9 @@ impl Chores {
         }
         if world.heap.is_sweeping() {
             let blocks = SWEPT_BLOCKS.start + bytes / BYTES_PER_SWEPT_BLOCK;
+            core.machine.note(core.worker, Activity::Collecting);
             world.heap.sweep_some(blocks.min(SWEPT_BLOCKS.end));
+            core.machine.note(core.worker, Activity::Scheduling);
         }
         Progress::More
     }
@@ -48,6 +51,7 @@ impl Chores {
 
 /// Marks for about `time`. If others have all the work it waits, which holds its threads back.
 pub(super) fn mark(core: &mut Core<'_>, leases: &Leases, time: Duration) -> Progress {
+    core.machine.note(core.worker, Activity::Collecting);
     let (deadline, tuning) = (Instant::now() + time.min(LONGEST_MARKING), core.heap.tuning);
     let backoff = Backoff::new();
     let progress = loop {
@@ -64,5 +68,6 @@ pub(super) fn mark(core: &mut Core<'_>, leases: &Leases, time: Duration) -> Prog
         }
     };
     core.marker.rest();
+    core.machine.note(core.worker, Activity::Scheduling);
     progress
 }

@@ -21,6 +21,7 @@ use crate::ops::{Core, Exit, Need};
 use crate::sched::{make_room, tend};
 use crate::thread::{Priority, Threads};
 use crate::types::outcome::Ending;
+use crate::types::timing::Activity;
 use crate::types::trace::EventKind;
 
 /// A worker without threads marks for this long before it looks for some again.
@@ -105,6 +106,7 @@ impl<'s, E: Execute> Worker<'s, E> {
         let _others_must_not_wait = EndOnPanic(shared.machine);
         loop {
             let (machine, seed) = (shared.machine, self.random.u64(..));
+            machine.note(self.number, Activity::Waiting);
             // A worker that is the only one needs no locks, and never stalls for solitude.
             let reason = match shared.stealers.get() {
                 None => shared.leases.stop(|world| {
@@ -113,6 +115,7 @@ impl<'s, E: Execute> Worker<'s, E> {
                 Some(_) => self
                     .take_turns(&mut Core::shared(machine, &shared.leases.lease(), seed), is_done),
             };
+            machine.note(self.number, Activity::Waiting);
             match reason {
                 Break::Idle => self.sleep(),
                 Break::Courtesy => {}
@@ -128,6 +131,7 @@ impl<'s, E: Execute> Worker<'s, E> {
 
     fn take_turns(&mut self, core: &mut Core<'_>, is_done: fn(&Self) -> bool) -> Break {
         (core.worker, core.ports.are_allowed) = (self.number, true);
+        core.machine.note(self.number, Activity::Scheduling);
         let leases = &self.shared.leases;
         let mut progress = self.chores.before_turns(core, leases);
         // A turn or a share of marking comes between two stops, so that all get on.
@@ -325,6 +329,7 @@ impl<'s, E: Execute> Worker<'s, E> {
             }
             machine.outlook(timer)
         };
+        machine.note(self.number, Activity::Idle);
         if machine.idle.sleep(|| self.shared.has_strands(), outlook).is_err() {
             machine.end(Ending::Deadlock);
         }
@@ -334,6 +339,7 @@ impl<'s, E: Execute> Worker<'s, E> {
     fn stop_the_world(&mut self, mut turn: Turn, need: Need) {
         let shared = self.shared;
         shared.leases.stop(|world| {
+            shared.machine.note(self.number, Activity::Scheduling);
             let was_marking = world.heap.is_marking();
             match self.run_alone(&mut turn, need, world) {
                 Some(exit) => self.finish_turn(turn, exit, world.threads.all()),

@@ -16,6 +16,7 @@ mod frames;
 mod heap;
 mod instruction;
 mod ports;
+mod probe;
 mod stack;
 mod state;
 mod threads;
@@ -47,13 +48,15 @@ pub(super) struct Linkage {
     /// The address of the first table's handle, which those of the others follow.
     tables: usize,
     end: Address,
+    is_profiled: bool,
 }
 
 impl Linkage {
     pub(super) fn of(machine: &Machine<'_>) -> Self {
         let address = |global: Global| machine.globals[global.index()].as_ptr().expose_provenance();
         let tables = machine.tables.as_ptr().expose_provenance();
-        Self { globals: Global::ALL.map(address), tables, end: machine.program.end() }
+        let is_profiled = machine.probes.is_some();
+        Self { globals: Global::ALL.map(address), tables, end: machine.program.end(), is_profiled }
     }
 }
 
@@ -167,6 +170,7 @@ impl Emitter<'_> {
             Task::Run(address) => {
                 (self.address, self.bailout) = (address, None);
                 let node = &self.region.nodes[&address];
+                self.mark(node.instr);
                 self.instruction(node.instr, node.fork.as_ref())
             }
             Task::Branch(address) => {
