@@ -6,6 +6,7 @@ mod debugger;
 mod depfile;
 mod explore;
 mod finding_bugs;
+mod flame_graph;
 mod includes;
 mod manual;
 mod options;

@@ -100,7 +100,7 @@ fn help_in_a_routine_names_what_a_routine_may_use() {
 fn the_profile_sums_by_routine() {
     let sandbox = descends();
     sandbox.run("vmasm main.vm -g").prints("");
-    let errors = sandbox.run("vmexec main.vmb --profile --scheduler fifo").errors;
+    let errors = sandbox.run_briefly("vmexec main.vmb --profile --scheduler fifo").errors;
     assert_snapshot!(errors[errors.find("profile:").unwrap()..]);
 }
 

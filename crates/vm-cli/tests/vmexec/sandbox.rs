@@ -35,6 +35,12 @@ impl Sandbox {
         self.command(line).stdin(Stdio::null()).output().unwrap().into()
     }
 
+    /// Profiles a run that is too short to time. A busy machine can make any run long, now and then.
+    pub(crate) fn run_briefly(&self, line: &str) -> Ended {
+        let is_brief = |ended: &Ended| ended.errors.contains("too little work to time");
+        (0..20).map(|_| self.run(line)).find(is_brief).expect("it is too short to time")
+    }
+
     /// Starts a command line with pipes for all three streams.
     pub(crate) fn start(&self, line: &str) -> Child {
         let mut command = self.signalable(line);

@@ -15,6 +15,7 @@ use vm_exec::{Engine, Options, Scheduler};
 use vm_report::{Failure, Status};
 
 use crate::host;
+use crate::records::Record;
 use crate::values::{self, Access, Grant};
 
 const EXAMPLES: &str = "\
@@ -110,13 +111,18 @@ pub(crate) struct Arguments {
     #[arg(value_parser = OsStringValueParser::new().map(Output::from))]
     pub(crate) trace: Option<Output>,
 
-    /// At the end, print the lines, routines and labels that ran most
+    /// At the end, print the lines, routines and labels that took longest, and how often they ran
     #[arg(long, help_heading = INSIGHT)]
-    profile: bool,
+    pub(crate) profile: bool,
+
+    /// Write a picture of the calls that took the time, as SVG that a browser opens
+    #[arg(long, value_name = "FILE", help_heading = INSIGHT, value_hint = ValueHint::FilePath)]
+    #[arg(value_parser = OsStringValueParser::new().map(Output::from))]
+    pub(crate) flame_graph: Option<Output>,
 
     /// Step through the run, forward and back, in a debugger on the terminal
     #[arg(long, help_heading = INSIGHT)]
-    #[arg(conflicts_with_all = ["explore", "trace", "profile", "timeout"])]
+    #[arg(conflicts_with_all = ["explore", "trace", "profile", "flame_graph", "timeout"])]
     pub(crate) debug: bool,
 
     /// For tests of the executor: collect before every new object
@@ -192,12 +198,12 @@ impl Arguments {
             .help("a program can read more with `arg` or `geti`"))
     }
 
-    /// Refuses a port or a trace that would be written over one of the program's `sources`.
+    /// Refuses a port or a record that would be written over one of the program's `sources`.
     pub(crate) fn spare(&self, sources: &[PathBuf]) -> Result<(), Failure> {
         for Grant { port, path, .. } in self.ports.iter().filter(|it| it.access == Access::Write) {
             Output::Path(path.clone()).spare(&format!("port {port}"), sources)?;
         }
-        self.trace.iter().try_for_each(|trace| trace.spare("the trace", sources))
+        Record::wanted(self).try_for_each(|(record, file)| file.spare(record.name(), sources))
     }
 
     /// Refuses options that contradict each other.
@@ -218,6 +224,7 @@ impl Arguments {
             ("--seed", self.seed.is_some()),
             ("--trace", self.trace.is_some()),
             ("--profile", self.profile),
+            ("--flame-graph", self.flame_graph.is_some()),
             ("--stats", self.stats),
             ("--dump-registers", self.dump_registers),
         ];
@@ -255,7 +262,8 @@ impl Arguments {
         options.seed = self.seed.unwrap_or(options.seed);
         options.timeout = self.timeout;
         options.fuel = self.fuel.or(self.explore.map(|_| explore::DEFAULT_FUEL));
-        (options.trace, options.profile) = (self.trace.is_some(), self.profile);
+        options.trace = self.trace.is_some();
+        options.profile = self.profile || self.flame_graph.is_some();
         options.max_threads = self.max_threads.map_or(options.max_threads, usize::from);
         options.max_memory = self.max_memory.unwrap_or(options.max_memory);
         options.stress.collect_always = self.stress_collect;

@@ -5,8 +5,8 @@ mod arguments;
 mod debug;
 mod explore;
 mod host;
+mod records;
 mod reporter;
-mod trace;
 mod values;
 
 use std::process::ExitCode;
@@ -49,21 +49,12 @@ fn run(arguments: &Arguments, console: &Console) -> Result<ExitCode, Failure> {
     if arguments.debug {
         return debug::run(input, &reporter);
     }
-    arguments.trace.iter().try_for_each(|file| trace::check(file, input, &arguments.ports))?;
+    records::check(arguments, input)?;
     let host = host::grant_ports(host::with_standard_ports(host), &arguments.ports, input)?;
 
     let host = host.interrupt(&Interrupt::on_flag(signals::catch()));
     let options = arguments.options();
     let outcome = vm_exec::run(&program, &arguments.integers(), &options, host);
     let outcome = outcome.map_err(|error| reporter.refusal(&error))?;
-    let Some((file, events)) = arguments.trace.as_ref().zip(outcome.trace.as_ref()) else {
-        return Ok(reporter.conclude(&outcome));
-    };
-    // Standard error may be stuck, so a trace that waits for no reader comes before the report.
-    let write = || trace::write(file, events, &program, &options);
-    let written = file.is_on_disk().then(write);
-    let status = reporter.conclude(&outcome);
-    written.unwrap_or_else(write)?;
-    console.print(&vm_report::trace::warning(events));
-    Ok(status)
+    Ok(records::write_and_conclude(&outcome, input, &reporter))
 }

@@ -43,10 +43,11 @@ impl Reporter<'_> {
         if self.arguments.stats {
             self.console.print(&ending::stats(&outcome.stats));
         }
-        if let Some(counts) = &outcome.profile {
+        if let Some(counts) = outcome.profile.as_ref().filter(|_| self.arguments.profile) {
             self.console.print(&vm_report::profile::render(
                 self.program,
                 counts,
+                outcome.timing.as_ref(),
                 options.scheduler,
             ));
         }

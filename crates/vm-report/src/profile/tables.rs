@@ -1,12 +1,14 @@
-//! Where the instructions of a run were spent.
+//! The report of a profile: a table each of lines, routines, labels and activities.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
+use std::time::Duration;
 
 use anstyle::Style;
 use vm_bytecode::{Address, VerifiedProgram};
-use vm_exec::Scheduler;
+use vm_exec::{Scheduler, Timing};
 
+use super::time::{FEWEST_SAMPLES, milliseconds, name_of, percent, working_time};
 use crate::wording::{counted, shortened};
 use crate::{SourceText, terminal_safe};
 
@@ -24,6 +26,7 @@ struct Spot {
     /// The first that ran.
     address: Address,
     count: u64,
+    time: Duration,
 }
 
 struct Profile<'a> {
@@ -31,15 +34,34 @@ struct Profile<'a> {
     /// By address.
     counts: &'a [u64],
     total: u64,
+    timing: Option<&'a Timing>,
+    /// The time that shares are of.
+    work: Duration,
 }
 
-/// The lines, routines and labels that ran most, given the `counts` by address that `scheduler` made.
-pub fn render(program: &VerifiedProgram, counts: &[u64], scheduler: Scheduler) -> String {
-    let profile = Profile { program, counts, total: counts.iter().sum() };
+/// The lines, routines and labels that took longest, given the `counts` by address that `scheduler`
+/// made. Without enough `timing`, those that ran most.
+pub fn render(
+    program: &VerifiedProgram,
+    counts: &[u64],
+    timing: Option<&Timing>,
+    scheduler: Scheduler,
+) -> String {
+    let usable = timing.filter(|timing| timing.samples >= FEWEST_SAMPLES);
+    let work = usable.map(working_time).unwrap_or_default();
+    let profile = Profile { program, counts, total: counts.iter().sum(), timing: usable, work };
     let about = if scheduler == Scheduler::Steal { "about " } else { "" };
     let total = counted(profile.total as usize, "instruction");
-    let tables = [profile.lines(), profile.routines(), profile.labels()].concat();
-    format!("{BOLD}profile: {about}{total}{BOLD:#}\n{tables}")
+    let time = match (usable, timing) {
+        (Some(timing), _) => {
+            format!("{} of work in {} samples", milliseconds(work), timing.samples)
+        }
+        (None, Some(_)) => "too little work to time".into(),
+        (None, None) => "no OS thread to spare for timing".into(),
+    };
+    let tables =
+        [profile.lines(), profile.routines(), profile.labels(), profile.activities()].concat();
+    format!("{BOLD}profile: {about}{total}, {time}{BOLD:#}\n{tables}")
 }
 
 impl Profile<'_> {
@@ -92,15 +114,42 @@ impl Profile<'_> {
         })
     }
 
-    /// Sums the counts of the addresses that have the same key. The hottest come first.
+    fn activities(&self) -> String {
+        let Some(timing) = self.timing else { return String::new() };
+        let row = |name: &str, time: Duration, is_work: bool| {
+            let share = if is_work { self.share_of_work(time) } else { String::new() };
+            format!("{:>20}{share:8}  {name}\n", milliseconds(time))
+        };
+        let mut activities = timing.activities.clone();
+        activities.sort_by_key(|&(activity, time)| (!activity.is_work(), Reverse(time)));
+        let rows = activities.iter().map(|&(it, time)| row(name_of(it), time, it.is_work()));
+        format!(
+            "\n{BOLD}            duration    time  activity{BOLD:#}\n{}{}",
+            row("running instructions", timing.instructions.iter().sum(), true),
+            String::from_iter(rows),
+        )
+    }
+
+    /// Sums up the addresses that have the same key. The hottest come first.
     fn spots<K: Ord>(&self, key: impl Fn(Address) -> K) -> Vec<Spot> {
         let mut spots = BTreeMap::new();
-        for (address, &count) in (0..).zip(self.counts).filter(|(_, count)| **count > 0) {
-            spots.entry(key(address)).or_insert(Spot { address, count: 0 }).count += count;
+        let times = self.timing.map_or(&[][..], |timing| &timing.instructions);
+        for (address, &count) in (0..).zip(self.counts) {
+            let time = times.get(address as usize).copied().unwrap_or_default();
+            if count > 0 || !time.is_zero() {
+                let empty = Spot { address, count: 0, time: Duration::ZERO };
+                let spot = spots.entry(key(address)).or_insert(empty);
+                (spot.count, spot.time) = (spot.count + count, spot.time + time);
+            }
         }
         let mut spots = Vec::from_iter(spots.into_values());
-        spots.sort_by_key(|spot| (Reverse(spot.count), spot.address));
+        spots.sort_by_key(|spot| (Reverse((spot.time, spot.count)), spot.address));
         spots
+    }
+
+    /// The column of time, if there is one.
+    fn share_of_work(&self, time: Duration) -> String {
+        self.timing.map_or(String::new(), |_| format!("  {:5.1}%", percent(time, self.work)))
     }
 
     /// `describe` gives the name of a spot, and its text.
@@ -115,17 +164,20 @@ impl Profile<'_> {
         let (shown, others) = spots.split_at(spots.len().min(most));
         let mut rows = Vec::from_iter(shown.iter().map(|spot| {
             let (name, text) = describe(spot.address);
-            (spot.count, safe(&name), safe(&text))
+            (spot.count, spot.time, safe(&name), safe(&text))
         }));
-        let width = rows.iter().map(|(_, name, _)| name.chars().count()).max().unwrap_or(0);
+        let width = rows.iter().map(|(_, _, name, _)| name.chars().count()).max().unwrap_or(0);
         if !others.is_empty() {
             let count = others.iter().map(|spot| spot.count).sum();
-            rows.push((count, format!("({} more)", others.len()), String::new()));
+            let time = others.iter().map(|spot| spot.time).sum();
+            rows.push((count, time, format!("({} more)", others.len()), String::new()));
         }
-        let mut table = format!("\n{BOLD} share         count  {title}{BOLD:#}\n");
-        for (count, name, text) in rows {
-            let share = 100.0 * count as f64 / self.total as f64;
-            table += format!("{share:5.1}%  {count:12}  {name:width$}  {text}").trim_end();
+        let time = if self.timing.is_some() { "    time" } else { "" };
+        let mut table = format!("\n{BOLD} share         count{time}  {title}{BOLD:#}\n");
+        for (count, time, name, text) in rows {
+            let share = 100.0 * count as f64 / self.total.max(1) as f64;
+            let time = self.share_of_work(time);
+            table += format!("{share:5.1}%  {count:12}{time}  {name:width$}  {text}").trim_end();
             table.push('\n');
         }
         table
