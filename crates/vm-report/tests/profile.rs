@@ -81,8 +81,9 @@ fn the_tables_are_in_order_of_time() {
 #[test]
 fn without_enough_samples_there_is_no_column_of_time() {
     let program = assemble(Language::Vm, "print 1");
-    let few = timing(&program, &[(Origin::Main, &[0], 19)]);
-    for (timing, words) in [(Some(&few), "too little work"), (None, "no OS thread")] {
+    let mut few = timing(&program, &[(Origin::Main, &[0], 19)]);
+    few.activities.push((Activity::Idle, Duration::from_millis(300)));
+    for (timing, words) in [(Some(&few), "to time, and 300 ms idle"), (None, "no OS thread")] {
         let report = render(&program, &[1, 1], timing, Scheduler::Fifo);
         assert!(report.contains(words) && report.contains("count  line"), "{report}");
         assert!(flame_graph_warning(timing).contains("says little"));

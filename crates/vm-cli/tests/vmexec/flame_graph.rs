@@ -19,7 +19,7 @@ fn shows_the_calls_however_the_run_ends_and_prints_no_profile() {
 fn a_short_run_gets_a_picture_and_a_warning() {
     let sandbox = Sandbox::with("print 1");
     let ended = sandbox.run_briefly("vmexec main.vm --flame-graph - --profile --trace t.json");
-    ended.fails(0, "the flame graph says little: the run was too short");
+    ended.fails(0, "the flame graph says little: the run's work gave only");
     assert!(ended.output.starts_with("1\n<?xml") && ended.output.ends_with("</svg>\n"));
     assert!(sandbox.text_of("t.json").contains("traceEvents"));
 }

@@ -37,7 +37,7 @@ impl Sandbox {
 
     /// Profiles a run that is too short to time. A busy machine can make any run long, now and then.
     pub(crate) fn run_briefly(&self, line: &str) -> Ended {
-        let is_brief = |ended: &Ended| ended.errors.contains("too little work to time");
+        let is_brief = |ended: &Ended| ended.errors.contains("too little work to time\n");
         (0..20).map(|_| self.run(line)).find(is_brief).expect("it is too short to time")
     }
 

@@ -61,7 +61,7 @@ pub fn flame_graph_warning(timing: Option<&Timing>) -> String {
     let reason = match timing {
         None => "the system had no OS thread to spare for the sampler".to_owned(),
         Some(timing) if timing.samples < FEWEST_SAMPLES => {
-            format!("the run was too short, with {}", counted(timing.samples as usize, "sample"))
+            format!("the run's work gave only {}", counted(timing.samples as usize, "sample"))
         }
         Some(_) => return String::new(),
     };

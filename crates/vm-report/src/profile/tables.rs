@@ -8,7 +8,7 @@ use anstyle::Style;
 use vm_bytecode::{Address, VerifiedProgram};
 use vm_exec::{Scheduler, Timing};
 
-use super::time::{FEWEST_SAMPLES, milliseconds, name_of, percent, working_time};
+use super::time::{FEWEST_SAMPLES, idle_time, milliseconds, name_of, percent, working_time};
 use crate::wording::{counted, shortened};
 use crate::{SourceText, terminal_safe};
 
@@ -18,6 +18,9 @@ const SHOWN_ROUTINES: usize = 15;
 
 /// Enough of a line to fill a quote, after any sensible indentation.
 const READ_CHARACTERS: usize = 1000;
+
+/// A run that only waits should say so, though it has no shares.
+const NOTABLE_IDLENESS: Duration = Duration::from_millis(20);
 
 const BOLD: Style = Style::new().bold();
 
@@ -56,7 +59,10 @@ pub fn render(
         (Some(timing), _) => {
             format!("{} of work in {} samples", milliseconds(work), timing.samples)
         }
-        (None, Some(_)) => "too little work to time".into(),
+        (None, Some(timing)) => match idle_time(timing) {
+            idle if idle < NOTABLE_IDLENESS => "too little work to time".into(),
+            idle => format!("too little work to time, and {} idle", milliseconds(idle)),
+        },
         (None, None) => "no OS thread to spare for timing".into(),
     };
     let tables =

@@ -13,6 +13,11 @@ pub(super) fn working_time(timing: &Timing) -> Duration {
     timing.instructions.iter().chain(work.map(|(_, time)| time)).sum()
 }
 
+pub(super) fn idle_time(timing: &Timing) -> Duration {
+    let idle = timing.activities.iter().filter(|(activity, _)| *activity == Activity::Idle);
+    idle.map(|(_, time)| time).sum()
+}
+
 pub(super) fn percent(part: Duration, whole: Duration) -> f64 {
     if whole.is_zero() { 0.0 } else { 100.0 * part.div_duration_f64(whole) }
 }

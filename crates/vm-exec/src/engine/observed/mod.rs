@@ -1,4 +1,4 @@
-//! Engines that watch another one, so that a run that asks for neither pays nothing.
+//! Engines that watch another one, so that a run with no trace and no profile pays nothing.
 
 mod call_stack;
 mod ledger;
