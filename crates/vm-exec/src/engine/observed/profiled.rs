@@ -70,23 +70,27 @@ impl<'p, E: Execute> Profiled<'p, E> {
     }
 
     fn run_towards_window(&mut self, core: &mut Core<'_>) -> Exit {
-        let fuel = core.fuel;
-        let held_back = (fuel - (self.until_window - OVERSHOOT)).max(0);
+        let fuel = fuel_left(core);
+        let held_back = (core.fuel - (self.until_window - OVERSHOOT)).max(0);
         core.fuel -= held_back;
         let exit = self.engine.run(core);
-        core.fuel += held_back;
+        // A leash that was pulled must stay short.
+        match core.leash.withheld {
+            0 => core.fuel += held_back,
+            _ => core.leash.withheld += held_back,
+        }
         self.profiler.leave_instructions(core, exit);
         // Bulk work may burn more fuel than there was to the window.
-        self.until_window = (self.until_window - (fuel - core.fuel)).max(0);
+        self.until_window = (self.until_window - (fuel - fuel_left(core))).max(0);
         exit
     }
 
     fn step(&mut self, core: &mut Core<'_>) -> Exit {
-        let (probe, address, fuel) = (probe_of(core), core.thread.pc(), core.fuel);
+        let (probe, address, fuel) = (probe_of(core), core.thread.pc(), fuel_left(core));
         self.profiler.adopt_orphans(core);
         probe.mark(address);
         let exit = switch::step(core).err().unwrap_or(Exit::Preempted);
-        let burnt = fuel - core.fuel;
+        let burnt = fuel - fuel_left(core);
         // Bulk work and host functions take as long in any engine. The rest is slow only here.
         if burnt > 1 {
             self.profiler.leave_instructions(core, exit);
@@ -124,6 +128,10 @@ impl<E: Execute> Execute for Profiled<'_, E> {
             }
         }
     }
+}
+
+fn fuel_left(core: &Core<'_>) -> i64 {
+    core.fuel + core.leash.withheld
 }
 
 /// The reference engine, as [`Profiled`] needs it.
