@@ -13,7 +13,7 @@ mod wait_queue;
 pub(crate) use clock::{Clock, Micros};
 pub(crate) use idle::{Idle, Outlook};
 pub(crate) use memory::{Budget, Footprint, Memory, Shortage};
-pub(crate) use pages::prefer_large_pages;
+pub(crate) use pages::{prefer_large_pages, prefetch};
 #[cfg(feature = "jit")]
 pub(crate) use raw_table::RawTable;
 pub(crate) use thread_id::{Slot, ThreadId};

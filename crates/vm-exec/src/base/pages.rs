@@ -1,4 +1,4 @@
-//! Asking the system for large pages.
+//! Hints about memory, for the system and the processor.
 
 /// A smaller block holds no large page, or would waste much of one.
 const LEAST_BYTES: usize = 8 << 20;
@@ -21,5 +21,22 @@ pub(crate) fn prefer_large_pages(block: *const u8, bytes: usize) {
             header + bytes,
             libc::MADV_HUGEPAGE,
         );
+    }
+}
+
+/// Has the processor start to fetch the cache line at `address`, which may be any.
+#[inline(always)]
+#[allow(unused_variables, reason = "some processors cannot be told")]
+pub(crate) fn prefetch(address: *const u8) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: this is a hint, which cannot fault.
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(address.cast());
+    }
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: this is a hint, which cannot fault.
+    unsafe {
+        std::arch::asm!("prfm pldl1keep, [{}]", in(reg) address, options(nostack, readonly, preserves_flags));
     }
 }

@@ -66,9 +66,11 @@ impl Heap {
         Some(census)
     }
 
-    /// Has sweeping give back the memory beyond `bytes` that no block uses.
+    /// Has sweeping give back the memory beyond `bytes` that no block uses. It comes down to that
+    /// over several collections, since a heap that has just been larger may well be so again.
     pub(crate) fn keep_spare(&mut self, bytes: usize) {
-        self.shelves.lock().wanted = bytes;
+        let wanted = &mut self.shelves.lock().wanted;
+        *wanted = bytes.max(*wanted / 8 * 7);
     }
 
     pub(crate) fn has_vacant_site(&self) -> bool {

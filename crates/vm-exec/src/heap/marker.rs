@@ -9,19 +9,26 @@
 //! A long array is scanned a stretch at a time, and threads may use it while it is grey. They shade
 //! each value that they read from it or overwrite.
 //!
+//! Marking is mostly waiting for memory. So a handle that is met first waits in a short queue, while
+//! its object is fetched, and that is as good as shaded.
+//!
 //! Each worker has a list of its own, and leaves it in the [`Backlog`] when it stops marking. So
 //! with the world stopped, an empty backlog means that nothing is grey.
 
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::ptr::NonNull;
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use super::class::WORD;
 use super::header::{Colour, Shape};
-use super::{Heap, Object, ObjectIndex, handle};
-use crate::base::Footprint;
+use super::{Cells, Heap, Object, ObjectIndex, handle};
+use crate::base::{Footprint, prefetch};
 use crate::sync::Mutex;
 
 /// The work of reaching an object, where that of looking at a value is 1.
 const OBJECT_WORK: usize = 4;
+
+/// How many objects are being fetched at a time.
+const FETCHES: usize = 16;
 
 /// A grey object, and which stretch of it is next.
 #[derive(Clone, Copy)]
@@ -77,11 +84,15 @@ pub(crate) struct Marker<'h> {
     grey: Vec<Grey>,
     census: Census,
     is_busy: bool,
+    /// A ring of handles and their slots. The places in `fetches`, modulo its length, are in use.
+    fetching: [(i64, NonNull<AtomicU64>); FETCHES],
+    fetches: std::ops::Range<usize>,
 }
 
 impl<'h> Marker<'h> {
     pub(crate) fn new(heap: &'h Heap) -> Self {
-        Self { heap, grey: Vec::new(), census: Census::default(), is_busy: false }
+        let (grey, census, is_busy, fetches) = Default::default();
+        Self { heap, grey, census, is_busy, fetching: [(0, NonNull::dangling()); FETCHES], fetches }
     }
 
     /// The work that it has done since it last rested.
@@ -100,18 +111,21 @@ impl<'h> Marker<'h> {
         self.census.work += 1;
         // The tag is tested first, so that plain numbers cost no cache miss.
         if handle::kind(value).is_some()
-            && let Some(object) = self.heap.slot(value)
-            && object.header.colour() == self.heap.black.opposite()
-            && object.header.is_named(value)
+            && let Some(start) = self.heap.locate(value)
         {
-            self.shade(object, handle::index(value));
+            prefetch(start.as_ptr().cast());
+            if self.fetches.len() == FETCHES {
+                self.shade_fetched();
+            }
+            self.fetching[self.fetches.end % FETCHES] = (value, start);
+            self.fetches.end += 1;
         }
     }
 
     /// Makes the object that `handle` may name fit for a thread to use: black, unless it is a long
     /// array. Marking must be under way, and the caller must hold no channel's lock.
     pub(crate) fn touch(&mut self, handle: i64) {
-        self.visit(handle);
+        self.heap.slot(handle).into_iter().for_each(|object| self.shade(object, handle));
         if let Some(object) = self.heap.live(handle)
             && object.header.colour() == Colour::GREY
             && (object.header.shape() != Shape::Cells
@@ -124,11 +138,11 @@ impl<'h> Marker<'h> {
     /// Scans grey objects, from the backlog too, until it has done about `amount` of work.
     pub(crate) fn work(&mut self, amount: usize) -> Progress {
         let (goal, backlog) = (self.census.work.saturating_add(amount), &self.heap.backlog);
-        self.set_busy(!self.grey.is_empty());
+        self.set_busy(!(self.grey.is_empty() && self.fetches.is_empty()));
         while self.census.work < goal {
             match self.grey.pop() {
                 Some(grey) => self.scan(grey),
-                None if self.fetch() => {}
+                None if self.shade_fetched() || self.take_from_backlog() => {}
                 None if backlog.busy.load(Relaxed) > 0 => return Progress::Starved,
                 None => return Progress::Done,
             }
@@ -146,6 +160,8 @@ impl<'h> Marker<'h> {
 
     /// Leaves all that it has in hand to the backlog.
     pub(crate) fn rest(&mut self) {
+        while self.shade_fetched() {}
+        self.fetches = 0..0;
         if self.census.work > 0 || !self.grey.is_empty() {
             let (grey, census) = (std::mem::take(&mut self.grey), std::mem::take(&mut self.census));
             self.hand_over(grey, census);
@@ -153,9 +169,23 @@ impl<'h> Marker<'h> {
         self.set_busy(false);
     }
 
+    /// Tells whether any object was being fetched.
     #[inline(always)]
-    fn shade(&mut self, object: Object<'_>, index: ObjectIndex) {
-        self.heap.note_survivor(handle::block(index.into()));
+    fn shade_fetched(&mut self) -> bool {
+        let Some(oldest) = self.fetches.next() else { return false };
+        let (value, start) = self.fetching[oldest % FETCHES];
+        // SAFETY: the slot was located in the heap that is borrowed, and `shade` tests the header.
+        self.shade(unsafe { Object::at(start) }, value);
+        true
+    }
+
+    /// Does nothing unless `object` is white, and `value` its handle.
+    #[inline(always)]
+    fn shade(&mut self, object: Object<'_>, value: i64) {
+        if object.header.colour() != self.heap.black.opposite() || !object.header.is_named(value) {
+            return;
+        }
+        self.heap.note_survivor(handle::block(value));
         self.census.work += OBJECT_WORK;
         if object.header.shape() == Shape::Bytes {
             self.census.live += WORD + object.length();
@@ -163,15 +193,16 @@ impl<'h> Marker<'h> {
         } else {
             self.census.live += WORD + WORD * object.length();
             object.paint(Colour::GREY);
-            self.list(Grey { index, stretch: 0 });
+            self.list(Grey { index: handle::index(value), stretch: 0 });
         }
     }
 
     #[inline(always)]
     fn list(&mut self, grey: Grey) {
-        match self.grey.try_reserve(1) {
-            Ok(()) => self.grey.push(grey),
-            Err(_) => self.census.is_incomplete = true,
+        if self.grey.len() < self.grey.capacity() || self.grey.try_reserve(1).is_ok() {
+            self.grey.push(grey);
+        } else {
+            self.census.is_incomplete = true;
         }
     }
 
@@ -191,7 +222,7 @@ impl<'h> Marker<'h> {
             // Beneath what this stretch leads to, which keeps the list short.
             self.list(Grey { index, stretch: stretch + 1 });
         }
-        cells.stretch(start, most).iter().for_each(|value| self.visit(value));
+        self.visit_cells(cells.stretch(start, most));
         if is_last {
             object.paint(self.heap.black);
         }
@@ -200,10 +231,17 @@ impl<'h> Marker<'h> {
     #[inline(always)]
     fn scan_whole(&mut self, object: Object<'_>) {
         match object.cells() {
-            Some(cells) => cells.iter().for_each(|value| self.visit(value)),
+            Some(cells) => self.visit_cells(cells),
             None => self.scan_channel(object),
         }
         object.paint(self.heap.black);
+    }
+
+    #[inline(always)]
+    fn visit_cells(&mut self, cells: Cells<'_>) {
+        for value in cells.iter() {
+            self.visit(value);
+        }
     }
 
     #[inline(never)]
@@ -217,7 +255,7 @@ impl<'h> Marker<'h> {
     }
 
     /// Takes a list from the backlog, if it has one.
-    fn fetch(&mut self) -> bool {
+    fn take_from_backlog(&mut self) -> bool {
         let backlog = &self.heap.backlog;
         if backlog.waiting.load(Relaxed) > 0 {
             let lists = &mut backlog.lists.lock().0;

@@ -1,6 +1,7 @@
 //! The table of blocks, and looking handles up in it.
 
-use std::sync::atomic::AtomicBool;
+use std::ptr::NonNull;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 
 use super::block::Site;
 use super::header::{Colour, Shape};
@@ -161,8 +162,13 @@ impl Heap {
     /// Where `value` points, whatever is there.
     #[inline(always)]
     pub(super) fn slot(&self, value: i64) -> Option<Object<'_>> {
-        let start = self.sites.get(handle::block(value) as usize)?.slot(handle::slot(value))?;
         // SAFETY: a block is withdrawn only through `&mut Heap`, and callers test the header.
-        Some(unsafe { Object::at(start) })
+        self.locate(value).map(|start| unsafe { Object::at(start) })
+    }
+
+    /// The same, without reading it.
+    #[inline(always)]
+    pub(super) fn locate(&self, value: i64) -> Option<NonNull<AtomicU64>> {
+        self.sites.get(handle::block(value) as usize)?.slot(handle::slot(value))
     }
 }

@@ -12,7 +12,7 @@ use vm_bytecode::Reg;
 use super::marking::find;
 use super::{Core, Exit, Flow};
 use crate::base::Slot;
-use crate::heap::{Channel, ChannelState, Lookup, ObjectIndex, Receiver, index_of};
+use crate::heap::{Channel, ChannelState, ObjectIndex, Receiver, index_of};
 use crate::sync::{Ordering::Relaxed, SpinGuard};
 use crate::thread::{Thread, Wait};
 use crate::types::fault::{Cause, Quantity};
@@ -206,7 +206,19 @@ impl<'w> Core<'w> {
 
     #[inline(always)]
     pub(super) fn channel(&mut self, handle: i64) -> Flow<(ObjectIndex, &'w Channel)> {
-        Ok((index_of(handle), find!(self, channel(handle), Channel)?))
+        if let Some(channel) = self.recent_channel(handle) {
+            return Ok((index_of(handle), channel));
+        }
+        let channel = find!(self, channel(handle), Channel)?;
+        self.recent_channels[handle as usize % self.recent_channels.len()] =
+            Some((handle, channel));
+        Ok((index_of(handle), channel))
+    }
+
+    #[inline(always)]
+    fn recent_channel(&self, handle: i64) -> Option<&'w Channel> {
+        let (known, channel) = self.recent_channels[handle as usize % self.recent_channels.len()]?;
+        (known == handle).then_some(channel)
     }
 
     /// The caller must not hold that lock already.
@@ -225,7 +237,7 @@ impl<'w> Core<'w> {
         &mut self,
         handle: i64,
     ) -> Option<(&'w Channel, SpinGuard<'w, ChannelState>)> {
-        let channel = self.heap.channel(handle).filter(|channel| channel.capacity > 0)?;
+        let channel = self.recent_channel(handle).filter(|channel| channel.capacity > 0)?;
         self.leash.exchanges += 1;
         let state = match self.solitary {
             // SAFETY: as in `lock`.

@@ -2,7 +2,7 @@
 
 use super::Leash;
 use crate::base::{Budget, Shortage, Slot, ThreadId};
-use crate::heap::{Heap, Marker, Nursery};
+use crate::heap::{Channel, Heap, Marker, Nursery};
 use crate::machine::{Machine, Probe, Unscanned, World};
 use crate::port::PortLeases;
 use crate::thread::{FreeSlots, Stacks, Status, Thread, Threads, Wait};
@@ -74,6 +74,8 @@ pub(crate) struct Core<'w> {
     pub(super) solitary: bool,
     /// Threads whose timers are not set yet, with their milliseconds.
     pub(super) sleepers: Vec<(u64, Slot)>,
+    /// By their lowest bits, handles that were looked up. They stay good while the heap is borrowed.
+    pub(super) recent_channels: [Option<(i64, &'w Channel)>; 8],
     pub(super) free_slots: FreeSlots<'w>,
     pub(crate) nursery: Nursery<'w>,
     pub(crate) budget: Budget<'w>,
@@ -110,6 +112,7 @@ impl<'w> Core<'w> {
             errand: 0,
             solitary: false,
             sleepers: Vec::new(),
+            recent_channels: [None; 8],
             free_slots: FreeSlots::new(&world.threads),
             nursery: Nursery::new(&world.heap),
             budget: Budget::new(&world.memory),

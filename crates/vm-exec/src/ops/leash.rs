@@ -5,6 +5,7 @@
 //! after, and no engine has to look for anything but its fuel.
 
 use super::Core;
+use crate::base::ThreadId;
 
 /// A thread that has not blocked this many instructions after a wake is not about to.
 const LENGTH: i64 = 48;
@@ -14,6 +15,8 @@ pub(crate) struct Leash {
     pub(crate) is_on: bool,
     /// The fuel of the turn that the engine does not know of.
     pub(crate) withheld: i64,
+    /// The thread that was running when it was last pulled.
+    pub(crate) holder: Option<ThreadId>,
     /// How often threads have used a channel or a mailbox.
     pub(crate) exchanges: i64,
 }
@@ -21,11 +24,11 @@ pub(crate) struct Leash {
 impl Core<'_> {
     /// For a thread that has woken another through a channel or a mailbox.
     #[inline(always)]
-    pub(super) fn pull_leash(&mut self) {
+    pub(crate) fn pull_leash(&mut self) {
         if self.leash.is_on {
             let left = self.fuel + self.leash.withheld;
             self.fuel = left.min(LENGTH);
-            self.leash.withheld = left - self.fuel;
+            (self.leash.withheld, self.leash.holder) = (left - self.fuel, Some(self.id));
         }
     }
 }

@@ -24,4 +24,4 @@ mod threads;
 mod timers;
 
 pub(crate) use self::core::{Attempt, Core, Exit, Flow, Need};
-use self::leash::Leash;
+pub(crate) use self::leash::Leash;

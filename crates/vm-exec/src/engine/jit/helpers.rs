@@ -105,7 +105,18 @@ extern "C" fn step(core: &mut Core<'_>) -> Status {
 
 #[inline(always)]
 fn register(number: i64) -> Reg {
-    Reg::ALL[number as usize % 8]
+    use Reg::*;
+    // Indexing `Reg::ALL` would load from a table.
+    match number & 7 {
+        0 => R0,
+        1 => R1,
+        2 => R2,
+        3 => R3,
+        4 => R4,
+        5 => R5,
+        6 => R6,
+        _ => R7,
+    }
 }
 
 #[inline(always)]

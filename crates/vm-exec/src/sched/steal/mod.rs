@@ -9,12 +9,12 @@
 //!
 //! Strands take turns first in, first out, and idle workers steal the oldest. Between turns a
 //! strand sheds the threads that it starves, which gives both fairness and parallelism. A woken
-//! thread that outranks others takes the [`express`] lane to its next turn. Where the [`grain`] is
-//! coarse, a thread that wakes others and goes on computing sheds them at once.
+//! thread that outranks others takes the [`express`] lane to its next turn. A thread that wakes others
+//! and goes on computing makes a [`handoff`] at once.
 
 mod chores;
 mod express;
-mod grain;
+mod handoff;
 mod lease;
 mod strand;
 mod turn;
@@ -23,6 +23,7 @@ mod worker;
 use crossbeam_deque::Stealer;
 use crossbeam_utils::CachePadded;
 
+use self::handoff::{Computing, Hatch};
 use self::lease::Leases;
 use self::strand::Strand;
 use self::worker::Worker;
@@ -47,6 +48,8 @@ struct Shared<'m> {
     /// How many strands are walking a tree of threads. Only a hint, so `Relaxed`.
     forking_strands: CachePadded<AtomicUsize>,
     stealers: std::sync::OnceLock<Vec<Stealer<Strand>>>,
+    hatch: Hatch,
+    computing: Computing,
     fuel: FuelTank,
     slice: u32,
     stats: Mutex<Stats>,
@@ -55,7 +58,8 @@ struct Shared<'m> {
 impl Shared<'_> {
     /// Whether there is anything to steal.
     fn has_strands(&self) -> bool {
-        self.stealers.get().into_iter().flatten().any(|queue| !queue.is_empty())
+        self.hatch.is_full()
+            || self.stealers.get().into_iter().flatten().any(|queue| !queue.is_empty())
     }
 
     /// The length of a turn is what makes a thread's share proportional to its priority.
@@ -76,6 +80,8 @@ pub(crate) fn run_on_workers(
         leases: Leases::new(World::new(options)),
         forking_strands: CachePadded::default(),
         stealers: std::sync::OnceLock::new(),
+        hatch: Hatch::default(),
+        computing: Computing::new(),
         fuel: FuelTank::new(options.fuel),
         slice: options.stress.slice.map_or(USUAL_SLICE, u32::from),
         stats: Mutex::new(Stats { threads: 1, ..Stats::default() }),

@@ -94,26 +94,6 @@ impl Strand {
         self.threads.drain(..leaving);
     }
 
-    /// Gives the woken threads beneath the top one to `shed`, as at most `count` strands.
-    pub(super) fn shed_woken(
-        &mut self,
-        count: usize,
-        was_woken: impl Fn(ThreadId) -> bool,
-        shed: impl FnMut(Self),
-    ) {
-        let beneath = self.threads.len().saturating_sub(1);
-        let recent = beneath.saturating_sub(MOST_SUBTREES)..beneath;
-        let woken = Vec::from_iter(self.threads.extract_if(recent, |&mut id| was_woken(id)));
-        match count {
-            1 => Some(woken)
-                .filter(|woken| !woken.is_empty())
-                .map(Self::of)
-                .into_iter()
-                .for_each(shed),
-            _ => divide(&woken, count, shed),
-        }
-    }
-
     /// Updates this strand's part in `forking`, and tells how many others are counted there.
     fn count_trees(&mut self, spawned: bool, forking: &AtomicUsize) -> usize {
         let was_tree = self.tree_turns_left > 0;

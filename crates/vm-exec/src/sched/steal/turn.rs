@@ -18,6 +18,8 @@ pub(super) struct Turn {
     /// Whether one thread has had all of the turn so far.
     pub(super) monopolised: bool,
     pub(super) spawned: u64,
+    /// Whether it is to go on with the leash pulled.
+    pub(super) is_leashed: bool,
 }
 
 impl Turn {
@@ -37,6 +39,7 @@ impl Turn {
             untouched,
             monopolised: true,
             spawned: 0,
+            is_leashed: false,
         }
     }
 
@@ -57,6 +60,9 @@ impl Turn {
         std::mem::swap(&mut core.ready, &mut self.strand.threads);
         let mut exit = Exit::Suspended;
         let mut has_thread = core.enter_next();
+        if std::mem::take(&mut self.is_leashed) {
+            core.pull_leash();
+        }
         while has_thread {
             exit = engine.run(core);
             if exit != Exit::Suspended {

@@ -7,7 +7,7 @@ use crossbeam_deque::{Steal, Stealer};
 use super::Shared;
 use super::chores::{self, Chores};
 use super::express::Express;
-use super::grain::Grain;
+use super::handoff::Grain;
 use super::lease::spin_for;
 use super::strand::{Review, Strand};
 use super::turn::Turn;
@@ -26,6 +26,9 @@ use crate::types::trace::EventKind;
 
 /// A worker without threads marks for this long before it looks for some again.
 const IDLE_MARKING: Duration = Duration::from_micros(100);
+
+/// A hand-off looks at no more threads than this.
+const MOST_HANDED_OFF: usize = 16;
 
 /// A worker that expects a hand-off waits this long for it before it sleeps.
 const HAND_OFF_PATIENCE: Duration = Duration::from_micros(100);
@@ -188,13 +191,11 @@ impl<'s, E: Execute> Worker<'s, E> {
             if !is_cut_short {
                 break exit;
             }
-            if exit == Exit::Preempted && self.grain.is_coarse() && self.queue.len() < self.others {
-                let was_woken = |id: ThreadId| !core.threads.at(id.slot()).has_never_waited();
-                turn.strand.shed_woken(self.others, was_woken, |shed| self.queue.push(shed));
-                turn.untouched = turn.untouched.min(turn.strand.threads.len() - 1);
-                if !self.queue.is_empty() {
-                    self.is_sharing = true;
-                    self.shared.machine.idle.wake_one();
+            if self.grain.is_coarse() {
+                match exit == Exit::Preempted && core.leash.holder == Some(core.id) {
+                    true => self.hand_off(turn, core),
+                    // The thread on top has not had a whole leash.
+                    false => turn.is_leashed = turn.strand.threads.len() > 1,
                 }
             }
         };
@@ -202,12 +203,42 @@ impl<'s, E: Execute> Worker<'s, E> {
         exit
     }
 
+    /// The thread on top of `turn` is computing. This frees the woken ones that wait beneath it.
+    fn hand_off(&mut self, turn: &mut Turn, core: &Core<'_>) {
+        let (shared, strand) = (self.shared, &mut turn.strand.threads);
+        shared.computing.add(core.thread);
+        let top = strand.len() - 1;
+        for place in (top.saturating_sub(MOST_HANDED_OFF)..top).rev() {
+            let (id, thread) = (strand[place], core.threads.at(strand[place].slot()));
+            if thread.has_never_waited() {
+                continue;
+            } else if !shared.computing.includes(thread) {
+                strand.push(id);
+                turn.is_leashed = true;
+            } else if shared.hatch.put(id) {
+                self.is_sharing = true;
+            } else if self.queue.len() + 1 < self.others {
+                self.enqueue(Strand::of(vec![id]));
+            } else {
+                continue;
+            }
+            strand.remove(place);
+            turn.untouched = turn.untouched.min(place);
+        }
+        if self.is_sharing {
+            shared.machine.idle.wake_one();
+        }
+    }
+
     /// Waits a moment for threads to steal, if some are likely to come. Waking takes far longer.
     fn awaits_hand_off(&mut self) -> bool {
         let shared = self.shared;
+        shared.machine.note(self.number, Activity::Idle);
         let has_news = || (shared.has_strands() || shared.leases.is_wanted_back()).then_some(());
-        self.is_sharing &=
-            self.grain.is_coarse() && spin_for(HAND_OFF_PATIENCE, has_news).is_some();
+        self.is_sharing = self.is_sharing
+            && self.grain.is_coarse()
+            && spin_for(HAND_OFF_PATIENCE, has_news).is_some();
+        shared.machine.note(self.number, Activity::Scheduling);
         self.is_sharing
     }
 
@@ -222,6 +253,10 @@ impl<'s, E: Execute> Worker<'s, E> {
     }
 
     fn begin_turn(&mut self, core: &Core<'_>) -> Option<Turn> {
+        if let Some(id) = self.shared.hatch.take() {
+            self.is_sharing = true;
+            self.requeue(Strand::of(vec![id]));
+        }
         let urgent = self.express.pop();
         if self.queue.is_empty() {
             // There is nobody to overtake, and in a lane they could not be stolen.
