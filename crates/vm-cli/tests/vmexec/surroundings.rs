@@ -52,6 +52,17 @@ fn a_limit_on_file_size_is_reported_and_leaves_nothing_behind() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn a_limit_on_address_space_is_a_limit_like_any_other() {
+    for hoard in ["push r1; push r1; tuple r1 2", "array r2 5000; aset r2 0 r1; copy r1 r2"] {
+        let sandbox = Sandbox::with(&format!(":again {hoard}; jump :again"));
+        let script = "ulimit -v 200000; exec \"$0\" main.vm --engine direct";
+        let ended = sandbox.command("sh -c").args([script, env!("CARGO_BIN_EXE_vmexec")]).output();
+        Ended::from(ended.unwrap()).fails(5, "memory");
+    }
+}
+
+#[test]
 fn a_path_may_hold_any_bytes() {
     let sandbox = Sandbox::with("print 1; pop r0");
     let [source, bytecode] = [&b"a \xff\x1b\n.vm"[..], b"a \xff\x1b\n.vmb"].map(OsStr::from_bytes);

@@ -5,12 +5,12 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::Heap;
 use super::block::{BOOKKEEPING_BYTES, Backing, Block, Cursor, Slots};
 use super::class::Class;
 use super::handle::BlockIndex;
 use super::numbers::Numbers;
 use super::pieces::{Allocation, PIECE_BYTES, Pieces};
+use super::{Heap, Tuning};
 use crate::base::{Budget, Shortage};
 
 /// A heap's first blocks are this small, so that a short run pays for little.
@@ -53,7 +53,7 @@ pub(super) struct Shelves {
 }
 
 impl Shelves {
-    pub(super) fn new(limit: usize) -> Self {
+    pub(super) fn new(tuning: Tuning, limit: usize) -> Self {
         Self {
             blocks: Vec::new(),
             vacant: Vec::new(),
@@ -65,7 +65,7 @@ impl Shelves {
             held: 0,
             wanted: 0,
             has_permit: false,
-            largest_block: (limit / BLOCKS_IN_LIMIT).min(PIECE_BYTES),
+            largest_block: (limit / BLOCKS_IN_LIMIT).min(tuning.largest_block),
         }
     }
 

@@ -107,7 +107,7 @@ impl Heap {
             is_marking: false,
             epoch: 0,
             tuning,
-            shelves: Mutex::new(Shelves::new(if tuning.is_audited { 0 } else { limit })),
+            shelves: Mutex::new(Shelves::new(tuning, limit)),
             is_sweeping: AtomicBool::new(false),
             backlog: Backlog::default(),
         }

@@ -2,6 +2,7 @@
 //!
 //! The property tests are seeded. `PROPTEST_CASES` and `PROPTEST_RNG_SEED` make them try others.
 
+mod collector;
 #[cfg(feature = "jit")]
 mod compiling;
 mod endings;
@@ -9,7 +10,9 @@ mod generator;
 mod golden;
 mod harness;
 mod layers;
+mod leases;
 mod limits;
+mod mutators;
 mod natives;
 mod operators;
 mod ports;
