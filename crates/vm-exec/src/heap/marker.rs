@@ -7,7 +7,7 @@
 //! two race, an object is listed twice and scanned twice, which does no harm. Nothing turns white.
 //!
 //! A long array is scanned a stretch at a time, and threads may use it while it is grey. They shade
-//! each value that they read from it or overwrite.
+//! each value that they overwrite, so what they read from it will be marked either way.
 //!
 //! Marking is mostly waiting for memory. So a handle that is met first waits in a short queue, while
 //! its object is fetched, and that is as good as shaded.

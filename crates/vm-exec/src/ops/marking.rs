@@ -35,7 +35,7 @@ impl<'w> Core<'w> {
         look_up(self.heap.any_colour(), value).ok_or_else(|| self.bad_handle(value, expected))
     }
 
-    /// For a value from a long array or from another thread, which may not have been scanned.
+    /// For a value whose holder may lose it before being scanned: a long array, or another thread.
     #[inline(always)]
     pub(super) fn shaded(&mut self, value: i64) -> i64 {
         if self.heap.is_marking() {

@@ -91,8 +91,7 @@ impl<'w> Core<'w> {
     #[inline(always)]
     pub(crate) fn get_cell(&mut self, handle: i64, index: i64) -> Flow<i64> {
         let cells = find!(self, readable_cells(handle), Array | Tuple)?;
-        let value = cells.get(index).ok_or_else(|| self.bad_index(handle, index))?;
-        Ok(self.shaded(value))
+        cells.get(index).ok_or_else(|| self.bad_index(handle, index))
     }
 
     /// `aset`.
@@ -126,7 +125,7 @@ impl<'w> Core<'w> {
         before.map(|before| before.is_ok()).ok_or_else(|| self.bad_index(handle, index))
     }
 
-    /// What the cell holds may be about to reach a thread, or to be lost to the collector.
+    /// If the array is a long one, the collector may not have seen what the cell holds.
     #[inline(always)]
     fn array_to_change(&mut self, handle: i64, index: i64) -> Flow<Cells<'w>> {
         let cells = find!(self, writable_cells(handle), Array)?;

@@ -6,38 +6,42 @@
 
 use arbitrary::{Result, Unstructured};
 
-/// Each takes the nodes in `A` and `B`. Steps in which a node is held in one place only yield
-/// there, so that marking may begin or end meanwhile.
+/// Each takes the nodes in `A` and `B`. Steps in which a node is held in one place only allocate
+/// and yield there, so that marking may begin or end meanwhile.
 const STEPS: &[&str] = &[
     "set r5 2; call :node; aset r6 1 B; copy A r6",
     "array r6 3; aset r6 0 3; aset r6 1 A; aset r6 2 B; copy A r6",
     "choose r5 40; eval r5 + r5 2; call :node; copy A r6",
     "choose r5 12; eval r5 << 1 r5; eval r5 + r5 1; call :node; copy A r6",
     "buffer r5 100; string r5 \"litter\"; chan r5 0",
+    // Not after each step: using a node marks it, which would hide that it had been missed.
+    "aget r5 A 0; len r6 A; assert == r5 r6",
     "PICK; aget A B r5",
     "PICK; aset B r5 A",
     "PICK; aget r6 B r5; aset B r5 A; copy A r6",
     "PICK; aadd A B r5 0",
     "PICK; aget r6 B r5; acas r7 B r5 r6 A; copy A r6",
     "gcopy r6 g1; gcopy g1 A; copy A r6",
-    "push A; AWAY; pop A",
-    "save A; AWAY; restore A",
-    "push A; push B; tuple r7 2; AWAY; aget A r7 0",
-    "push A; closure r7 :back 1; AWAY; apply r7; pop A",
-    "tself r7; send r7 A; AWAY; recv A",
-    "chan r7 1; csend r7 A; AWAY; crecv A r5 r7",
+    "FRESH; push A; AWAY; pop A",
+    "FRESH; save A; AWAY; restore A",
+    "FRESH; push A; push B; tuple r7 2; AWAY; aget A r7 0",
+    "FRESH; array r7 30; aset r7 29 A; AWAY; aget A r7 29; aset r7 29 0",
+    "FRESH; push A; closure r7 :back 1; AWAY; apply r7; pop A",
+    "FRESH; tself r7; send r7 A; AWAY; recv A",
+    "FRESH; chan r7 1; csend r7 A; AWAY; crecv A r5 r7",
     "csendfor r5 r0 A 0",
     "push r0; tuple r7 1; cselectfor r6 r5 r7 0; jnz :HERE r5; copy A r6; :HERE",
-    "copy r6 A; spawn r7 :stop; AWAY; twait r7; tget A r7 r6; tdel r7",
-    "copy r6 A; spawn r7 :linger; AWAY; tget A r7 r6; tdel r7",
-    "chan r7 0; copy r6 A; spawna r5 :offer; AWAY; crecv A r5 r7",
-    "chan r7 0; spawna r5 :relay; csend r7 A; AWAY; crecv A r5 r7",
+    "FRESH; spawn r7 :stop; AWAY; twait r7; tget A r7 r6; tdel r7",
+    "FRESH; spawn r7 :linger; AWAY; tget A r7 r6; tdel r7",
+    "FRESH; chan r7 0; spawn r5 :offer; push r5; AWAY; crecv A r5 r7; pop r5; tdel r5",
+    "FRESH; chan r7 0; spawna r5 :relay; csend r7 A; AWAY; crecv A r5 r7",
     "spawna r5 :choose; yield",
 ];
 
-const SHORTHANDS: [(&str, &str); 2] = [
+const SHORTHANDS: [(&str, &str); 3] = [
     ("PICK", "len r5 B; eval r5 - r5 1; choose r5 r5; eval r5 + r5 1"),
-    ("AWAY", "array A 2; aset A 0 2; aset A 1 A; set r6 0; yield"),
+    ("FRESH", "array r6 2; aset r6 0 2; aset r6 1 A; copy A r6"),
+    ("AWAY", "gcopy A g1; set r6 0; yield; buffer r5 2000; yield"),
 ];
 
 const ROUTINES: &str = "
@@ -71,8 +75,7 @@ pub(crate) fn mutators(choices: &mut Unstructured<'_>) -> Result<String> {
                 .iter()
                 .fold(choices.choose(STEPS)?.to_string(), |step, it| step.replace(it.0, it.1));
             let [a, b] = [choices.int_in_range(1..=4)?, choices.int_in_range(1..=4)?];
-            let step = format!("{step}\naget r5 A 0; len r6 A; assert == r5 r6\n");
-            source += &step
+            source += &(step + "\n")
                 .replace("HERE", &format!("past{thread}-{number}"))
                 .replace('A', &format!("r{a}"))
                 .replace('B', &format!("r{b}"));
