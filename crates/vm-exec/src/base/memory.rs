@@ -29,6 +29,8 @@ pub(crate) enum Shortage {
     Slots { class: u8, bytes: usize },
     /// The heap's table has no place for another block.
     Blocks,
+    /// Nor that of large objects.
+    Entries,
     /// The thread table has no free slot.
     Threads,
     /// The system refused memory.

@@ -1,6 +1,7 @@
 //! The plainest marking that there is, to check the real one against.
 
 use std::collections::HashSet;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::{Heap, handle};
 
@@ -24,10 +25,10 @@ impl<'h> Audit<'h> {
             let Some(object) = self.heap.live(value).filter(|_| self.seen.insert(value)) else {
                 continue;
             };
-            let survivor = &self.heap.survivors[handle::block(value) as usize];
+            let has_place = handle::large_place(value).is_some()
+                || self.heap.survivors[handle::block(value) as usize].load(Relaxed);
             assert!(
-                object.header.colour() == self.heap.black
-                    && survivor.load(std::sync::atomic::Ordering::Relaxed),
+                has_place && object.header.colour() == self.heap.black,
                 "the collector missed {value:#x}, which {root:#x} leads to"
             );
             pending.extend(object.cells().into_iter().flat_map(|cells| cells.iter()));

@@ -1,4 +1,4 @@
-//! A block: slots of one class, or one large object.
+//! A block: slots of one class, each a header and then the contents.
 //!
 //! A vacant slot is all zeros, except that its header may say how far to skip to the next vacant
 //! one. So a block of zeros is ready for use, and a new array needs no clearing.
@@ -8,8 +8,9 @@ use std::sync::atomic::{AtomicPtr, AtomicU32, AtomicU64, Ordering};
 
 use super::Channel;
 use super::class::{Class, WORD};
+use super::handle::SLOT_STEP;
 use super::header::{Colour, Header, Shape};
-use super::pieces::{Allocation, LINE_BYTES, PIECE_BYTES, Piece};
+use super::pieces::{Allocation, PIECE_BYTES, Piece};
 
 /// What a block costs in the tables that list it.
 pub(super) const BOOKKEEPING_BYTES: usize = 64;
@@ -20,6 +21,7 @@ pub(super) const BOOKKEEPING_BYTES: usize = 64;
 #[repr(C)]
 pub(super) struct Site {
     pub(super) first: AtomicPtr<u8>,
+    /// These two go by the numbers of slots, which come in twos.
     pub(super) stride: AtomicU32,
     pub(super) count: AtomicU32,
 }
@@ -29,8 +31,8 @@ impl Site {
     /// The slots must be initialised, and stay until [`Self::withdraw`] or the site's end.
     pub(super) unsafe fn publish(&self, slots: Slots) {
         self.first.store(slots.first.as_ptr(), Ordering::Relaxed);
-        self.stride.store(slots.stride, Ordering::Relaxed);
-        self.count.store(slots.count, Ordering::Release);
+        self.stride.store(slots.stride / SLOT_STEP, Ordering::Relaxed);
+        self.count.store(slots.count * SLOT_STEP, Ordering::Release);
     }
 
     pub(super) fn withdraw(&mut self) {
@@ -39,6 +41,7 @@ impl Site {
 
     #[inline(always)]
     pub(super) fn slot(&self, slot: u32) -> Option<NonNull<AtomicU64>> {
+        let slot = slot - slot % SLOT_STEP;
         (slot < self.count.load(Ordering::Acquire)).then(|| {
             let offset = slot * self.stride.load(Ordering::Relaxed);
             // SAFETY: the block has that slot.
@@ -63,7 +66,7 @@ impl Cursor {
     #[inline(always)]
     pub(super) fn step(stride: usize) -> u32 {
         const { assert!(PIECE_BYTES >> Self::OFFSET_SHIFT == 0) };
-        (stride as u32) << Self::OFFSET_SHIFT | 1
+        (stride as u32) << Self::OFFSET_SHIFT | SLOT_STEP
     }
 
     #[inline(always)]
@@ -96,7 +99,7 @@ impl Slots {
     /// their bytes.
     ///
     /// # Safety
-    /// The block must exist and have a class, and nobody else may sweep it or fill it. Nobody may
+    /// The block must exist, and nobody else may sweep it or fill it. Nobody may
     /// have looked up an object that is not black.
     pub(super) unsafe fn sweep(self, black: Colour) -> (Cursor, usize) {
         let (stride, step) = (self.stride as usize, Cursor::step(self.stride as usize));
@@ -131,17 +134,12 @@ pub(super) enum Backing {
 }
 
 pub(super) struct Block {
-    /// None for a large object.
-    pub(super) class: Option<Class>,
+    pub(super) class: Class,
     pub(super) slots: Slots,
     pub(super) backing: Backing,
 }
 
 impl Block {
-    /// What a large object has before its contents: its true length, and its header at the start of
-    /// a cache line.
-    pub(super) const LARGE_PREFIX: usize = LINE_BYTES + WORD;
-
     /// Vacant slots of `class` throughout `backing`, which must hold at least one.
     pub(super) fn of_class(class: Class, backing: Backing) -> Self {
         let (first, bytes) = match &backing {
@@ -153,21 +151,7 @@ impl Block {
             }
         };
         let (stride, count) = (class.stride() as u32, (bytes / class.stride()) as u32);
-        Self { class: Some(class), slots: Slots { first, stride, count }, backing }
-    }
-
-    /// One vacant slot for an object of `length` items, which take `bytes`.
-    pub(super) fn large(length: usize, bytes: usize) -> Option<Self> {
-        let memory = Allocation::zeroed(bytes.checked_add(Self::LARGE_PREFIX)?)?;
-        let padding = LINE_BYTES - memory.start().addr().get() % LINE_BYTES;
-        // SAFETY: the padding is at least a word, and leaves room for the header.
-        let first = unsafe {
-            let first = memory.start().add(padding);
-            first.sub(WORD).cast::<usize>().write(length);
-            first
-        };
-        let slots = Slots { first, stride: 0, count: 1 };
-        Some(Self { class: None, slots, backing: Backing::Own(memory) })
+        Self { class, slots: Slots { first, stride, count }, backing }
     }
 
     /// What it counts as against the limit.
@@ -184,7 +168,7 @@ impl Block {
     /// # Safety
     /// No handle may reach the block any more.
     pub(super) unsafe fn dismantle(self) -> Backing {
-        if self.class == Some(Class::CHANNELS) {
+        if self.class == Class::CHANNELS {
             for slot in 0..self.slots.count {
                 // SAFETY: the block is the caller's alone, and a slot in use holds a channel.
                 unsafe {

@@ -1,31 +1,21 @@
-//! The sizes that slots come in: exact ones up to 16 cells, and then steps of about a ninth.
+//! The sizes that slots come in: exact ones up to 16 cells, and then steps of an eighth.
 
 use super::Channel;
-use super::pieces::{LINE_BYTES, PIECE_BYTES};
 
 pub(super) const WORD: usize = size_of::<u64>();
 
-/// A larger object gets a block of its own, as a piece would hold few and waste much.
-const LARGEST_WORDS: usize = largest_of(8);
+/// Beyond this, clearing an object costs more than the system's allocator does.
+const LARGEST_WORDS: usize = 127;
 
 const EXACT_WORDS: usize = 17;
 
-/// Slots of this many words are whole cache lines. A walk down a column of a matrix then misses the
-/// cache in all rows at once, and those misses overlap.
-const ALIGNED_WORDS: usize = 96;
-
-/// The words in each of so many slots that fill a piece.
-const fn largest_of(slots: usize) -> usize {
-    let words = PIECE_BYTES / WORD / slots;
-    if words < ALIGNED_WORDS { words } else { words - words % (LINE_BYTES / WORD) }
-}
-
 /// The words in a slot of the next class.
 const fn after(words: usize) -> usize {
-    if words < EXACT_WORDS {
-        return words + 1;
+    match words {
+        ..EXACT_WORDS => words + 1,
+        _ if words + words / 8 < LARGEST_WORDS => words + words / 8,
+        _ => LARGEST_WORDS,
     }
-    largest_of(PIECE_BYTES / WORD / (words + words / 12 + 1))
 }
 
 /// The class for each number of words, the header included, and the words in each class.
@@ -81,10 +71,10 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_slot_holds_its_object_and_wastes_at_most_a_sixth() {
+    fn a_slot_holds_its_object_and_wastes_at_most_an_eighth() {
         for words in 1..LARGEST_WORDS {
             let (stride, needed) = (Class::holding(words).unwrap().stride(), WORD * (words + 1));
-            assert!((needed..=needed * 6 / 5).contains(&stride), "{words} words in {stride}");
+            assert!((needed..=needed * 9 / 8).contains(&stride), "{words} words in {stride}");
         }
         assert_eq!(Class::holding(LARGEST_WORDS), None);
         assert_eq!(Class::holding(usize::MAX), None);

@@ -10,9 +10,10 @@ use crate::types::fault::Limit;
 const FIRST_BLOCKS: usize = 16;
 
 impl Heap {
-    /// The bytes of all blocks that are not known to be dead.
+    /// The bytes of all blocks and large objects that are not known to be dead.
     pub(crate) fn footprint(&self) -> Footprint {
-        Footprint(self.shelves.lock().held)
+        let shelves = self.shelves.lock();
+        Footprint(shelves.held + shelves.large.held)
     }
 
     /// The vacant bytes that sweeping has found in blocks of the class with this number.
@@ -30,6 +31,7 @@ impl Heap {
         // What died last time has the colour that is about to be black.
         self.sweep_some(usize::MAX);
         self.survivors.iter_mut().for_each(|survivor| *survivor.get_mut() = false);
+        self.shelves.lock().large.begin_marking();
         (self.black, self.is_marking) = (self.black.opposite(), true);
     }
 
@@ -41,6 +43,7 @@ impl Heap {
         *self.is_sweeping.get_mut() = true;
         let shelves = &mut *self.shelves.lock();
         shelves.stocked.iter_mut().for_each(Vec::clear);
+        shelves.large.end_marking(census.large, self.entries.len());
         shelves.vacant.clear();
         for (index, entry) in shelves.blocks.iter_mut().enumerate().rev() {
             if let Some(block) = entry.take_if(|_| !*self.survivors[index].get_mut()) {
@@ -48,7 +51,7 @@ impl Heap {
                 shelves.held -= block.bytes();
                 match block {
                     Block { backing: Backing::Lent(piece), class, .. }
-                        if class != Some(Class::CHANNELS) =>
+                        if class != Class::CHANNELS =>
                     {
                         shelves.pieces.give_back(piece)
                     }
@@ -57,10 +60,7 @@ impl Heap {
             }
             match entry {
                 None => shelves.vacant.push(index as BlockIndex),
-                Some(Block { class: Some(class), .. }) => {
-                    shelves.unswept[class.index()].push(index as BlockIndex)
-                }
-                Some(_) => {}
+                Some(block) => shelves.unswept[block.class.index()].push(index as BlockIndex),
             }
         }
         Some(census)

@@ -1,4 +1,4 @@
-//! The word before an object's contents. From the top: the kind and epoch of its handle (28 bits),
+//! The word that describes an object. From the top: the kind and epoch of its handle (28 bits),
 //! its shape (2), its colour (2) and its length (32).
 //!
 //! A handle has zeros where the shape and the colour are. So one comparison tells that it is
@@ -58,7 +58,7 @@ impl Colour {
 pub(super) struct Header(pub(super) u64);
 
 impl Header {
-    /// Stands for this length or more. Such an object has the true one in the word before.
+    /// Stands for this length or more. Such an object has the true one before its contents.
     pub(super) const LONG: u32 = u32::MAX;
 
     const NAME: u64 = !0 << EPOCH_SHIFT;

@@ -6,6 +6,7 @@ use super::block::{Cursor, Site};
 pub(crate) use super::class::Class;
 use super::header::Header;
 pub(crate) use super::header::Shape;
+use super::large::Entry;
 use super::nursery::Run;
 use super::{Heap, Nursery, handle};
 use crate::base::RawTable;
@@ -20,6 +21,9 @@ pub(crate) const SITE_BYTES: usize = size_of::<Site>();
 pub(crate) const SITE_FIRST: i32 = offset_of!(Site, first) as i32;
 pub(crate) const SITE_STRIDE: i32 = offset_of!(Site, stride) as i32;
 pub(crate) const SITE_COUNT: i32 = offset_of!(Site, count) as i32;
+
+pub(crate) const ENTRY_BYTES: usize = size_of::<Entry>();
+pub(crate) const ENTRY_CONTENTS: i32 = offset_of!(Entry, contents) as i32;
 
 pub(crate) const HEADER_BYTES: i32 = size_of::<Header>() as i32;
 pub(crate) const LONG: u32 = Header::LONG;
@@ -53,9 +57,12 @@ impl Class {
 }
 
 impl Heap {
-    /// Its count is in bytes.
-    pub(crate) fn raw_table(&self) -> RawTable {
-        RawTable { count: size_of_val(self.sites.as_slice()), ..RawTable::of(&self.sites) }
+    /// That of blocks, and that of large objects. Their counts are in bytes.
+    pub(crate) fn raw_tables(&self) -> [RawTable; 2] {
+        [
+            RawTable { count: size_of_val(self.sites.as_slice()), ..RawTable::of(&self.sites) },
+            RawTable { count: size_of_val(self.entries.as_slice()), ..RawTable::of(&self.entries) },
+        ]
     }
 
     /// By shape: the bits in which the high half of a black header differs from its handle's.

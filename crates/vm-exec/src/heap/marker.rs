@@ -20,7 +20,7 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 
 use super::class::WORD;
 use super::header::{Colour, Shape};
-use super::{Cells, Heap, Object, ObjectIndex, handle};
+use super::{Cells, Heap, Object, ObjectIndex, handle, large};
 use crate::base::{Footprint, prefetch};
 use crate::sync::Mutex;
 
@@ -42,6 +42,8 @@ struct Grey {
 pub(crate) struct Census {
     /// The bytes of the objects.
     pub(crate) live: usize,
+    /// What the large ones among them count as.
+    pub(super) large: Footprint,
     /// What channels have allocated outside the heap.
     pub(crate) outside: Footprint,
     pub(crate) work: usize,
@@ -175,7 +177,7 @@ impl<'h> Marker<'h> {
         let Some(oldest) = self.fetches.next() else { return false };
         let (value, start) = self.fetching[oldest % FETCHES];
         // SAFETY: the slot was located in the heap that is borrowed, and `shade` tests the header.
-        self.shade(unsafe { Object::at(start) }, value);
+        self.shade(unsafe { Object::at(start, value) }, value);
         true
     }
 
@@ -185,13 +187,17 @@ impl<'h> Marker<'h> {
         if object.header.colour() != self.heap.black.opposite() || !object.header.is_named(value) {
             return;
         }
-        self.heap.note_survivor(handle::block(value));
+        let is_bytes = object.header.shape() == Shape::Bytes;
+        let words = if is_bytes { object.length().div_ceil(WORD) } else { object.length() };
+        match handle::large_place(value) {
+            Some(_) => self.census.large += large::footprint(words),
+            None => self.heap.note_survivor(handle::block(value)),
+        }
+        self.census.live += WORD + WORD * words;
         self.census.work += OBJECT_WORK;
-        if object.header.shape() == Shape::Bytes {
-            self.census.live += WORD + object.length();
+        if is_bytes {
             object.paint(self.heap.black);
         } else {
-            self.census.live += WORD + WORD * object.length();
             object.paint(Colour::GREY);
             self.list(Grey { index: handle::index(value), stretch: 0 });
         }
@@ -272,6 +278,7 @@ impl<'h> Marker<'h> {
         lists.extend(Some(grey).filter(|grey| !grey.is_empty()));
         self.heap.backlog.waiting.store(lists.len(), Relaxed);
         census.live += found.live;
+        census.large += found.large;
         census.outside += found.outside;
         census.work += found.work;
         census.is_incomplete |= found.is_incomplete;

@@ -1,13 +1,13 @@
-//! The heap that all threads share: blocks of equal slots, whose objects are named by checked
-//! handles and never move.
+//! The heap that all threads share: blocks of equal slots, and a table of [`large`] objects. Objects
+//! are named by checked handles, and never move.
 //!
 //! # Invariants
 //!
-//! - A handle names a block and a slot, so it can only point at a [`header`], never into an
-//!   object. It is valid only if that header repeats it, so a forged or stale one reaches nothing.
+//! - A handle counts slots, so it can only point at a [`header`], never into an object. It is
+//!   valid only if that header repeats it, so a forged or stale one reaches nothing.
 //! - A slot is filled by the one worker that has it in its [`Nursery`], and the header is stored
 //!   last, with `Release`. Whoever loads it with `Acquire` sees the whole object.
-//! - Objects die, blocks are withdrawn and the table moves only through `&mut Heap`. Whatever was
+//! - Objects die, blocks are withdrawn and the tables move only through `&mut Heap`. Whatever was
 //!   looked up through `&Heap` therefore stays valid for that borrow.
 //! - Cells are atomics, so they never tear. They are `Relaxed`: programs order them by other means,
 //!   such as `aadd` and `acas`, which are `SeqCst`.
@@ -16,8 +16,8 @@
 //!
 //! Marking goes on beside the program. It begins by changing which colour counts as black, and so
 //! turns every object white at once. The quick lookups find only black objects, whose contents the
-//! [`Marker`] has seen; any other is marked before it is used. So a thread never gets hold of a
-//! white handle, and no write needs a barrier. When marking ends, what is still white is invalid
+//! [`Marker`] has seen; any other is marked before it is used. So a thread only gets hold of handles
+//! that are sure to be marked, and no write needs a barrier. When marking ends, what is white is invalid
 //! without being touched, and is swept when its room is wanted.
 
 mod audit;
@@ -27,6 +27,7 @@ mod class;
 mod cycle;
 mod handle;
 mod header;
+mod large;
 #[cfg(feature = "jit")]
 pub(crate) mod layout;
 mod marker;

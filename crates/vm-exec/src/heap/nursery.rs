@@ -1,9 +1,9 @@
-//! Making objects. They are black from the start, since a thread has no white handle to put in.
+//! Making objects. They are black from the start, since all that a thread can put in is marked.
 
 use std::ptr::NonNull;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::block::{Block, Cursor};
+use super::block::Cursor;
 use super::class::{Class, WORD};
 use super::header::{Header, Shape};
 use super::shelves::Stock;
@@ -54,7 +54,7 @@ impl<'w> Nursery<'w> {
         unsafe {
             for (index, &value) in first.iter().chain(values).enumerate() {
                 // Volatile, or a few cells would cost a call of `memcpy`.
-                slot.contents::<i64>().add(index).write_volatile(value);
+                slot.contents.cast::<i64>().add(index).write_volatile(value);
             }
             Ok(self.publish(slot, kind, length))
         }
@@ -72,7 +72,7 @@ impl<'w> Nursery<'w> {
         let slot = self.slot(length, length.div_ceil(WORD), budget)?;
         // SAFETY: the slot has room for `length` bytes, and is filled as `kind` says.
         unsafe {
-            slot.contents::<u8>().copy_from_nonoverlapping(text.as_ptr(), text.len());
+            slot.contents.copy_from_nonoverlapping(text.as_ptr(), text.len());
             Ok(self.publish(slot, kind, length))
         }
     }
@@ -85,7 +85,7 @@ impl<'w> Nursery<'w> {
         let slot = self.slot_of_class(Class::CHANNELS, budget)?;
         // SAFETY: the slot is one for a channel, and is filled with one.
         unsafe {
-            slot.contents::<Channel>().write(Channel::new(capacity));
+            slot.contents.cast::<Channel>().write(Channel::new(capacity));
             Ok(self.publish(slot, ObjectKind::Channel, 0))
         }
     }
@@ -100,7 +100,7 @@ impl<'w> Nursery<'w> {
     ) -> Result<VacantSlot, Shortage> {
         match Class::holding(words) {
             Some(class) => self.slot_of_class(class, budget),
-            None => self.large_slot(length, words.saturating_mul(WORD), budget),
+            None => self.large_slot(length, words, budget),
         }
     }
 
@@ -121,7 +121,7 @@ impl<'w> Nursery<'w> {
         };
         let name = run.stem + u64::from(run.next.slot());
         run.next.0 += Cursor::step(class.stride()) + skip;
-        Ok(VacantSlot { start, name })
+        Ok(VacantSlot { start, contents: start.as_ptr().wrapping_add(1).cast(), name })
     }
 
     #[cold]
@@ -141,13 +141,14 @@ impl<'w> Nursery<'w> {
     fn large_slot(
         &mut self,
         length: usize,
-        bytes: usize,
+        words: usize,
         budget: &mut Budget<'_>,
     ) -> Result<VacantSlot, Shortage> {
         self.heap.check_permit()?;
-        let whole = bytes.saturating_add(Block::LARGE_PREFIX);
-        let (block, slots) = self.heap.add_block(whole, budget, || Block::large(length, bytes))?;
-        Ok(VacantSlot { start: slots.first.cast(), name: handle::stem(self.heap.epoch, block) })
+        let (place, entry) = self.heap.take_entry(length, words, budget)?;
+        let (start, contents) =
+            (NonNull::from(&entry.header), entry.contents.load(Ordering::Relaxed));
+        Ok(VacantSlot { start, contents, name: handle::large_stem(self.heap.epoch, place) })
     }
 
     /// Makes the object visible.
@@ -157,7 +158,7 @@ impl<'w> Nursery<'w> {
     #[inline(always)]
     unsafe fn publish(&self, slot: VacantSlot, kind: ObjectKind, length: usize) -> i64 {
         let header = Header::blank(slot.name, self.heap.black) + Header::particulars(kind, length);
-        // SAFETY: a slot begins with its header.
+        // SAFETY: the header stays while the heap is borrowed.
         unsafe { slot.start.as_ref() }.store(header, Ordering::Release);
         (handle::kind_bits(kind) + slot.name).cast_signed()
     }
@@ -172,17 +173,11 @@ impl Drop for Nursery<'_> {
     }
 }
 
-/// A slot of zeros that is its taker's alone.
+/// A header and contents of zeros, which are their taker's alone.
 #[derive(Clone, Copy)]
 struct VacantSlot {
     start: NonNull<AtomicU64>,
+    contents: *mut u8,
     /// Its handle, but for the kind.
     name: u64,
-}
-
-impl VacantSlot {
-    #[inline(always)]
-    fn contents<T>(self) -> *mut T {
-        self.start.as_ptr().wrapping_add(1).cast()
-    }
 }

@@ -5,11 +5,13 @@ use std::ptr::NonNull;
 use std::sync::atomic::{AtomicI64, AtomicU8, AtomicU64, Ordering};
 
 use super::header::{Colour, Header, Shape};
-use super::{Channel, Heap};
+use super::large::{Entry, Prefix};
+use super::{Channel, Heap, handle};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Object<'h> {
     start: NonNull<AtomicU64>,
+    contents: *mut u8,
     /// As it was when the object was found. Only its colour can change.
     pub(super) header: Header,
     heap: PhantomData<&'h Heap>,
@@ -17,13 +19,19 @@ pub(crate) struct Object<'h> {
 
 impl<'h> Object<'h> {
     /// # Safety
-    /// `start` must be a slot that stays for `'h`. Unless the header shows an object that is alive,
-    /// nothing but the header may be used.
+    /// `start` must be the header that `value` points to, and stay for `'h`. Unless it shows an
+    /// object that is alive, nothing but the header may be used.
     #[inline(always)]
-    pub(super) unsafe fn at(start: NonNull<AtomicU64>) -> Self {
-        // SAFETY: a slot begins with its header.
-        let header = Header(unsafe { start.as_ref() }.load(Ordering::Acquire));
-        Self { start, header, heap: PhantomData }
+    pub(super) unsafe fn at(start: NonNull<AtomicU64>, value: i64) -> Self {
+        // SAFETY: a header begins a slot, or else an entry.
+        unsafe {
+            let header = Header(start.as_ref().load(Ordering::Acquire));
+            let contents = match handle::large_place(value) {
+                Some(_) => start.cast::<Entry>().as_ref().contents.load(Ordering::Relaxed),
+                None => start.add(1).cast().as_ptr(),
+            };
+            Self { start, contents, header, heap: PhantomData }
+        }
     }
 
     /// `Release`, so that what was done to its contents comes before.
@@ -67,8 +75,8 @@ impl<'h> Object<'h> {
     /// Its shape must be that of a channel.
     #[inline(always)]
     pub(super) unsafe fn channel_unchecked(self) -> &'h Channel {
-        // SAFETY: the channel follows the header, until the object is swept.
-        unsafe { self.start.add(1).cast().as_ref() }
+        // SAFETY: the channel is there until the object is swept.
+        unsafe { &*self.contents.cast() }
     }
 
     #[inline(always)]
@@ -76,8 +84,8 @@ impl<'h> Object<'h> {
         match self.header.length() {
             Header::LONG => {
                 std::hint::cold_path();
-                // SAFETY: so long an object is a large one, whose length comes before its header.
-                unsafe { self.start.sub(1).cast().read() }
+                // SAFETY: so long an object is a large one, which has a prefix.
+                unsafe { (*self.contents.cast::<Prefix>().sub(1)).length }
             }
             length => length as usize,
         }
@@ -85,8 +93,8 @@ impl<'h> Object<'h> {
 
     #[inline(always)]
     unsafe fn items<T>(self) -> &'h [T] {
-        // SAFETY: so many items follow the header.
-        unsafe { NonNull::slice_from_raw_parts(self.start.add(1).cast(), self.length()).as_ref() }
+        // SAFETY: the contents are so many items.
+        unsafe { std::slice::from_raw_parts(self.contents.cast(), self.length()) }
     }
 }
 

@@ -8,10 +8,8 @@ use std::ptr::NonNull;
 
 use crate::base::prefer_large_pages;
 
-pub(super) const LINE_BYTES: usize = 64;
-
 /// A cache line short of a power of two, or the same slot of all blocks would share a cache set.
-pub(super) const PIECE_BYTES: usize = (64 << 10) - LINE_BYTES;
+pub(super) const PIECE_BYTES: usize = (64 << 10) - 64;
 
 const CHUNK_BYTES: usize = 8 << 20;
 const LARGE_PAGE_BYTES: usize = 2 << 20;

@@ -8,6 +8,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::block::{BOOKKEEPING_BYTES, Backing, Block, Cursor, Slots};
 use super::class::Class;
 use super::handle::BlockIndex;
+use super::large::Ledger;
 use super::numbers::Numbers;
 use super::pieces::{Allocation, PIECE_BYTES, Pieces};
 use super::{Heap, Tuning};
@@ -42,6 +43,7 @@ pub(super) struct Shelves {
     /// They no longer count as held, and no handle reaches them.
     pub(super) dead: Vec<Block>,
     pub(super) pieces: Pieces,
+    pub(super) large: Ledger,
     pub(super) numbers: Numbers,
     /// The bytes of `blocks`.
     pub(super) held: usize,
@@ -61,6 +63,7 @@ impl Shelves {
             unswept: std::array::from_fn(|_| Vec::new()),
             dead: Vec::new(),
             pieces: Pieces::default(),
+            large: Ledger::default(),
             numbers: Numbers::default(),
             held: 0,
             wanted: 0,
@@ -99,11 +102,11 @@ impl Heap {
         class: Class,
         budget: &mut Budget<'_>,
     ) -> Result<(Stock, Slots), Shortage> {
-        let lacking = |bytes: usize| Shortage::Slots { class: class.0, bytes };
         for _ in 0..MOST_SWEPT {
             let mut shelves = self.shelves.lock();
             if let Some(&stock) = shelves.stocked[class.index()].last() {
-                budget.reuse(stock.unpaid).map_err(|_| lacking(stock.unpaid))?;
+                let lacking = Shortage::Slots { class: class.0, bytes: stock.unpaid };
+                budget.reuse(stock.unpaid).map_err(|_| lacking)?;
                 shelves.stocked[class.index()].pop();
                 self.note_survivor(stock.block);
                 return Ok((stock, shelves.slots(stock.block)));
@@ -113,40 +116,17 @@ impl Heap {
             drop(shelves);
             self.sweep(block, class, slots);
         }
-        let bytes = self.shelves.lock().next_block_bytes(class);
-        let added = self.add_block(bytes, budget, || {
-            let piece = (bytes == PIECE_BYTES).then(|| self.shelves.lock().pieces.take()).flatten();
-            let backing = piece.map(Backing::Lent);
-            Some(Block::of_class(
-                class,
-                backing.or_else(|| Allocation::zeroed(bytes).map(Backing::Own))?,
-            ))
-        });
-        match added {
-            Ok((block, slots)) => Ok((Stock { block, next: Cursor::default(), unpaid: 0 }, slots)),
-            Err(Shortage::Bytes(bytes)) => Err(lacking(bytes)),
-            Err(other) => Err(other),
-        }
+        self.add_block(class, budget)
     }
 
-    /// Has `make` a block of `bytes`, and enters it in the table.
-    pub(super) fn add_block(
-        &self,
-        bytes: usize,
-        budget: &mut Budget<'_>,
-        make: impl FnOnce() -> Option<Block>,
-    ) -> Result<(BlockIndex, Slots), Shortage> {
+    fn add_block(&self, class: Class, budget: &mut Budget<'_>) -> Result<(Stock, Slots), Shortage> {
+        let bytes = self.shelves.lock().next_block_bytes(class);
         let index = self.shelves.lock().vacant.pop().ok_or(Shortage::Blocks)?;
-        let made = budget.charge(bytes.saturating_add(BOOKKEEPING_BYTES)).and_then(|()| {
-            // The dead no longer count, so they must be gone before their room is used again.
-            let mut freed = 0;
-            while freed < bytes
-                && let Some(more) = self.free_dead_block()
-            {
-                freed += more;
-            }
-            make().ok_or(Shortage::System)
-        });
+        let made = match budget.charge(bytes + BOOKKEEPING_BYTES) {
+            Ok(()) => self.make_block(class, bytes).ok_or(Shortage::System),
+            Err(Shortage::Bytes(bytes)) => Err(Shortage::Slots { class: class.0, bytes }),
+            Err(other) => Err(other),
+        };
         let mut shelves = self.shelves.lock();
         let block = made.inspect_err(|_| shelves.vacant.push(index))?;
         let slots = block.slots;
@@ -156,7 +136,15 @@ impl Heap {
         self.note_survivor(index);
         // SAFETY: a new block is initialised, and stays until its site is withdrawn.
         unsafe { self.sites[index as usize].publish(slots) };
-        Ok((index, slots))
+        Ok((Stock { block: index, next: Cursor::default(), unpaid: 0 }, slots))
+    }
+
+    fn make_block(&self, class: Class, bytes: usize) -> Option<Block> {
+        // The dead no longer count, so they should be gone before their room is used again.
+        self.free_dead_block();
+        let piece = (bytes == PIECE_BYTES).then(|| self.shelves.lock().pieces.take()).flatten();
+        let own = || Allocation::zeroed(bytes).map(Backing::Own);
+        Some(Block::of_class(class, piece.map(Backing::Lent).or_else(own)?))
     }
 
     /// Whether another object may be made before the next collection.
@@ -190,7 +178,7 @@ impl Heap {
     }
 
     fn sweep_one(&self) -> bool {
-        if self.free_dead_block().is_some() {
+        if self.free_dead_block() || self.sweep_entries() {
             return true;
         }
         let mut shelves = self.shelves.lock();
@@ -218,14 +206,13 @@ impl Heap {
         }
     }
 
-    /// Gives its bytes, if there is one.
-    fn free_dead_block(&self) -> Option<usize> {
-        let block = self.shelves.lock().dead.pop()?;
-        let bytes = block.bytes();
+    /// Tells whether there was one.
+    fn free_dead_block(&self) -> bool {
+        let Some(block) = self.shelves.lock().dead.pop() else { return false };
         // SAFETY: its site was withdrawn while the world stood still.
         if let Backing::Lent(piece) = unsafe { block.dismantle() } {
             self.shelves.lock().pieces.give_back(piece);
         }
-        Some(bytes)
+        true
     }
 }

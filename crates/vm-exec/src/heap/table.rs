@@ -1,10 +1,11 @@
-//! The table of blocks, and looking handles up in it.
+//! The tables of blocks and of large objects, and looking handles up in them.
 
 use std::ptr::NonNull;
 use std::sync::atomic::{AtomicBool, AtomicU64};
 
 use super::block::Site;
 use super::header::{Colour, Shape};
+use super::large::Entry;
 use super::marker::Backlog;
 use super::shelves::Shelves;
 use super::{Bytes, Cells, Channel, Object, ObjectIndex, Tuning, handle};
@@ -17,6 +18,7 @@ pub(crate) struct Heap {
     pub(super) sites: Vec<Site>,
     /// By block: whether it has an object that was marked, or made, since marking began.
     pub(super) survivors: Vec<AtomicBool>,
+    pub(super) entries: Vec<Entry>,
     pub(super) black: Colour,
     pub(super) is_marking: bool,
     /// How many collections have ended.
@@ -103,6 +105,7 @@ impl Heap {
         Self {
             sites: Vec::new(),
             survivors: Vec::new(),
+            entries: Vec::new(),
             black: Colour::FIRST,
             is_marking: false,
             epoch: 0,
@@ -162,13 +165,18 @@ impl Heap {
     /// Where `value` points, whatever is there.
     #[inline(always)]
     pub(super) fn slot(&self, value: i64) -> Option<Object<'_>> {
-        // SAFETY: a block is withdrawn only through `&mut Heap`, and callers test the header.
-        self.locate(value).map(|start| unsafe { Object::at(start) })
+        // SAFETY: a header goes away only through `&mut Heap`, and callers test the header.
+        self.locate(value).map(|start| unsafe { Object::at(start, value) })
     }
 
     /// The same, without reading it.
     #[inline(always)]
     pub(super) fn locate(&self, value: i64) -> Option<NonNull<AtomicU64>> {
-        self.sites.get(handle::block(value) as usize)?.slot(handle::slot(value))
+        match handle::large_place(value) {
+            Some(place) => {
+                Some(NonNull::from(self.entries.get(usize::try_from(place).ok()?)?).cast())
+            }
+            None => self.sites.get(handle::block(value) as usize)?.slot(handle::slot(value)),
+        }
     }
 }

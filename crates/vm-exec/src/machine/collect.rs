@@ -2,7 +2,7 @@
 //!
 //! Threads are roots, and there may be millions. So they are scanned a few thousand at each stop of
 //! the world, and one that is to run before its time is scanned by its worker first. Writing to a
-//! thread that is not scanned needs no care, as the writer has no white handle.
+//! thread that is not scanned needs no care, as the writer has been.
 
 use std::sync::atomic::AtomicBool;
 

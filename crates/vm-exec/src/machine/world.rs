@@ -36,6 +36,7 @@ impl World {
         match shortage {
             Shortage::Threads => self.add_threads(machine),
             Shortage::Blocks => self.add_blocks(machine),
+            Shortage::Entries => self.heap.add_entries(),
             Shortage::Bytes(bytes) => self.free_bytes(bytes, None, machine),
             Shortage::Slots { class, bytes } => self.free_bytes(bytes, Some(class), machine),
             Shortage::System => Err(Limit::SystemMemory),

@@ -8,6 +8,7 @@ use crate::machine::World;
 use crate::thread::Thread;
 
 pub(crate) const BLOCKS: usize = offset_of!(Core, tables) + offset_of!(Tables, blocks);
+pub(crate) const LARGE: usize = offset_of!(Core, tables) + offset_of!(Tables, large);
 pub(crate) const TINTS: usize = offset_of!(Core, tables) + offset_of!(Tables, tints);
 pub(crate) const THREADS: usize = offset_of!(Core, tables) + offset_of!(Tables, threads);
 pub(crate) const PORTS: usize = offset_of!(Core, ports);
@@ -15,6 +16,7 @@ pub(crate) const NURSERY: usize = offset_of!(Core, nursery);
 
 pub(super) struct Tables {
     blocks: RawTable,
+    large: RawTable,
     tints: [u32; 4],
     /// Empty while some are not scanned, so that native code reads no register of theirs.
     threads: RawTable,
@@ -26,6 +28,7 @@ impl Tables {
             Some(_) => RawTable::of::<Thread>(&[]),
             None => world.threads.all().raw_table(),
         };
-        Self { blocks: world.heap.raw_table(), tints: world.heap.tints(), threads }
+        let [blocks, large] = world.heap.raw_tables();
+        Self { blocks, large, tints: world.heap.tints(), threads }
     }
 }

@@ -58,7 +58,7 @@ fn a_large_heap_survives_collections_that_go_on_beside_it() {
 /// The cells hold what the header of a next object would, were it there.
 #[test]
 fn no_handle_points_into_an_object() {
-    for offset in [1, 2, 3, 8, 16, 1 << 12, 1_i64 << 32] {
+    for offset in [1, 2, 3, 8, 16, 1 << 13, 1_i64 << 32] {
         let program = assemble(&format!(
             "array r0 16; eval r1 + r0 {offset}; eval r2 & r0 (-1 << 36); eval r2 | r2 (1 << 32 | 9)
              set r3 16; :fill eval r3 - r3 1; aset r0 r3 r2; jnz :fill r3
@@ -74,9 +74,9 @@ fn no_handle_points_into_an_object() {
 /// Its neighbour keeps its block, and nothing wants the block swept.
 #[test]
 fn a_hidden_handle_is_dead_whenever_marking_has_ended_since() {
-    for rounds in 1..=6 {
+    for (rounds, length) in (1..=6).zip([1, 1000].repeat(3)).chain([(1, 1000), (2, 1)]) {
         let program = assemble(&format!(
-            "array r0 1; array r1 1; inv r0 r0
+            "array r0 {length}; array r1 {length}; inv r0 r0
              set r2 {rounds}; :litter buffer r3 5_000_000; eval r2 - r2 1; jnz :litter r2
              inv r0 r0; aget r2 r0 0"
         ));
@@ -84,6 +84,21 @@ fn a_hidden_handle_is_dead_whenever_marking_has_ended_since() {
             let run = Run::of(&program, &options, Host::new());
             assert!(run.outcome.stats.collections > 0, "{run:?}");
             assert!(matches!(run.cause(), Cause::NoSuchObject { .. }), "{run:?}");
+        }
+    }
+}
+
+/// Where a header has the shape and the colour, a handle has zeros.
+#[test]
+fn no_handle_can_choose_a_shape_or_a_colour() {
+    for (length, bits) in
+        [1, 5000].into_iter().flat_map(|length| (1..16).map(move |it| (length, it)))
+    {
+        let program =
+            assemble(&format!("buffer r0 {length}; eval r0 ^ r0 ({bits} << 32); aget r1 r0 0"));
+        for &engine in ENGINES {
+            let run = Run::of(&program, &options(engine, 1), Host::new());
+            assert!(matches!(run.cause(), Cause::NoSuchObject { .. }), "{bits}: {run:?}");
         }
     }
 }

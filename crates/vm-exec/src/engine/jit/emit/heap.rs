@@ -17,7 +17,7 @@ use super::{Emitter, TRUSTED, block_with};
 use crate::base::RawTable;
 use crate::engine::jit::region::{Shape, Var};
 use crate::heap::layout;
-use crate::ops::layout::{BLOCKS, TINTS};
+use crate::ops::layout::{BLOCKS, LARGE, TINTS};
 
 /// A view reaches no further. The rest of a longer object is left to the reference engine.
 const LENGTHS: Bounds = Bounds::between(0, layout::LONG as i128);
@@ -73,7 +73,7 @@ impl Emitter<'_> {
     /// `len`.
     pub(super) fn length(&mut self, object: Reg) -> Value {
         let (handle, bailout) = (self.register(object), self.bailout());
-        let (_, header) = self.header(handle, bailout);
+        let [_, header] = self.locate(handle, bailout);
         let tint = self.tint_of(header, handle);
         let [is_not_cells, is_not_bytes] =
             [layout::Shape::Cells, layout::Shape::Bytes].map(|shape| {
@@ -131,30 +131,54 @@ impl Emitter<'_> {
 
     /// Where the items are of a black object of that shape, and how many.
     fn view(&mut self, handle: Value, shape: layout::Shape, missing: Block) -> [Value; 2] {
-        let (slot, header) = self.header(handle, missing);
+        let [items, header] = self.locate(handle, missing);
         let (tint, black) = (self.tint_of(header, handle), self.black_tint(shape));
         let differs = self.builder.ins().icmp(IntCC::NotEqual, tint, black);
         self.branch_if(differs, missing);
-        [
-            self.builder.ins().iadd_imm_s(slot, i64::from(layout::HEADER_BYTES)),
-            self.low_half(header),
-        ]
+        [items, self.low_half(header)]
     }
 
-    /// The slot that `handle` points to, and the header in it.
-    fn header(&mut self, handle: Value, missing: Block) -> (Value, Value) {
+    /// The contents that `handle` points to, and their header.
+    fn locate(&mut self, handle: Value, missing: Block) -> [Value; 2] {
+        let (large, found) = (self.builder.create_block(), block_with(&mut self.builder, 2));
+        let is_large = self.builder.ins().band_imm_u(handle, 1);
+        self.branch_if(is_large, large);
+        let small = self.locate_small(handle, missing);
+        self.builder.ins().jump(found, &small.map(Into::into));
+        self.builder.switch_to_block(large);
+        let large = self.locate_large(handle, missing);
+        self.builder.ins().jump(found, &large.map(Into::into));
+        self.builder.switch_to_block(found);
+        [0, 1].map(|index| self.builder.block_params(found)[index])
+    }
+
+    fn locate_large(&mut self, handle: Value, missing: Block) -> [Value; 2] {
+        // With its odd bit, this is the offset of the middle of the entry.
+        let half = layout::ENTRY_BYTES as i32 / 2;
+        let unnamed = i64::from(u64::BITS - layout::EPOCH_SHIFT);
+        let index = self.builder.ins().ishl_imm_u(handle, unnamed);
+        let offset = self.builder.ins().ushr_imm_u(index, unnamed - i64::from(half.ilog2()));
+        let middle = self.within_table(LARGE, offset, missing);
+        let header = self.acquire(I64, middle, -half);
+        [self.builder.ins().load(I64, TRUSTED, middle, layout::ENTRY_CONTENTS - half), header]
+    }
+
+    /// The address at `offset` in the core's table at offset `table`.
+    fn within_table(&mut self, table: usize, offset: Value, missing: Block) -> Value {
+        let bytes = self.load_fixed(I64, table + offset_of!(RawTable, count));
+        let is_outside = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, offset, bytes);
+        self.branch_if(is_outside, missing);
+        let first = self.load_fixed(I64, table + offset_of!(RawTable, first));
+        self.builder.ins().iadd(first, offset)
+    }
+
+    fn locate_small(&mut self, handle: Value, missing: Block) -> [Value; 2] {
         // The block's number, times the size of a site.
         let shift = layout::SLOT_BITS - layout::SITE_BYTES.ilog2();
         let mask = ((1 << layout::EPOCH_SHIFT) - (1 << layout::SLOT_BITS)) >> shift;
         let shifted = self.builder.ins().ushr_imm_u(handle, i64::from(shift));
         let offset = self.builder.ins().band_imm_u(shifted, mask);
-        let table_bytes = self.load_fixed(I64, BLOCKS + offset_of!(RawTable, count));
-        let is_outside =
-            self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, offset, table_bytes);
-        self.branch_if(is_outside, missing);
-
-        let sites = self.load_fixed(I64, BLOCKS + offset_of!(RawTable, first));
-        let site = self.builder.ins().iadd(sites, offset);
+        let site = self.within_table(BLOCKS, offset, missing);
         let index = self.builder.ins().ireduce(I32, handle);
         let slot = self.builder.ins().band_imm_u(index, (1 << layout::SLOT_BITS) - 1);
         let count = self.acquire(I32, site, layout::SITE_COUNT);
@@ -166,7 +190,8 @@ impl Emitter<'_> {
         let offset = self.builder.ins().uextend(I64, offset);
         let first = self.builder.ins().load(I64, TRUSTED, site, layout::SITE_FIRST);
         let start = self.builder.ins().iadd(offset, first);
-        (start, self.acquire(I64, start, 0))
+        let header = self.acquire(I64, start, 0);
+        [self.builder.ins().iadd_imm_s(start, i64::from(layout::HEADER_BYTES)), header]
     }
 
     fn tint_of(&mut self, header: Value, handle: Value) -> Value {
