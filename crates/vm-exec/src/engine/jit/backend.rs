@@ -9,7 +9,7 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{Module, ModuleError, default_libcall_names};
 
-use super::emit::{self, EntryTable, Linkage};
+use super::emit::{self, JumpTables, Linkage};
 use super::region::Region;
 
 /// Why there can be no native code.
@@ -38,7 +38,7 @@ impl From<ModuleError> for Unavailable {
 pub(super) struct NativeCode {
     module: ManuallyDrop<JITModule>,
     function: *const u8,
-    _entries: EntryTable,
+    _tables: JumpTables,
 }
 
 // SAFETY: the pointer is to code that the module owns, and that never changes.
@@ -58,7 +58,7 @@ impl Drop for NativeCode {
     }
 }
 
-pub(super) fn compile(region: &Region, linkage: Linkage) -> Result<NativeCode, Unavailable> {
+pub(super) fn compile(region: &Region, linkage: &Linkage) -> Result<NativeCode, Unavailable> {
     let code = generate(|function, target| emit::region(function, target, region, linkage));
     // A release goes on interpreting, but tests should hear of it.
     debug_assert!(!matches!(code, Err(Unavailable::Generator(_))), "{:?}", code.as_ref().err());
@@ -75,13 +75,13 @@ pub(super) fn probe() -> Result<(), Unavailable> {
         builder.ins().return_(&[]);
         builder.seal_all_blocks();
         builder.finalize(target);
-        EntryTable::default()
+        JumpTables::default()
     };
     generate(empty).map(drop)
 }
 
 fn generate(
-    build: impl FnOnce(&mut Function, TargetFrontendConfig) -> EntryTable,
+    build: impl FnOnce(&mut Function, TargetFrontendConfig) -> JumpTables,
 ) -> Result<NativeCode, Unavailable> {
     let isa = host_isa().ok_or(Unavailable::Processor)?;
     if !can_flush_pipelines() {
@@ -89,11 +89,16 @@ fn generate(
     }
     let module = JITModule::new(JITBuilder::with_isa(isa, default_libcall_names()));
     let mut context = module.make_context();
-    let entries = build(&mut context.func, module.target_config());
+    let tables = build(&mut context.func, module.target_config());
     let module = ManuallyDrop::new(module);
-    let mut code = NativeCode { module, function: std::ptr::null(), _entries: entries };
+    let mut code = NativeCode { module, function: std::ptr::null(), _tables: tables };
     let id = code.module.declare_anonymous_function(&context.func.signature)?;
     code.module.define_function(id, &mut context)?;
+    if let Ok(d) = std::env::var("JITDUMP") {
+        let b = context.compiled_code().unwrap().code_buffer();
+        let n = std::fs::read_dir(&d).unwrap().count();
+        std::fs::write(format!("{d}/{n}.bin"), b).unwrap();
+    } // DUMP
     code.module.finalize_definitions()?;
     code.function = code.module.get_finalized_function(id);
     Ok(code)
@@ -132,7 +137,7 @@ fn host_isa() -> Option<OwnedTargetIsa> {
     }
     let mut flags = settings::builder();
     for (name, value) in [
-        ("opt_level", "speed"),
+        ("opt_level", if std::env::var("OPT").is_ok() { "speed" } else { "none" }), // DUMP
         ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
         // Nothing unwinds through native code: host functions are called from outside it.
         ("unwind_info", "false"),

@@ -10,9 +10,10 @@ use vm_bytecode::{Address, VerifiedProgram};
 use super::backend::{self, Unavailable};
 use super::emit::Linkage;
 use super::heat::Heat;
+use super::profile::{Profile, Recording};
 use super::region::{Region, Survey};
 use super::store::{CodeStore, Lookup};
-use crate::machine::Tracer;
+use crate::machine::{Machine, Tracer};
 use crate::ops::Core;
 use crate::types::outcome::Stats;
 use crate::types::timing::Activity;
@@ -20,6 +21,9 @@ use crate::types::trace::EventKind;
 
 /// After this many instructions a run compiles no more, which bounds its time and memory.
 const MOST_INSTRUCTIONS: usize = 200_000;
+
+/// After a recording that led to nothing, this many times its length is left to the interpreter.
+const REST_PER_STEP: usize = 256;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Policy {
@@ -36,6 +40,8 @@ pub(super) struct Pace {
     pub(super) interval: i64,
     /// The samples at one address that make it hot, while little has been compiled.
     threshold: usize,
+    /// The least number of instructions in a recording.
+    pub(super) recorded: usize,
 }
 
 pub(crate) struct Compiler {
@@ -47,6 +53,7 @@ pub(crate) struct Compiler {
 struct Shared {
     store: CodeStore,
     heat: Mutex<Heat>,
+    profile: Mutex<Profile>,
     /// Set while a region is compiled, and left set once no more will be.
     busy: AtomicBool,
     totals: Mutex<(u64, Duration)>,
@@ -62,6 +69,7 @@ impl Compiler {
         let shared = Shared {
             store: CodeStore::new(program.end()),
             heat: Mutex::default(),
+            profile: Mutex::default(),
             busy: AtomicBool::new(false),
             totals: Mutex::default(),
         };
@@ -71,8 +79,10 @@ impl Compiler {
     pub(super) fn pace(&self) -> Pace {
         match self.policy {
             // Code is hot after about a tenth of a millisecond.
-            Policy::WhenHot | Policy::OnSight => Pace { interval: 2048, threshold: 24 },
-            Policy::WhenWarm => Pace { interval: 100, threshold: 2 },
+            Policy::WhenHot | Policy::OnSight => {
+                Pace { interval: 2048, threshold: 24, recorded: 10_000 }
+            }
+            Policy::WhenWarm => Pace { interval: 100, threshold: 2, recorded: 60 },
         }
     }
 
@@ -86,60 +96,81 @@ impl Compiler {
 
     /// Compiles from `address` now if that is the policy, and tells whether it did.
     pub(super) fn compile_on_sight(&self, core: &Core<'_>, address: Address) -> bool {
-        self.policy == Policy::OnSight && self.start(core, address)
+        if self.policy != Policy::OnSight || !self.claim() {
+            return false;
+        }
+        self.start(core.machine, self.survey(core, address, None));
+        true
     }
 
     /// Notes that the interpreter has been busy at `address`.
-    pub(super) fn sample(&self, core: &Core<'_>, address: Address) {
+    pub(super) fn is_hot_after_sample(&self, address: Address) -> bool {
+        let Shared { heat, busy, .. } = &*self.shared;
         // A sample more or less is not worth waiting for.
-        if self
-            .shared
-            .heat
-            .try_lock()
-            .is_some_and(|mut heat| heat.record(address, self.pace().threshold))
-        {
-            self.start(core, address);
-        }
+        !busy.load(Ordering::Relaxed)
+            && heat.try_lock().is_some_and(|mut heat| heat.record(address, self.pace().threshold))
     }
 
-    fn start(&self, core: &Core<'_>, root: Address) -> bool {
-        let Shared { store, heat, busy, .. } = &*self.shared;
-        if busy.load(Ordering::Relaxed) || busy.swap(true, Ordering::Acquire) {
-            return false;
+    /// Compiles what is known to run with the root of `recording`, unless that is too much.
+    pub(super) fn compile_recorded(&self, core: &Core<'_>, recording: Recording) {
+        let Shared { heat, profile, busy, .. } = &*self.shared;
+        let (root, follows_detours) = (recording.root, recording.follows_detours);
+        let steps = recording.steps();
+        let mut profile = profile.lock();
+        profile.add(recording);
+        if !self.claim() {
+            return;
         }
-        let machine = core.machine;
-        machine.note(core.worker, Activity::Compiling);
-        let is_compiled = |address: Address| !matches!(store.lookup(address), Lookup::Absent);
-        let landings = heat.lock().landings_near(root);
-        let mut survey = Survey::around(machine.program, root, &landings, is_compiled);
+        let mut survey = self.survey(core, root, Some(&profile));
+        survey.follows_detours = follows_detours;
+        drop(profile);
+        if survey.is_worth_compiling() {
+            return self.start(core.machine, survey);
+        }
+        heat.lock().rest(steps * REST_PER_STEP / self.pace().interval as usize);
+        busy.store(false, Ordering::Release);
+    }
+
+    fn claim(&self) -> bool {
+        let busy = &self.shared.busy;
+        !busy.load(Ordering::Relaxed) && !busy.swap(true, Ordering::Acquire)
+    }
+
+    fn survey(&self, core: &Core<'_>, root: Address, profile: Option<&Profile>) -> Survey {
+        core.machine.note(core.worker, Activity::Compiling);
+        let is_compiled = |address| !matches!(self.store().lookup(address), Lookup::Absent);
+        let mut survey = Survey::around(core.machine.program, root, profile, is_compiled);
         survey.root_is_entry = self.policy == Policy::OnSight || is_compiled(root);
-        let (shared, linkage) = (self.shared.clone(), Linkage::of(machine));
+        survey
+    }
+
+    fn start(&self, machine: &Machine<'_>, survey: Survey) {
+        let (shared, linkage) = (self.shared.clone(), Linkage::of(machine, survey.tables()));
         let tracer = machine.tracer.clone();
         let compile = move || shared.compile(survey, linkage, tracer.as_deref());
         let thread = || std::thread::Builder::new().name("vm-compiler".into());
         if self.policy != Policy::WhenHot || thread().spawn(compile.clone()).is_err() {
             compile();
         }
-        true
     }
 }
 
 impl Shared {
     fn compile(&self, survey: Survey, linkage: Linkage, tracer: Option<&Tracer>) {
         let (started, address) = (Instant::now(), survey.root);
-        let region = Region::plan(survey);
+        let region = Region::plan(&survey);
         // Native code is not to be had here, and `busy` keeps anyone from trying again.
-        let Ok(code) = backend::compile(&region, linkage) else { return };
+        let Ok(code) = backend::compile(&region, &linkage) else { return };
         self.store.install(&region, code);
         if let Some(tracer) = tracer {
-            let instructions = region.nodes.len() as u32;
+            let instructions = region.covered.len() as u32;
             tracer.span(None, started, EventKind::Compiled { address, instructions });
         }
 
         let mut totals = self.totals.lock();
         *totals = (totals.0 + 1, totals.1 + started.elapsed());
         let mut heat = self.heat.lock();
-        heat.cool(region.nodes.keys().copied());
+        heat.cool(region.covered.iter().copied());
         self.busy.store(heat.instructions_compiled() >= MOST_INSTRUCTIONS, Ordering::Release);
     }
 }

@@ -1,20 +1,23 @@
 //! Where the interpreter spends its time, over all threads and workers.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use vm_bytecode::Address;
-
-/// How many likely targets a region's computed jumps get on each side of its root.
-const NEARBY_LANDINGS: usize = 64;
 
 /// However small, a region takes a page of memory and about as long to compile as one of this size.
 const LEAST_REGION: usize = 32;
 
+/// Heat that is spread over many addresses counts once there is this many times as much of it.
+const SPREAD: usize = 16;
+
 #[derive(Default)]
 pub(super) struct Heat {
-    samples: BTreeMap<Address, u32>,
-    /// Every address at which the interpreter was found. Computed jumps lead to some of them.
-    landings: BTreeSet<Address>,
+    samples: BTreeMap<Address, usize>,
+    /// The samples at any address since something was last hot.
+    total: usize,
+    /// How many more samples are ignored, and how many were the last time.
+    rest: usize,
+    last_rest: usize,
     /// Instructions compiled so far.
     compiled: usize,
 }
@@ -22,16 +25,19 @@ pub(super) struct Heat {
 impl Heat {
     /// Counts a sample, and tells whether the address is hot.
     pub(super) fn record(&mut self, address: Address, threshold: usize) -> bool {
-        self.landings.insert(address);
+        if self.rest > 0 {
+            self.rest -= 1;
+            return false;
+        }
         let samples = self.samples.entry(address).or_default();
-        *samples = samples.saturating_add(1);
+        (*samples, self.total) = (*samples + 1, self.total + 1);
         // The bar rises, so that a program with lukewarm code everywhere is not compiled for ever.
-        *samples as usize >= threshold + self.compiled / 32
-    }
-
-    pub(super) fn landings_near(&self, root: Address) -> Vec<Address> {
-        let before = self.landings.range(..root).rev().take(NEARBY_LANDINGS);
-        before.chain(self.landings.range(root..).take(NEARBY_LANDINGS)).copied().collect()
+        let bar = threshold + self.compiled / 32;
+        let is_hot = *samples >= bar || self.total >= SPREAD * bar;
+        if is_hot {
+            (*samples, self.total) = (0, 0);
+        }
+        is_hot
     }
 
     /// Forgets the heat of what has just been compiled.
@@ -40,6 +46,12 @@ impl Heat {
         for address in addresses {
             self.samples.remove(&address);
         }
+    }
+
+    /// Ignores at least `samples`, and more each time, after a recording that led to nothing.
+    pub(super) fn rest(&mut self, samples: usize) {
+        self.last_rest = samples.max(self.last_rest.saturating_mul(2));
+        self.rest = self.last_rest;
     }
 
     pub(super) fn instructions_compiled(&self) -> usize {
@@ -58,5 +70,11 @@ mod tests {
         heat.cool(0..1);
         heat.cool(100..200);
         assert_eq!(heat.instructions_compiled(), LEAST_REGION + 100);
+    }
+
+    #[test]
+    fn heat_that_is_spread_thinly_adds_up() {
+        let mut heat = Heat::default();
+        assert_eq!((1..).find(|&address| heat.record(address, 10)), Some(10 * SPREAD as Address));
     }
 }

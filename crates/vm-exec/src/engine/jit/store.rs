@@ -10,7 +10,6 @@ use vm_bytecode::Address;
 use super::backend::NativeCode;
 use super::helpers::Status;
 use super::region::Region;
-use crate::engine::switch;
 use crate::ops::{Core, Flow};
 use crate::thread::Thread;
 
@@ -35,16 +34,15 @@ pub(super) enum Lookup<'s> {
 
 pub(super) struct Entry<'s>(RegionFn, Address, PhantomData<&'s CodeStore>);
 
-impl Lookup<'_> {
-    /// Runs the current thread in native code from here, or else for one instruction.
+impl Entry<'_> {
+    /// Runs the current thread in native code. Nothing means that the next instruction is for the
+    /// reference engine.
     #[inline(always)]
-    pub(super) fn enter(self, core: &mut Core<'_>) -> Flow {
-        let Self::Entry(Entry(function, address, _)) = self else { return switch::step(core) };
-        let thread = core.thread;
+    pub(super) fn enter(self, core: &mut Core<'_>) -> Option<Flow> {
+        let (Self(function, address, _), thread) = (self, core.thread);
         // SAFETY: the store, and so the code, is borrowed. It was compiled for this core's
         // machine, and touches only what the thread's holder may.
-        let status = unsafe { function(core, thread, address.into()) };
-        status.flow().unwrap_or_else(|| switch::step(core))
+        unsafe { function(core, thread, address.into()) }.flow()
     }
 }
 
@@ -71,9 +69,9 @@ impl CodeStore {
         let function = code.function().cast_mut();
         let mut kept = self.code.lock();
         kept.push(code);
-        for (&address, node) in &region.nodes {
+        for &address in &region.covered {
             let slot = &self.entries[address as usize];
-            if node.is_entry {
+            if region.entries.contains_key(&address) {
                 slot.store(function, Ordering::Release);
             } else if slot.load(Ordering::Relaxed).is_null() {
                 slot.store(COVERED, Ordering::Relaxed);

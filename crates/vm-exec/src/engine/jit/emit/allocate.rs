@@ -8,7 +8,7 @@ use vm_bytecode::{Address, Reg};
 
 use super::heap::IS_STRONGLY_ORDERED;
 use super::{Emitter, TRUSTED};
-use crate::engine::jit::region::Shape;
+use crate::engine::jit::region::{Shape, StackKind, Var};
 use crate::heap::layout::{self, Class};
 use crate::ops::layout::NURSERY;
 use crate::types::fault::ObjectKind;
@@ -23,14 +23,12 @@ impl Emitter<'_> {
     pub(super) fn gather(&mut self, dest: Reg, address: Option<Address>, count: u32) {
         let mut values = Vec::from_iter(address.map(|address| self.constant(address)));
         for depth in (0..count).rev() {
-            let depth = self.constant(depth);
-            values.push(self.stack_get(depth));
+            values.push(self.get(StackKind::Values, depth.into()));
         }
         let kind = if address.is_some() { ObjectKind::Closure } else { ObjectKind::Tuple };
         self.new_object(dest, kind, values.len() as u32, &values);
         // This cannot fail: the values have been read.
-        let count = self.constant(count);
-        self.discard(count);
+        self.discard(StackKind::Values, count.into());
     }
 
     fn new_object(&mut self, dest: Reg, kind: ObjectKind, length: u32, values: &[Value]) {
@@ -70,6 +68,9 @@ impl Emitter<'_> {
         if kind != ObjectKind::Closure {
             let length = self.constant(length);
             self.keep_view(dest, Shape::Cells, [cells, length]);
+            if kind == ObjectKind::Array {
+                self.state.put(Var::Room(dest, Shape::Cells), length, false);
+            }
         }
     }
 }

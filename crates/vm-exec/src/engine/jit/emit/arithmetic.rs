@@ -1,13 +1,13 @@
 //! Operators. Whatever could fault or trap bails out first.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{InstBuilder, Value};
 use vm_bytecode::BinaryOp;
 
+use super::Emitter;
 use super::bounds::Bounds;
 use super::state::Test;
-use super::{Emitter, block_with};
 
 /// A product with a constant bails out this far short of overflowing. Hardly any program comes so
 /// close, and what is added to it next, as in `3 * n + 1` or `width * y + 4`, needs no check.
@@ -32,6 +32,9 @@ impl Emitter<'_> {
             BinaryOp::Div | BinaryOp::Rem | BinaryOp::Mod => return self.divide(op, left, right),
             BinaryOp::WrappingAdd => self.builder.ins().iadd(left, right),
             BinaryOp::WrappingSub => self.builder.ins().isub(left, right),
+            BinaryOp::WrappingMul if let Some(factor) = self.known(right) => {
+                self.scaled(left, factor)
+            }
             BinaryOp::WrappingMul => self.builder.ins().imul(left, right),
             BinaryOp::And => self.builder.ins().band(left, right),
             BinaryOp::Or => self.builder.ins().bor(left, right),
@@ -59,7 +62,7 @@ impl Emitter<'_> {
     }
 
     /// Gives a value for the code after it, which never runs.
-    fn always_bail(&mut self) -> Value {
+    pub(super) fn always_bail(&mut self) -> Value {
         let one = self.constant(1);
         self.bail_if(one);
         one
@@ -98,7 +101,10 @@ impl Emitter<'_> {
         if let Some(step) = self.known(right) {
             let undo = if adds { BinaryOp::Sub } else { BinaryOp::Add };
             self.require(left, Bounds::ANY.apply(undo, Bounds::exactly(step)));
-        } else if self.can_overflow(op, left, right) {
+        } else if !self.can_overflow(op, left, right) {
+        } else if let Some((unknown, allowed)) = self.room_beside_small(op, left, right) {
+            self.require(unknown, allowed);
+        } else {
             let (result, overflows) = match adds {
                 true => self.builder.ins().sadd_overflow(left, right),
                 false => self.builder.ins().ssub_overflow(left, right),
@@ -106,10 +112,32 @@ impl Emitter<'_> {
             self.bail_if(overflows);
             return result;
         }
-        if adds {
-            self.builder.ins().iadd(left, right)
-        } else {
-            self.builder.ins().isub(left, right)
+        match self.known(right) {
+            _ if adds => self.builder.ins().iadd(left, right),
+            // A sum need not overwrite its operand.
+            Some(step) => self.builder.ins().iadd_imm_s(left, step.wrapping_neg()),
+            None => self.builder.ins().isub(left, right),
+        }
+    }
+
+    /// If one operand is small and not negative, as an index is: the other, and what it may be.
+    /// That takes one comparison, and none at all in a loop that does not change it.
+    fn room_beside_small(
+        &self,
+        op: BinaryOp,
+        left: Value,
+        right: Value,
+    ) -> Option<(Value, Bounds)> {
+        const SMALL: Bounds = Bounds::between(0, 2 * HEADROOM);
+        const BELOW_TOP: Bounds = Bounds { most: Bounds::ANY.most - 2 * SMALL.most, ..Bounds::ANY };
+        const ABOVE_BOTTOM: Bounds = Bounds { least: -BELOW_TOP.most, ..Bounds::ANY };
+        let is_small = |value| self.region.expects_room && self.bounds(value).is_within(SMALL);
+        match op {
+            BinaryOp::Add if is_small(left) => Some((right, BELOW_TOP)),
+            BinaryOp::Add if is_small(right) => Some((left, BELOW_TOP)),
+            BinaryOp::Sub if is_small(left) => Some((right, ABOVE_BOTTOM)),
+            BinaryOp::Sub if is_small(right) => Some((left, ABOVE_BOTTOM)),
+            _ => None,
         }
     }
 
@@ -133,12 +161,24 @@ impl Emitter<'_> {
             }
         }
         match factor {
-            // An address calculation is quicker than a multiplication.
-            Some(factor @ (3 | 5 | 9)) => {
-                let shifted = self.builder.ins().ishl_imm_u(left, i64::from(factor.ilog2()));
-                self.builder.ins().iadd(left, shifted)
+            Some(factor) => self.scaled(left, factor),
+            None => self.builder.ins().imul(left, right),
+        }
+    }
+
+    /// The product with a constant, wrapped around.
+    pub(super) fn scaled(&mut self, value: Value, factor: i64) -> Value {
+        match factor {
+            1 => value,
+            2.. if factor.count_ones() == 1 => {
+                self.builder.ins().ishl_imm_u(value, i64::from(factor.ilog2()))
             }
-            _ => self.builder.ins().imul(left, right),
+            // An address calculation is quicker than a multiplication.
+            3 | 5 | 9 => {
+                let shifted = self.builder.ins().ishl_imm_u(value, i64::from(factor.ilog2()));
+                self.builder.ins().iadd(value, shifted)
+            }
+            _ => self.builder.ins().imul_imm_s(value, factor),
         }
     }
 
@@ -149,91 +189,5 @@ impl Emitter<'_> {
             BinaryOp::Shr => self.builder.ins().sshr(value, count),
             _ => self.builder.ins().ushr(value, count),
         }
-    }
-
-    /// A divisor of 0, and the smallest number over -1, would trap.
-    fn divide(&mut self, op: BinaryOp, dividend: Value, divisor: Value) -> (Value, Test) {
-        match self.known(divisor) {
-            None => (self.divide_by_variable(op, dividend, divisor), Test::Itself),
-            Some(0) => (self.always_bail(), Test::Itself),
-            Some(-1) if op == BinaryOp::Div => self.compute(BinaryOp::Mul, dividend, divisor),
-            Some(-1) => (self.constant(0), Test::Itself),
-            Some(power @ 1..) if power.count_ones() == 1 => {
-                self.divide_by_power(op, dividend, power)
-            }
-            // Cranelift multiplies instead.
-            Some(_) => (self.signed_division(op, dividend, divisor), Test::Itself),
-        }
-    }
-
-    fn divide_by_power(&mut self, op: BinaryOp, dividend: Value, power: i64) -> (Value, Test) {
-        let (divisor, bits) =
-            (self.constant(power), self.builder.ins().band_imm_s(dividend, power - 1));
-        let test = Test::LowBits { bits, dividend, power };
-        match op {
-            BinaryOp::Mod => (bits, test),
-            BinaryOp::Rem => (self.signed_division(op, dividend, divisor), test),
-            // With no remainder there is nothing to round.
-            _ if self.state.multiple == Some((dividend, power)) => {
-                (self.builder.ins().sshr_imm_u(dividend, i64::from(power.ilog2())), Test::Itself)
-            }
-            _ => (self.signed_division(op, dividend, divisor), Test::Itself),
-        }
-    }
-
-    /// Most operands fit in 32 bits, and processors divide those faster.
-    fn divide_by_variable(&mut self, op: BinaryOp, dividend: Value, divisor: Value) -> Value {
-        let (wide, done) = (self.builder.create_block(), block_with(&mut self.builder, 1));
-        // One less, so that the same test also catches a divisor of 0.
-        let minus_one = self.builder.ins().iadd_imm_s(divisor, -1);
-        let either = self.builder.ins().bor(dividend, minus_one);
-        let is_wide =
-            self.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, either, i64::from(i32::MAX));
-        self.branch_if(is_wide, wide);
-
-        let [left, right] = [dividend, divisor].map(|side| self.builder.ins().ireduce(I32, side));
-        let narrow = match op {
-            BinaryOp::Div => self.builder.ins().udiv(left, right),
-            _ => self.builder.ins().urem(left, right),
-        };
-        let result = self.builder.ins().uextend(I64, narrow);
-        self.builder.ins().jump(done, &[result.into()]);
-
-        self.builder.switch_to_block(wide);
-        self.builder.set_cold_block(wide);
-        let [is_zero, is_minus_one, is_smallest] =
-            [(divisor, 0), (divisor, -1), (dividend, i64::MIN)]
-                .map(|(value, number)| self.builder.ins().icmp_imm_s(IntCC::Equal, value, number));
-        let overflows = self.builder.ins().band(is_minus_one, is_smallest);
-        let would_trap = self.builder.ins().bor(is_zero, overflows);
-        self.bail_if(would_trap);
-        let guarded = self.builder.current_block().unwrap_or(wide);
-        self.builder.set_cold_block(guarded);
-        let result = self.signed_division(op, dividend, divisor);
-        self.builder.ins().jump(done, &[result.into()]);
-        self.builder.switch_to_block(done);
-        self.builder.block_params(done)[0]
-    }
-
-    fn signed_division(&mut self, op: BinaryOp, dividend: Value, divisor: Value) -> Value {
-        // Without signs there is no rounding to correct.
-        if [dividend, divisor].iter().all(|&side| self.bounds(side).is_within(Bounds::NOT_NEGATIVE))
-        {
-            return match op {
-                BinaryOp::Div => self.builder.ins().udiv(dividend, divisor),
-                _ => self.builder.ins().urem(dividend, divisor),
-            };
-        }
-        if op == BinaryOp::Div {
-            return self.builder.ins().sdiv(dividend, divisor);
-        }
-        let remainder = self.builder.ins().srem(dividend, divisor);
-        if op == BinaryOp::Rem {
-            return remainder;
-        }
-        let (sign, size) =
-            (self.builder.ins().sshr_imm_u(remainder, 63), self.builder.ins().iabs(divisor));
-        let correction = self.builder.ins().band(sign, size);
-        self.builder.ins().iadd(remainder, correction)
     }
 }

@@ -3,11 +3,12 @@
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{InstBuilder, Value};
-use vm_bytecode::{BinaryOp, Global, TableId};
+use cranelift_codegen::ir::{AtomicRmwOp, InstBuilder, Value};
+use vm_bytecode::{BinaryOp, Global, Reg, TableId};
 
 use super::state::Test;
 use super::{Emitter, TRUSTED};
+use crate::engine::jit::region::Shape;
 
 impl Emitter<'_> {
     pub(super) fn global_address(&mut self, global: Global) -> Value {
@@ -21,17 +22,24 @@ impl Emitter<'_> {
 
     pub(super) fn write_global(&mut self, global: Global, value: Value) {
         let address = self.global_address(global);
-        self.builder.ins().atomic_store(TRUSTED, value, address);
+        // Cranelift follows a store with a fence, which takes several times as long.
+        self.builder.ins().atomic_rmw(I64, TRUSTED, AtomicRmwOp::Xchg, address, value);
     }
 
     /// `table`. Its first use is left to the reference engine.
-    pub(super) fn table(&mut self, id: TableId) -> Value {
-        let address =
-            self.constant((self.linkage.tables + id.0 as usize * size_of::<i64>()) as i64);
-        let handle = self.builder.ins().atomic_load(I64, TRUSTED, address);
-        let is_not_made = self.builder.ins().icmp_imm_u(IntCC::Equal, handle, 0);
-        self.bail_if(is_not_made);
-        handle
+    pub(super) fn table(&mut self, dest: Reg, id: TableId) {
+        let table = self.linkage.tables[&id];
+        let mut handle = self.constant(table.handle);
+        if table.handle == 0 {
+            let address = self.constant(table.handle_address as i64);
+            handle = self.builder.ins().atomic_load(I64, TRUSTED, address);
+            let is_not_made = self.builder.ins().icmp_imm_u(IntCC::Equal, handle, 0);
+            self.bail_if(is_not_made);
+        }
+        self.write(dest, handle);
+        // A tuple never changes, so what it was made of will do for its cells.
+        let view = table.view.map(|number| self.constant(number as i64));
+        self.keep_view(dest, Shape::Cells, view);
     }
 
     /// `gcas` and `acas`.

@@ -38,6 +38,11 @@ impl Bounds {
         if both.least <= both.most { both } else { Self::ANY }
     }
 
+    /// Either of the two.
+    pub(super) fn or(self, other: Self) -> Self {
+        Self::between(self.least.min(other.least), self.most.max(other.most))
+    }
+
     /// The bounds of `self op right`, as if nothing could overflow.
     pub(super) fn apply(self, op: BinaryOp, right: Self) -> Self {
         let largest_remainder = (right.least.abs().max(right.most.abs()) - 1).max(0);

@@ -1,12 +1,15 @@
 //! `jz` and `jnz`, and what each side of them knows.
 
-use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
+use cranelift_codegen::ir::{InstBuilder, InstructionData, Value};
 use vm_bytecode::{Reg, Target};
 
 use super::state::Test;
 use super::{Emitter, Task};
 use crate::engine::jit::region::{Fork, Var};
+
+/// A side that is taken less than once in so many runs is put out of the way.
+const RARE: u64 = 32;
 
 /// The operand of a branch.
 #[derive(Clone, Copy)]
@@ -26,25 +29,38 @@ impl Emitter<'_> {
         on_zero: bool,
     ) -> Task {
         let tested = self.tested(operand);
-        let next = Task::Go(self.address + 1);
+        let (node, next) = (self.node(), self.address + 1);
+        if let Some(number) = self.known(tested.condition) {
+            return if (number == 0) == on_zero { self.way_to(target) } else { Task::Go(next) };
+        }
+        let passed = node.way_to(next).map_or(0, |way| u64::from(way.seen.count));
+        let taken = node.runs.saturating_sub(passed);
+        let is_rare = |count: u64| count * RARE < node.runs && node.runs >= RARE;
 
-        // A computed target is checked only if the jump is taken, so that side must come second.
-        // So must the way back to a loop's head, which then takes one jump and not two.
-        let jump_is_second = !matches!(target, Target::Fixed(address) if address > self.address);
+        // The second side follows right after the branch. A computed target is checked only if the
+        // jump is taken, so that side must come second. So must the way back to a loop's head,
+        // which then takes one jump and not two.
+        let jump_is_second = match target {
+            Target::Computed(_) => true,
+            Target::Fixed(address) if node.way_to(address).is_none() => false,
+            Target::Fixed(address) if address <= self.address => !is_rare(taken),
+            Target::Fixed(_) => taken > 2 * passed,
+        };
         let first_is_zero = on_zero != jump_is_second;
         let before = self.state;
-        let first = if jump_is_second { next } else { self.way_to(target, false) };
+        let (first, count) =
+            if jump_is_second { (Task::Go(next), passed) } else { (self.way_to(target), taken) };
         self.learn(tested, first_is_zero);
         self.state.unpaid += 1;
-        let first = self.defer(first);
+        let first = if is_rare(count) { self.defer_cold(first) } else { self.defer(first) };
         self.state = before;
         let condition = match first_is_zero {
-            true => self.builder.ins().icmp_imm_u(IntCC::Equal, tested.condition, 0),
+            true => self.negated(tested.condition),
             false => tested.condition,
         };
         self.branch_if(condition, first);
         self.learn(tested, !first_is_zero);
-        if jump_is_second { self.way_to(target, false) } else { next }
+        if jump_is_second { self.way_to(target) } else { Task::Go(next) }
     }
 
     /// Runs both sides, and keeps the results of the one that `operand` chooses. A check may fail
@@ -55,7 +71,8 @@ impl Emitter<'_> {
             Reg::ALL.into_iter().filter(|&register| (first | second).contains(Var::Reg(register))),
         );
         let (tested, before) = (self.tested(operand), self.state);
-        self.bailout = Some(self.defer_cold(Task::Branch(self.address)));
+        let (start, fallback) = (self.builder.current_block(), self.builder.create_block());
+        self.bailout = Some(fallback);
 
         let mut counters = before.counters;
         let [if_zero, otherwise] = [0, 1].map(|side| {
@@ -66,6 +83,12 @@ impl Emitter<'_> {
             self.state = before;
             results
         });
+        if self.builder.current_block() != start {
+            self.builder.set_cold_block(fallback);
+            let mut state = before;
+            state.is_cold = true;
+            self.pending.push((fallback, self.id, state, Task::Branch));
+        }
         for (index, &register) in written.iter().enumerate() {
             let chosen =
                 self.builder.ins().select(tested.condition, otherwise[index], if_zero[index]);
@@ -73,7 +96,17 @@ impl Emitter<'_> {
         }
         self.state.counters = counters;
         self.state.unpaid += fork.length;
-        self.way_to(Target::Fixed(fork.end), false)
+        Task::Go(fork.end)
+    }
+
+    fn negated(&mut self, condition: Value) -> Value {
+        let graph = &self.builder.func.dfg;
+        match graph.value_def(condition).inst().map(|inst| graph.insts[inst]) {
+            Some(InstructionData::IntCompare { cond, args: [left, right], .. }) => {
+                self.builder.ins().icmp(cond.complement(), left, right)
+            }
+            _ => self.builder.ins().icmp_imm_u(IntCC::Equal, condition, 0),
+        }
     }
 
     fn tested(&mut self, operand: vm_bytecode::Value) -> Tested {

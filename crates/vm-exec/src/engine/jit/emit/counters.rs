@@ -12,12 +12,12 @@ use crate::engine::jit::region::{LARGEST_STEP, Var, VarSet, counted_by};
 const FAR_FROM_OVERFLOW: Bounds = Bounds::short_of_overflow(2 * MOST_FUEL * LARGEST_STEP);
 
 impl Emitter<'_> {
-    /// Leaves the instruction at `join` to the reference engine, unless `counters` have room.
-    pub(super) fn check_counters(&mut self, counters: VarSet, join: Address) {
+    /// Leaves the instruction at `head` to the reference engine, unless `counters` have room.
+    pub(super) fn check_counters(&mut self, counters: VarSet, head: Address) {
         for counter in (counters - self.state.counters).iter() {
             let value = self.read(counter);
             if let Some(is_near) = self.is_outside(value, FAR_FROM_OVERFLOW) {
-                let leave = self.defer_cold(Task::Leave(join, Status::Interpret));
+                let leave = self.defer_cold(Task::Leave(head, Status::Interpret));
                 self.branch_if(is_near, leave);
             }
         }

@@ -19,9 +19,6 @@ use crate::engine::jit::region::{Shape, Var};
 use crate::heap::layout;
 use crate::ops::layout::{BLOCKS, LARGE, TINTS};
 
-/// A view reaches no further. The rest of a longer object is left to the reference engine.
-const LENGTHS: Bounds = Bounds::between(0, layout::LONG as i128);
-
 /// Whether plain loads acquire and plain stores release. Cranelift can then fuse them.
 pub(super) const IS_STRONGLY_ORDERED: bool = cfg!(target_arch = "x86_64");
 
@@ -63,11 +60,9 @@ impl Emitter<'_> {
     }
 
     pub(super) fn writable_item(&mut self, object: Reg, shape: Shape, index: Value) -> Value {
-        let place = self.item(object, shape, index);
-        let handle = self.register(object);
-        let is_read_only = self.builder.ins().band_imm_s(handle, layout::READ_ONLY);
-        self.bail_if(is_read_only);
-        place
+        let (items, room) = (self.items(object, shape), self.require_room_of(object, shape));
+        self.require_index(index, room);
+        self.element(items, index, shape.item_bytes())
     }
 
     /// `len`.
@@ -89,28 +84,28 @@ impl Emitter<'_> {
     }
 
     /// A closure's cells, of which the first is its address, and their number.
-    pub(super) fn closure(&mut self, object: Reg) -> [Value; 2] {
-        let (handle, bailout) = (self.register(object), self.bailout());
+    pub(super) fn closure(&mut self, handle: Value) -> [Value; 2] {
+        let bailout = self.bailout();
         self.view(handle, layout::Shape::Closure, bailout)
     }
 
     fn item(&mut self, object: Reg, shape: Shape, index: Value) -> Value {
+        let (items, length) = (self.items(object, shape), self.read(Var::Length(object, shape)));
+        self.require_index(index, length);
+        self.element(items, index, shape.item_bytes())
+    }
+
+    fn items(&mut self, object: Reg, shape: Shape) -> Value {
         if self.state.get(Var::Items(object, shape)).is_none() {
             let (handle, bailout) = (self.register(object), self.bailout());
             let view = self.view(handle, shape.in_heap(), bailout);
             self.keep_view(object, shape, view);
         }
-        let (items, length) =
-            (self.read(Var::Items(object, shape)), self.read(Var::Length(object, shape)));
-        let is_outside = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, index, length);
-        self.bail_if(is_outside);
-        self.state.narrow(index, LENGTHS);
-        self.element(items, index, shape.item_bytes())
+        self.read(Var::Items(object, shape))
     }
 
     /// Makes a view that may never be used.
-    pub(super) fn look_up_in_advance(&mut self, object: Reg, shape: Shape) {
-        let handle = self.register(object);
+    pub(super) fn look_up_in_advance(&mut self, handle: Value, shape: Shape) -> [Value; 2] {
         let (missing, done) = (self.builder.create_block(), block_with(&mut self.builder, 2));
         let view = self.view(handle, shape.in_heap(), missing);
         self.builder.ins().jump(done, &view.map(Into::into));
@@ -120,13 +115,7 @@ impl Emitter<'_> {
         let zero = self.constant(0);
         self.builder.ins().jump(done, &[zero.into(); 2]);
         self.builder.switch_to_block(done);
-        let view = [0, 1].map(|index| self.builder.block_params(done)[index]);
-        self.keep_view(object, shape, view);
-    }
-
-    pub(super) fn keep_view(&mut self, object: Reg, shape: Shape, [items, length]: [Value; 2]) {
-        self.state.put(Var::Items(object, shape), items, false);
-        self.state.put(Var::Length(object, shape), length, false);
+        [0, 1].map(|index| self.builder.block_params(done)[index])
     }
 
     /// Where the items are of a black object of that shape, and how many.

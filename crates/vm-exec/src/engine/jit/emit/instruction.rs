@@ -11,42 +11,51 @@ use vm_bytecode::{AnyReg, BinaryOp, Instr, Reg, Target};
 use super::bounds::Bounds;
 use super::{Emitter, TRUSTED, Task};
 use crate::engine::jit::helpers::{self, Helper, Status};
+use crate::engine::jit::region::StackKind::{self, Slots, Values};
 use crate::engine::jit::region::{Fork, Shape, is_inline};
 use crate::ops::Core;
 
 impl Emitter<'_> {
     /// Emits the instruction in hand, and tells what comes after it.
-    pub(super) fn instruction(&mut self, instr: Instr, fork: Option<&Fork>) -> Option<Task> {
+    pub(super) fn instruction(&mut self, instr: Instr, fork: Option<&Fork>) -> Task {
         if !is_inline(&instr) {
-            return Some(self.through_runtime(instr));
+            return self.through_runtime(instr);
         }
         let next = match instr {
-            Instr::Jump { target } => self.way_to(target, false),
+            Instr::Jump { target } => self.way_to(target),
             Instr::Jz { value, .. } | Instr::Jnz { value, .. } if let Some(fork) = fork => {
                 self.choose(fork, value)
             }
             Instr::Jz { target, value } => self.branch(target, value, true),
             Instr::Jnz { target, value } => self.branch(target, value, false),
             Instr::Call { target } => {
-                let routine = self.way_to(target, true);
+                let routine = self.way_to(target);
                 self.push_return_address();
                 routine
             }
+            Instr::Fcall => self.call_slot(),
             Instr::Apply { closure } => {
-                let [cells, length] = self.closure(closure);
-                Task::Dispatch(self.apply(cells, length))
+                self.perform_with([InRegister(closure)], |emit, [handle]| emit.apply(Some(handle)))
             }
-            Instr::Ret => {
-                let address = self.pop_return_address();
-                self.return_to(address)
-            }
+            Instr::Fapply => self.apply(None),
+            Instr::Ret => self.ret(),
             _ => {
                 self.straight(instr);
                 Task::Go(self.address + 1)
             }
         };
         self.state.unpaid += 1;
-        Some(next)
+        next
+    }
+
+    /// The way to `target`. It must be taken before the instruction has any effect.
+    pub(super) fn way_to(&mut self, target: Target) -> Task {
+        match target {
+            Target::Fixed(address) => Task::Go(address),
+            Target::Computed(register) => {
+                self.perform_with([InRegister(register)], |emit, [to]| emit.way_to_computed(to))
+            }
+        }
     }
 
     /// An inline instruction that does not jump.
@@ -103,31 +112,32 @@ impl Emitter<'_> {
                 })
             }
 
-            Instr::Push { value } => self.perform_with([value], |emit, [value]| emit.push(value)),
-            Instr::Pop { dest } => self.assign(dest, [], |emit, []| emit.pop()),
+            Instr::Push { value } => {
+                self.perform_with([value], |emit, [value]| emit.push(Values, 1, value))
+            }
+            Instr::Pop { dest } => self.take(dest, Values),
             Instr::Drop { count } => {
-                self.perform_with([count], |emit, [count]| emit.discard(count))
+                self.perform_with([count], |emit, [count]| emit.discard_values(count))
             }
             Instr::Sget { dest, depth } => {
-                self.assign(dest, [depth], |emit, [depth]| emit.stack_get(depth))
+                self.assign(dest, [depth], |emit, [depth]| emit.get_value(depth))
             }
             Instr::Sset { depth, value } => self
-                .perform_with([depth, value], |emit, [depth, value]| emit.stack_set(depth, value)),
+                .perform_with([depth, value], |emit, [depth, value]| emit.set_value(depth, value)),
 
             Instr::Enter { count } => {
-                self.perform_with([Const(0)], |emit, [zero]| emit.push_slots(count, zero))
+                self.perform_with([Const(0)], |emit, [zero]| emit.push(Slots, count, zero))
             }
-            Instr::Leave { count } => self.discard_slots(count),
+            Instr::Leave { count } => self.discard(Slots, count.into()),
             Instr::Save { value } => {
-                self.perform_with([value], |emit, [value]| emit.push_slots(1, value))
+                self.perform_with([value], |emit, [value]| emit.push(Slots, 1, value))
             }
-            Instr::Restore { dest } => {
-                self.assign(dest, [], |emit, []| emit.get_slot(0));
-                self.discard_slots(1);
+            Instr::Restore { dest } => self.take(dest, Slots),
+            Instr::Fget { dest, depth } => {
+                self.assign(dest, [], |emit, []| emit.get(Slots, depth.into()))
             }
-            Instr::Fget { dest, depth } => self.assign(dest, [], |emit, []| emit.get_slot(depth)),
             Instr::Fset { depth, value } => {
-                self.perform_with([value], |emit, [value]| emit.set_slot(depth, value))
+                self.perform_with([value], |emit, [value]| emit.set(Slots, depth.into(), value))
             }
 
             Instr::Aget { dest, array, index } => self
@@ -167,7 +177,7 @@ impl Emitter<'_> {
             Instr::Closure { dest, target: Target::Fixed(at), count } => {
                 self.gather(dest, Some(at), count)
             }
-            Instr::Table { dest, name } => self.assign(dest, [], |emit, []| emit.table(name)),
+            Instr::Table { dest, name } => self.table(dest, name),
             Instr::Len { dest, object } => self.assign(dest, [], |emit, []| emit.length(object)),
 
             Instr::Getb { dest, port } => {
@@ -199,8 +209,6 @@ impl Emitter<'_> {
         match instr {
             // It may panic, and nothing can unwind through native code.
             Instr::Native { .. } => return Task::Leave(self.address, Status::Interpret),
-            // A helper cannot jump.
-            Instr::Fcall | Instr::Fapply => return Task::Leave(self.address, Status::Interpret),
             Instr::Spawn { dest, target: Target::Fixed(at) } => {
                 call(helpers::SPAWN, &[number(dest), Const(at.into())])
             }
@@ -233,6 +241,12 @@ impl Emitter<'_> {
             true => Task::Go(self.address + 1),
             false => Task::Leave(self.address, Status::Interpret),
         }
+    }
+
+    /// `pop` and `restore`. The register gets what is known of the item, before that is gone.
+    fn take(&mut self, dest: Reg, kind: StackKind) {
+        self.assign(dest, [], |emit, []| emit.get(kind, 0));
+        self.move_top(kind, -1);
     }
 
     fn copy(&mut self, dest: Reg, source: vm_bytecode::Value) {

@@ -23,7 +23,7 @@ impl Emitter<'_> {
 
     /// Takes a byte's place from the core's window at offset `window`.
     fn next_byte(&mut self, window: usize, port: Value) -> Value {
-        let otherwise = self.defer_cold(Task::CallRuntime(self.address));
+        let otherwise = self.defer_cold(Task::CallRuntime);
         let leased = self.load_from_core(I64, window + layout::PORT);
         let is_other = self.builder.ins().icmp(IntCC::NotEqual, leased, port);
         self.branch_if(is_other, otherwise);

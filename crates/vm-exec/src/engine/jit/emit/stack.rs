@@ -1,101 +1,167 @@
-//! The value stack. One that must grow is left to the reference engine.
+//! What native code knows of a thread's three stacks, and the instructions on their items.
+//!
+//! Items are stored at once, so memory is always exact, and a path remembers the top few. The
+//! depth is a number in a machine register and a constant offset, so pushing and popping compute
+//! nothing. Each check is remembered too: what was popped has left room for a push. A stack that
+//! must grow is left to the reference engine.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
+use vm_bytecode::Address;
 
-use super::{Emitter, TRUSTED, block_with};
-use crate::engine::LIGHT_ITEMS;
-use crate::engine::jit::region::{StackKind, Var};
+use super::bounds::Bounds;
+use super::state::{Cached, Views};
+use super::{Emitter, TRUSTED};
+use crate::engine::jit::region::StackKind::{self, Calls, Slots, Values};
+use crate::engine::jit::region::Var;
 use crate::thread::{MAX_STACK_DEPTH, layout};
 
-const VALUES: Var = Var::Depth(StackKind::Values);
+const REMEMBERED_ITEMS: usize = 12;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct StackFacts {
+    /// It holds at least so many items, and has room for at least so many more.
+    held: i64,
+    room: i64,
+    /// By depth.
+    pub(super) items: [Option<Item>; REMEMBERED_ITEMS],
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Item {
+    pub(super) value: Value,
+    pub(super) bounds: Bounds,
+    pub(super) views: Views,
+    /// Whether the path has written it, and not only read it.
+    is_stored: bool,
+}
+
+impl StackFacts {
+    pub(super) fn forget_items(&mut self) {
+        self.items = Default::default();
+    }
+
+    pub(super) fn forget_stored_items(&mut self) {
+        self.items = self.items.map(|item| item.filter(|item| !item.is_stored));
+    }
+
+    pub(super) fn keep_shared_with(&mut self, other: &Self) {
+        (self.held, self.room) = (self.held.min(other.held), self.room.min(other.room));
+        for (own, other) in self.items.iter_mut().zip(other.items) {
+            let both = own.zip(other).filter(|(own, other)| own.value == other.value);
+            *own = both.map(|(own, other)| Item {
+                bounds: own.bounds.or(other.bounds),
+                views: if own.views == other.views { own.views } else { Views::default() },
+                is_stored: own.is_stored || other.is_stored,
+                ..own
+            });
+        }
+    }
+
+    /// What is known of a value holds wherever that value is, so only the values are compared.
+    pub(super) fn implies(&self, other: &Self) -> bool {
+        let mut pairs = self.items.iter().zip(&other.items);
+        self.held >= other.held
+            && self.room >= other.room
+            && pairs.all(|(own, other)| {
+                other.is_none_or(|other| own.is_some_and(|own| own.value == other.value))
+            })
+    }
+}
+
+impl StackKind {
+    /// How its [`Var::Depth`] changes with each item more.
+    fn direction(self) -> i64 {
+        if self == Slots { -1 } else { 1 }
+    }
+}
 
 impl Emitter<'_> {
-    pub(super) fn push(&mut self, value: Value) {
-        let (depth, capacity) = (self.read(VALUES), self.value_capacity());
-        let is_full = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, depth, capacity);
-        self.bail_if(is_full);
-        let place = self.stack_item(depth);
-        self.builder.ins().store(TRUSTED, value, place, 0);
-        let depth = self.builder.ins().iadd_imm_s(depth, 1);
-        self.state.put(VALUES, depth, true);
-        self.state.checked_depth += 1;
+    /// `push`, `save` and a small `enter`.
+    pub(super) fn push(&mut self, kind: StackKind, count: u32, value: Value) {
+        self.require_room(kind, count.into());
+        self.move_top(kind, count.into());
+        (0..count).for_each(|depth| self.set(kind, depth.into(), value));
     }
 
-    /// Pushes the values among the `length` `cells` of a closure, and a call. Gives its address.
-    pub(super) fn apply(&mut self, cells: Value, length: Value) -> Value {
-        let is_large =
-            self.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, length, LIGHT_ITEMS);
-        self.bail_if(is_large);
-        let (held, count) = (self.read(VALUES), self.builder.ins().iadd_imm_s(length, -1));
-        let (total, capacity) = (self.builder.ins().iadd(held, count), self.value_capacity());
-        let overflows = self.builder.ins().icmp(IntCC::UnsignedGreaterThan, total, capacity);
-        self.bail_if(overflows);
-        self.push_return_address();
-
-        let above = self.stack_item(held);
-        let (copy, done) = (block_with(&mut self.builder, 1), self.builder.create_block());
-        self.builder.ins().brif(count, copy, &[count.into()], done, &[]);
-        self.builder.switch_to_block(copy);
-        let index = self.builder.block_params(copy)[0];
-        let [from, to] = [cells, above].map(|first| self.element(first, index, size_of::<i64>()));
-        let value = self.builder.ins().load(I64, TRUSTED, from, 0);
-        self.builder.ins().store(TRUSTED, value, to, -8);
-        let rest = self.builder.ins().iadd_imm_s(index, -1);
-        self.builder.ins().brif(rest, copy, &[rest.into()], done, &[]);
-
-        self.builder.switch_to_block(done);
-        self.state.put(VALUES, total, true);
-        self.builder.ins().load(I64, TRUSTED, cells, 0)
+    /// `leave`, and `drop` of a constant number.
+    pub(super) fn discard(&mut self, kind: StackKind, count: i64) {
+        self.require_items(kind, count);
+        self.move_top(kind, -count);
     }
 
-    fn value_capacity(&mut self) -> Value {
-        self.builder.ins().uload32(TRUSTED, self.thread, layout::VALUE_CAPACITY)
-    }
-
-    pub(super) fn pop(&mut self) -> Value {
-        let [top, one] = [0, 1].map(|number| self.constant(number));
-        let value = self.stack_get(top);
-        self.discard(one);
+    pub(super) fn get(&mut self, kind: StackKind, depth: i64) -> Value {
+        if let Some(Some(item)) = self.state.stack(kind).items.get(depth as usize) {
+            return item.value;
+        }
+        self.require_items(kind, depth + 1);
+        let (place, offset) = self.place(kind, depth);
+        let value = self.builder.ins().load(I64, TRUSTED, place, offset);
+        self.remember(kind, depth, value, false);
         value
     }
 
-    /// `drop`.
-    pub(super) fn discard(&mut self, count: Value) {
-        let held = self.read(VALUES);
-        self.state.checked_depth = match self.small(count) {
-            Some(count) => self.require_values(count) - count,
-            None => {
-                let too_many = self.builder.ins().icmp(IntCC::UnsignedGreaterThan, count, held);
-                self.bail_if(too_many);
-                0
-            }
-        };
-        let rest = self.builder.ins().isub(held, count);
-        self.state.put(VALUES, rest, true);
-    }
-
-    pub(super) fn stack_get(&mut self, depth: Value) -> Value {
-        let (place, offset) = self.at_depth(depth);
-        self.builder.ins().load(I64, TRUSTED, place, offset)
-    }
-
-    pub(super) fn stack_set(&mut self, depth: Value, value: Value) {
-        let (place, offset) = self.at_depth(depth);
-        self.builder.ins().store(TRUSTED, value, place, offset);
-    }
-
-    fn at_depth(&mut self, depth: Value) -> (Value, i32) {
-        let held = self.read(VALUES);
-        if let Some(depth) = self.small(depth) {
-            self.require_values(depth + 1);
-            return (self.stack_item(held), -8 * (depth as i32 + 1));
+    pub(super) fn set(&mut self, kind: StackKind, depth: i64, value: Value) {
+        self.require_items(kind, depth + 1);
+        let (place, offset) = self.place(kind, depth);
+        if kind == Calls {
+            self.builder.ins().istore32(TRUSTED, value, place, offset);
+        } else {
+            self.builder.ins().store(TRUSTED, value, place, offset);
+            self.remember(kind, depth, value, true);
         }
+    }
+
+    fn remember(&mut self, kind: StackKind, depth: i64, value: Value, is_stored: bool) {
+        let (bounds, views) = (self.bounds(value), self.state.views_of(value));
+        if let Some(item) = self.state.stack(kind).items.get_mut(depth as usize) {
+            *item = Some(Item { value, bounds, views, is_stored });
+        }
+    }
+
+    /// `drop`.
+    pub(super) fn discard_values(&mut self, count: Value) {
+        if let Some(count) = self.small(count) {
+            return self.discard(Values, count);
+        }
+        let held = self.read(Var::Depth(Values));
+        let too_many = self.builder.ins().icmp(IntCC::UnsignedGreaterThan, count, held);
+        self.bail_if(too_many);
+        let rest = self.builder.ins().isub(held, count);
+        self.set_value_count(rest);
+    }
+
+    pub(super) fn set_value_count(&mut self, count: Value) {
+        self.state.put(Var::Depth(Values), count, true);
+        *self.state.stack(Values) = StackFacts::default();
+    }
+
+    /// `sget`.
+    pub(super) fn get_value(&mut self, depth: Value) -> Value {
+        if let Some(depth) = self.small(depth) {
+            return self.get(Values, depth);
+        }
+        let above = self.above_value_at(depth);
+        self.builder.ins().load(I64, TRUSTED, above, -8)
+    }
+
+    /// `sset`.
+    pub(super) fn set_value(&mut self, depth: Value, value: Value) {
+        if let Some(depth) = self.small(depth) {
+            return self.set(Values, depth, value);
+        }
+        let above = self.above_value_at(depth);
+        self.builder.ins().store(TRUSTED, value, above, -8);
+        self.state.stack(Values).forget_items();
+    }
+
+    fn above_value_at(&mut self, depth: Value) -> Value {
+        let held = self.read(Var::Depth(Values));
         let too_deep = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, depth, held);
         self.bail_if(too_deep);
-        let above = self.builder.ins().isub(held, depth);
-        (self.stack_item(above), -8)
+        let (index, first) = (self.builder.ins().isub(held, depth), self.block_of(Values));
+        self.element(first, index, size_of::<i64>())
     }
 
     /// The number that `value` is, if it is known and a stack could be that deep.
@@ -103,26 +169,84 @@ impl Emitter<'_> {
         self.known(value).filter(|number| (0..=MAX_STACK_DEPTH as i64).contains(number))
     }
 
-    /// Makes sure of `count` values on the stack, and tells how many it is now sure of.
-    fn require_values(&mut self, count: i64) -> i64 {
-        if count > self.state.checked_depth {
-            let held = self.read(VALUES);
-            let too_few = self.builder.ins().icmp_imm_u(IntCC::UnsignedLessThan, held, count);
+    pub(super) fn require_items(&mut self, kind: StackKind, count: i64) {
+        if count > self.state.stack(kind).held {
+            let Cached { value, offset, .. } = self.cached(Var::Depth(kind));
+            let beyond =
+                if kind == Slots { IntCC::SignedGreaterThan } else { IntCC::SignedLessThan };
+            let too_few =
+                self.builder.ins().icmp_imm_s(beyond, value, count * kind.direction() - offset);
             self.bail_if(too_few);
-            self.state.checked_depth = count;
+            self.state.stack(kind).held = count;
         }
-        self.state.checked_depth
     }
 
-    fn stack_item(&mut self, index: Value) -> Value {
-        let load = || self.builder.ins().load(I64, TRUSTED, self.thread, layout::VALUE_ITEMS);
-        let items = *self.state.value_items.get_or_insert_with(load);
-        self.element(items, index, size_of::<i64>())
+    pub(super) fn require_room(&mut self, kind: StackKind, count: i64) {
+        if count > self.state.stack(kind).room {
+            let Cached { value, offset, .. } = self.cached(Var::Depth(kind));
+            let last = match offset + (count - 1) * kind.direction() {
+                0 => value,
+                distance => self.builder.ins().iadd_imm_s(value, distance),
+            };
+            // In 32 bits, the comparison can read the limit itself.
+            let (last, limit) = (self.builder.ins().ireduce(I32, last), self.limit(kind));
+            let reaches = match kind {
+                Slots => IntCC::SignedLessThanOrEqual,
+                _ => IntCC::SignedGreaterThanOrEqual,
+            };
+            let is_full = self.builder.ins().icmp(reaches, last, limit);
+            self.bail_if(is_full);
+            self.state.stack(kind).room = count;
+        }
+    }
+
+    /// The depth at which the stack is full, in 32 bits.
+    pub(super) fn limit(&mut self, kind: StackKind) -> Value {
+        let (base, offset) = match kind {
+            Values => (self.thread, layout::VALUE_CAPACITY),
+            Calls => (self.block_of(kind), layout::CALL_CAPACITY),
+            Slots => (self.block_of(kind), layout::SLOT_FLOOR),
+        };
+        self.builder.ins().load(I32, TRUSTED, base, offset)
+    }
+
+    /// Adds `count` items, or takes some away, which must be known to be possible.
+    pub(super) fn move_top(&mut self, kind: StackKind, count: i64) {
+        let depth = self.cached(Var::Depth(kind));
+        let offset = depth.offset + count * kind.direction();
+        self.state.set(Var::Depth(kind), Some(Cached { offset, ..depth }));
+        let StackFacts { held, room, items } = *self.state.stack(kind);
+        let moved = |depth: usize| *items.get(usize::try_from(depth as i64 - count).ok()?)?;
+        *self.state.stack(kind) = StackFacts {
+            held: (held + count).max(0),
+            room: room - count,
+            items: std::array::from_fn(moved),
+        };
+    }
+
+    /// Where the item at `depth` is, as [`Frames`](crate::thread::Frames) lays two of the stacks out.
+    pub(super) fn place(&mut self, kind: StackKind, depth: i64) -> (Value, i32) {
+        let (Cached { value, offset, .. }, block) =
+            (self.cached(Var::Depth(kind)), self.block_of(kind));
+        let (size, first, index) = match kind {
+            Values => (size_of::<i64>(), 0, offset - depth - 1),
+            Calls => (size_of::<Address>(), layout::FIRST_RETURN, offset - depth - 1),
+            Slots => (size_of::<i64>(), 0, offset + depth),
+        };
+        // This wraps only after a check that always fails.
+        (self.element(block, value, size), (i64::from(first) + index * size as i64) as i32)
+    }
+
+    /// The first value, or the header of the other two stacks.
+    pub(super) fn block_of(&mut self, kind: StackKind) -> Value {
+        let field = if kind == Values { layout::VALUE_ITEMS } else { layout::FRAMES_HEADER };
+        let load = || self.builder.ins().load(I64, TRUSTED, self.thread, field);
+        *self.state.blocks[usize::from(kind == Values)].get_or_insert_with(load)
     }
 
     /// The address of item `index` in an array of items of `size` bytes.
     pub(super) fn element(&mut self, first: Value, index: Value, size: usize) -> Value {
-        let offset = self.builder.ins().imul_imm_u(index, size as i64);
+        let offset = self.scaled(index, size as i64);
         self.builder.ins().iadd(first, offset)
     }
 }

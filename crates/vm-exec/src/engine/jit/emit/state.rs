@@ -7,6 +7,7 @@ use cranelift_codegen::ir::{InstBuilder, InstructionData, Opcode, Value};
 use vm_bytecode::{BinaryOp, Reg};
 
 use super::bounds::Bounds;
+use super::stack::{Item, StackFacts};
 use super::{Emitter, TRUSTED};
 use crate::engine::jit::region::{StackKind, Var, VarSet};
 use crate::ops::Core;
@@ -17,26 +18,45 @@ pub(super) struct State {
     vars: [Option<Cached>; Var::COUNT],
     /// Instructions that have run and are not yet taken from the fuel.
     pub(super) unpaid: i64,
-    /// Where the stacks' items are. They are cheap to load again, so joins do not keep them.
-    pub(super) value_items: Option<Value>,
-    pub(super) frames_header: Option<Value>,
-    /// The value stack is known to hold at least this many.
-    pub(super) checked_depth: i64,
-    /// The same for the frame stack.
-    pub(super) checked_slots: i64,
+    /// The header of calls and slots, and the first value. They are cheap to load again.
+    pub(super) blocks: [Option<Value>; 2],
+    pub(super) stacks: [StackFacts; 3],
     /// A value that a branch has shown to be a multiple of this power of two.
     pub(super) multiple: Option<(Value, i64)>,
+    /// The latest indices that were found to be below a length, each with that length.
+    pub(super) indexed: [Option<[Value; 2]>; 4],
     /// Registers that have been found far from overflowing, and only counted with since.
     pub(super) counters: VarSet,
+    /// Whether the path is rarely taken.
+    pub(super) is_cold: bool,
 }
 
 #[derive(Clone, Copy)]
 pub(super) struct Cached {
     pub(super) value: Value,
-    /// Whether its home in memory lags behind.
+    /// What is still to be added to it. Only the depth of a stack has any.
+    pub(super) offset: i64,
+    /// Whether its home in memory lags behind `value`.
     pub(super) dirty: bool,
     pub(super) test: Test,
-    bounds: Bounds,
+    pub(super) bounds: Bounds,
+}
+
+/// The variables that follow from a handle, in the order of [`Var::views_of`].
+pub(super) type Views = [Option<Value>; Var::VIEWS_OF_REGISTER];
+
+impl Cached {
+    pub(super) fn new(value: Value, dirty: bool) -> Self {
+        Self { value, offset: 0, dirty, test: Test::Itself, bounds: Bounds::ANY }
+    }
+
+    pub(super) fn is_same_as(&self, other: &Self) -> bool {
+        (self.value, self.offset) == (other.value, other.offset)
+    }
+
+    pub(super) fn lags(&self) -> bool {
+        self.dirty || self.offset != 0
+    }
 }
 
 /// The quickest way to branch on a value.
@@ -57,41 +77,102 @@ pub(super) enum Test {
 
 impl Default for State {
     fn default() -> Self {
-        Self {
-            vars: [None; Var::COUNT],
-            unpaid: 0,
-            value_items: None,
-            frames_header: None,
-            checked_depth: 0,
-            checked_slots: 0,
-            multiple: None,
-            counters: VarSet::default(),
-        }
+        Self::knowing_nothing(false)
     }
 }
 
 impl State {
+    pub(super) fn knowing_nothing(is_cold: bool) -> Self {
+        let (unpaid, blocks, stacks, multiple, indexed, counters) = Default::default();
+        let vars = [None; Var::COUNT];
+        Self { vars, unpaid, blocks, stacks, multiple, indexed, counters, is_cold }
+    }
+
     pub(super) fn get(&self, var: Var) -> Option<Cached> {
         self.vars[var.index()]
     }
 
-    pub(super) fn put(&mut self, var: Var, value: Value, dirty: bool) {
-        let bounds = Bounds::ANY;
-        self.vars[var.index()] = Some(Cached { value, dirty, test: Test::Itself, bounds });
+    pub(super) fn set(&mut self, var: Var, cached: Option<Cached>) {
+        self.vars[var.index()] = cached;
     }
 
-    /// Notes that `value` is within `bounds`, for as long as a variable holds it.
+    pub(super) fn put(&mut self, var: Var, value: Value, dirty: bool) {
+        self.set(var, Some(Cached::new(value, dirty)));
+    }
+
+    pub(super) fn stack(&mut self, kind: StackKind) -> &mut StackFacts {
+        &mut self.stacks[kind as usize]
+    }
+
+    fn items(&self) -> impl Iterator<Item = &Item> {
+        self.stacks.iter().flat_map(|stack| stack.items.iter().flatten())
+    }
+
+    fn items_holding(&mut self, value: Value) -> impl Iterator<Item = &mut Item> {
+        let items = self.stacks.iter_mut().flat_map(|stack| stack.items.iter_mut().flatten());
+        items.filter(move |item| item.value == value)
+    }
+
+    /// Notes that `value` is within `bounds`, for as long as a variable or an item holds it.
     pub(super) fn narrow(&mut self, value: Value, bounds: Bounds) {
         for cached in self.vars.iter_mut().flatten().filter(|cached| cached.value == value) {
             cached.bounds = cached.bounds.and(bounds);
         }
+        self.items_holding(value).for_each(|item| item.bounds = item.bounds.and(bounds));
+    }
+
+    /// What has been looked up for `handle`, in a register or an item that holds it.
+    pub(super) fn views_of(&self, handle: Value) -> Views {
+        let holds = |&own: &Reg| self.get(Var::Reg(own)).is_some_and(|it| it.value == handle);
+        let of_registers = Reg::ALL.into_iter().filter(holds).map(|register| {
+            let mut views = Var::views_of(register).map(|view| Some(self.get(view)?.value));
+            std::array::from_fn(|_| views.next().flatten())
+        });
+        let of_items = self.items().filter(|item| item.value == handle).map(|item| item.views);
+        let count = |views: &Views| views.iter().flatten().count();
+        of_registers.chain(of_items).max_by_key(count).unwrap_or_default()
+    }
+
+    /// Leaves the views of `register` with the items that hold the same handle.
+    pub(super) fn share_views(&mut self, register: Reg) {
+        if let Some(Cached { value, .. }) = self.get(Var::Reg(register)) {
+            let views = self.views_of(value);
+            self.items_holding(value).for_each(|item| item.views = views);
+        }
+    }
+
+    /// Forgets all but variables that `other` does not know too.
+    pub(super) fn keep_facts_shared_with(&mut self, other: &Self) {
+        for (own, other) in self.blocks.iter_mut().zip(other.blocks) {
+            *own = own.filter(|_| *own == other);
+        }
+        self.stacks.iter_mut().zip(&other.stacks).for_each(|(own, it)| own.keep_shared_with(it));
+        self.multiple = self.multiple.filter(|_| self.multiple == other.multiple);
+        self.indexed = self.indexed.map(|pair| pair.filter(|_| other.indexed.contains(&pair)));
+        self.counters = self.counters & other.counters;
+    }
+
+    pub(super) fn stacks_imply(&self, other: &Self) -> bool {
+        self.blocks.iter().zip(other.blocks).all(|(&own, other)| other.is_none() || own == other)
+            && self.stacks.iter().zip(&other.stacks).all(|(own, other)| own.implies(other))
     }
 }
 
 impl Emitter<'_> {
     pub(super) fn read(&mut self, var: Var) -> Value {
+        let Cached { value, offset, .. } = self.cached(var);
+        if offset == 0 {
+            return value;
+        }
+        let value = self.builder.ins().iadd_imm_s(value, offset);
+        self.state.put(var, value, true);
+        value
+    }
+
+    /// Has `var` in a machine register, but for its offset.
+    pub(super) fn cached(&mut self, var: Var) -> Cached {
         if let Some(cached) = self.state.get(var) {
-            return cached.value;
+            return cached;
         }
         let value = match var {
             Var::Reg(_) | Var::Fuel => {
@@ -102,13 +183,14 @@ impl Emitter<'_> {
                 let (base, offset) = self.home(var);
                 self.builder.ins().sload32(TRUSTED, base, offset)
             }
-            Var::Items(register, shape) | Var::Length(register, shape) => {
-                self.look_up_in_advance(register, shape);
-                return self.read(var);
+            Var::Items(object, shape) | Var::Length(object, shape) | Var::Room(object, shape) => {
+                self.complete_view(var, object, shape);
+                return self.cached(var);
             }
+            Var::Target => unreachable!("each way to the hub gives it"),
         };
         self.state.put(var, value, false);
-        value
+        Cached::new(value, false)
     }
 
     pub(super) fn register(&mut self, register: Reg) -> Value {
@@ -134,7 +216,8 @@ impl Emitter<'_> {
     pub(super) fn bounds(&self, value: Value) -> Bounds {
         let holders = self.state.vars.iter().flatten().filter(|cached| cached.value == value);
         let constant = self.known(value).map_or(Bounds::ANY, Bounds::exactly);
-        holders.fold(constant, |bounds, cached| bounds.and(cached.bounds))
+        let items = self.state.items().filter(|item| item.value == value).map(|item| item.bounds);
+        holders.map(|cached| cached.bounds).chain(items).fold(constant, Bounds::and)
     }
 
     pub(super) fn write(&mut self, register: Reg, value: Value) {
@@ -142,16 +225,19 @@ impl Emitter<'_> {
     }
 
     pub(super) fn write_tested(&mut self, register: Reg, (value, test): (Value, Test)) {
-        let cached = Cached { value, dirty: true, test, bounds: self.bounds(value) };
+        let cached = Cached { test, bounds: self.bounds(value), ..Cached::new(value, true) };
+        self.state.share_views(register);
         self.state.counters = self.state.counters - Var::Reg(register).into();
-        Var::views_of(register).for_each(|view| self.state.vars[view.index()] = None);
-        self.state.vars[Var::Reg(register).index()] = Some(cached);
+        for (var, view) in Var::views_of(register).zip(self.state.views_of(value)) {
+            self.state.set(var, view.map(|view| Cached::new(view, false)));
+        }
+        self.state.set(Var::Reg(register), Some(cached));
     }
 
     /// Takes the instructions that have run from the fuel, and gives what is left.
     pub(super) fn pay(&mut self) -> Value {
         let mut fuel = self.read(Var::Fuel);
-        if self.state.unpaid > 0 {
+        if self.state.unpaid != 0 {
             fuel = self.builder.ins().iadd_imm_s(fuel, -std::mem::take(&mut self.state.unpaid));
             self.state.put(Var::Fuel, fuel, true);
         }
@@ -160,13 +246,30 @@ impl Emitter<'_> {
 
     /// Brings the home of `var` up to date.
     pub(super) fn store(&mut self, var: Var) {
-        let Some(Cached { value, dirty: true, .. }) = self.state.get(var) else { return };
-        let (base, offset) = self.home(var);
+        if !self.state.get(var).is_some_and(|cached| cached.lags()) {
+            return;
+        }
+        let (value, (base, offset)) = (self.read(var), self.home(var));
         match var {
             Var::Depth(_) => self.builder.ins().istore32(TRUSTED, value, base, offset),
             _ => self.builder.ins().store(TRUSTED, value, base, offset),
         };
-        self.state.put(var, value, false);
+        self.state.set(var, self.state.get(var).map(|cached| Cached { dirty: false, ..cached }));
+    }
+
+    /// Computes anew what only a branch has needed so far, so that this path alone pays for it.
+    pub(super) fn recompute_tested(&mut self) {
+        for var in Reg::ALL.map(Var::Reg) {
+            let (value, _) = match self.state.get(var).filter(|it| it.dirty).map(|it| it.test) {
+                Some(Test::Comparison(_, op, [left, right])) => self.compute(op, left, right),
+                Some(Test::LowBits { bits, dividend, power }) if bits != self.read(var) => {
+                    let divisor = self.constant(power);
+                    self.compute(BinaryOp::Rem, dividend, divisor)
+                }
+                _ => continue,
+            };
+            self.state.put(var, value, true);
+        }
     }
 
     /// Makes memory exact, with the thread at `address`.
@@ -183,7 +286,7 @@ impl Emitter<'_> {
             Var::Depth(StackKind::Calls) => (self.thread, layout::CALL_COUNT),
             Var::Depth(StackKind::Slots) => (self.thread, layout::TOP_SLOT),
             Var::Fuel => (self.core, offset_of!(Core, fuel) as i32),
-            Var::Items(..) | Var::Length(..) => unreachable!("a view is never stored"),
+            _ => unreachable!("nothing else is stored"),
         }
     }
 }

@@ -13,7 +13,7 @@ use crate::thread::{Thread, layout};
 impl Emitter<'_> {
     /// `twait`, which calls the runtime only if it may have to block.
     pub(super) fn join_thread(&mut self, id: Value) {
-        let has_not_stopped = self.defer(Task::CallRuntime(self.address));
+        let has_not_stopped = self.defer(Task::CallRuntime);
         let thread = self.table_item(THREADS, id, size_of::<Thread>(), has_not_stopped);
         self.require_stopped(thread, id, has_not_stopped);
     }

@@ -58,7 +58,6 @@ pub(in crate::engine::jit) fn is_inline(instr: &Instr) -> bool {
         Instr::Getb { .. } | Instr::Putb { .. } => true,
         // It allocates only once.
         Instr::Table { .. } => true,
-        Instr::Fcall | Instr::Fapply => false,
         _ => flow != Flow::End && !touches.any(Touches::SERVICES.and(Touches::ALLOCATES)),
     }
 }
@@ -83,23 +82,38 @@ pub(in crate::engine::jit) enum Var {
     /// How many items a stack holds, or for slots the negative of that.
     Depth(StackKind),
     Fuel,
+    /// The address that a computed jump has given to the hub.
+    Target,
     /// Where the items are of the object whose handle is in a register.
     Items(Reg, Shape),
     /// How many they are, or 0 if the register holds no such handle.
     Length(Reg, Shape),
+    /// How many of them may be written.
+    Room(Reg, Shape),
 }
 
 impl Var {
-    pub(in crate::engine::jit) const COUNT: usize = 44;
+    pub(in crate::engine::jit) const COUNT: usize = 13 + 8 * Self::VIEWS_OF_REGISTER;
+    pub(in crate::engine::jit) const VIEWS_OF_REGISTER: usize = 6;
 
     pub(in crate::engine::jit) fn index(self) -> usize {
         match self {
             Self::Reg(register) => register.index(),
             Self::Depth(stack) => 8 + stack as usize,
             Self::Fuel => 11,
-            Self::Items(register, shape) => 12 + 4 * register.index() + 2 * shape as usize,
+            Self::Target => 12,
+            Self::Items(register, shape) => 13 + 6 * register.index() + 3 * shape as usize,
             Self::Length(register, shape) => Self::Items(register, shape).index() + 1,
+            Self::Room(register, shape) => Self::Items(register, shape).index() + 2,
         }
+    }
+
+    pub(in crate::engine::jit) fn all() -> impl Iterator<Item = Self> {
+        Self::stored().chain([Self::Target]).chain(Self::views())
+    }
+
+    pub(in crate::engine::jit) fn views() -> impl Iterator<Item = Self> {
+        Reg::ALL.into_iter().flat_map(Self::views_of)
     }
 
     /// Those that have a home in memory.
@@ -113,8 +127,13 @@ impl Var {
         [Shape::Cells, Shape::Bytes].into_iter().flat_map(move |shape| Self::view(register, shape))
     }
 
-    fn view(register: Reg, shape: Shape) -> [Self; 2] {
-        [Self::Items(register, shape), Self::Length(register, shape)]
+    pub(in crate::engine::jit) fn all_views() -> impl Iterator<Item = [Self; 3]> {
+        let shapes = [Shape::Cells, Shape::Bytes];
+        Reg::ALL.into_iter().flat_map(move |own| shapes.map(|shape| Self::view(own, shape)))
+    }
+
+    pub(in crate::engine::jit) fn view(register: Reg, shape: Shape) -> [Self; 3] {
+        [Self::Items(register, shape), Self::Length(register, shape), Self::Room(register, shape)]
     }
 }
 
@@ -127,8 +146,17 @@ impl VarSet {
     }
 
     pub(in crate::engine::jit) fn iter(self) -> impl Iterator<Item = Var> {
-        let all = Var::stored().chain(Reg::ALL.into_iter().flat_map(Var::views_of));
-        all.filter(move |&var| self.contains(var))
+        Var::all().filter(move |&var| self.contains(var))
+    }
+
+    /// With all parts of the views that it has some of.
+    pub(in crate::engine::jit) fn with_whole_views(self) -> Self {
+        let touched = Var::all_views().filter(|view| view.iter().any(|&var| self.contains(var)));
+        self | touched.flatten().collect()
+    }
+
+    pub(in crate::engine::jit) fn len(self) -> usize {
+        self.0.count_ones() as usize
     }
 }
 
@@ -174,6 +202,41 @@ impl Sub for VarSet {
     }
 }
 
+/// What an instruction does with an item of an array or a buffer.
+pub(super) struct Access {
+    pub(super) object: Reg,
+    pub(super) shape: Shape,
+    pub(super) writes: bool,
+}
+
+impl Access {
+    pub(super) fn of(instr: &Instr) -> Option<Self> {
+        let (object, shape, writes) = match *instr {
+            Instr::Aget { array, .. } => (array, Shape::Cells, false),
+            Instr::Aset { array, .. } | Instr::Aadd { array, .. } | Instr::Acas { array, .. } => {
+                (array, Shape::Cells, true)
+            }
+            Instr::Bget { buffer, .. } => (buffer, Shape::Bytes, false),
+            Instr::Bset { buffer, .. } => (buffer, Shape::Bytes, true),
+            _ => return None,
+        };
+        Some(Self { object, shape, writes })
+    }
+
+    /// Whether the handle is no other operand, so that its view stands in for it.
+    fn needs_only_view(instr: &Instr) -> bool {
+        match *instr {
+            Instr::Aget { array: object, index, .. }
+            | Instr::Bget { buffer: object, index, .. } => index != Value::Reg(object),
+            Instr::Aset { array: object, index, value }
+            | Instr::Bset { buffer: object, index, value } => {
+                ![index, value].contains(&Value::Reg(object))
+            }
+            _ => false,
+        }
+    }
+}
+
 /// The variables that an instruction reads, and those that it writes.
 pub(super) fn effects(instr: &Instr) -> (VarSet, VarSet) {
     let Effects { flow, touches } = instr.effects();
@@ -183,29 +246,13 @@ pub(super) fn effects(instr: &Instr) -> (VarSet, VarSet) {
     let written = instr.writes().iter().flat_map(|own| Var::views_of(own).chain([Var::Reg(own)]));
     let mut writes = VarSet::from_iter(written.chain([Var::Fuel]));
 
-    match *instr {
-        Instr::Aget { array: object, index, .. } | Instr::Bget { buffer: object, index, .. }
-            if index != Value::Reg(object) =>
-        {
-            // The view stands in for the handle.
+    if let Some(Access { object, shape, writes }) = Access::of(instr) {
+        let [items, length, room] = Var::view(object, shape);
+        reads |= VarSet::from_iter([items, if writes { room } else { length }]);
+        if Access::needs_only_view(instr) {
             reads = reads - Var::Reg(object).into();
         }
-        _ => {}
     }
-    reads |= VarSet::from_iter(
-        match *instr {
-            Instr::Aget { array, .. }
-            | Instr::Aset { array, .. }
-            | Instr::Aadd { array, .. }
-            | Instr::Acas { array, .. } => Some(Var::view(array, Shape::Cells)),
-            Instr::Bget { buffer, .. } | Instr::Bset { buffer, .. } => {
-                Some(Var::view(buffer, Shape::Bytes))
-            }
-            _ => None,
-        }
-        .into_iter()
-        .flatten(),
-    );
 
     for (stack, items, depth) in [
         (StackKind::Values, Touches::STACK, Touches::STACK_DEPTH),
@@ -221,6 +268,9 @@ pub(super) fn effects(instr: &Instr) -> (VarSet, VarSet) {
     if matches!(flow, Flow::Call | Flow::Return) {
         let calls = VarSet::from(Var::Depth(StackKind::Calls));
         (reads, writes) = (reads | calls, writes | calls);
+    }
+    if Control::of(instr).is_computed {
+        writes |= Var::Target.into();
     }
     (reads, writes)
 }

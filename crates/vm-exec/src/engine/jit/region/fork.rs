@@ -1,12 +1,12 @@
 //! Branches whose two sides are so short that it pays to compute both and pick the results.
 //!
 //! A branch on data is often mispredicted, which costs more than a few idle instructions do.
-
-use std::collections::BTreeMap;
+//! One that the profile shows to be predictable stays a branch.
 
 use vm_bytecode::{Address, Instr, Target, Value};
 
 use super::flow::{Var, VarSet, effects};
+use super::survey::{Code, Visit};
 
 /// On both sides together. With more, a branch that is predicted well would lose too much.
 const MOST_INSTRUCTIONS: usize = 4;
@@ -14,6 +14,13 @@ const MOST_INSTRUCTIONS: usize = 4;
 /// Each needs a conditional move.
 const MOST_WRITTEN: usize = 2;
 
+/// A branch that surprises once in so many runs, or less often, is cheaper than its idle side.
+const RUNS_PER_SURPRISE: u64 = 12;
+
+/// Fewer runs tell nothing.
+const LEAST_RUNS: u64 = 8;
+
+#[derive(Clone)]
 pub(in crate::engine::jit) struct Fork {
     /// What runs if the tested value is zero, and if it is not. It only writes registers.
     pub(in crate::engine::jit) sides: [Vec<Instr>; 2],
@@ -24,8 +31,9 @@ pub(in crate::engine::jit) struct Fork {
 }
 
 impl Fork {
-    pub(super) fn at(address: Address, code: &BTreeMap<Address, Instr>) -> Option<Self> {
-        let starts = match code[&address] {
+    pub(super) fn at(address: Address, code: &Code<'_>) -> Option<Self> {
+        let starts = match code[&address].instr {
+            _ if is_predictable(code[&address]) => return None,
             Instr::Jz { target: Target::Fixed(target), .. } => [target, address + 1],
             Instr::Jnz { target: Target::Fixed(target), .. } => [address + 1, target],
             _ => return None,
@@ -35,12 +43,12 @@ impl Fork {
         let paths = paths.map(|path| Vec::from_iter(path.into_iter().take_while(|&at| at != end)));
         let length = (paths[0].len() + paths[1].len()).div_ceil(2) as i64;
         let sides =
-            paths.map(|path| Vec::from_iter(path.iter().map(|at| code[at]).filter(is_cheap)));
+            paths.map(|path| Vec::from_iter(path.iter().map(|at| code[at].instr).filter(is_cheap)));
         let fork = Self { sides, end, length };
         let is_short =
             (1..=MOST_INSTRUCTIONS).contains(&(fork.sides[0].len() + fork.sides[1].len()));
         let [first, second] = fork.written();
-        (is_short && (first | second).iter().count() <= MOST_WRITTEN).then_some(fork)
+        (is_short && (first | second).len() <= MOST_WRITTEN).then_some(fork)
     }
 
     /// The registers that each side writes.
@@ -52,9 +60,14 @@ impl Fork {
     }
 }
 
+fn is_predictable(branch: &Visit) -> bool {
+    let surprises: u64 = branch.seen.iter().map(|(_, edge)| u64::from(edge.surprises)).sum();
+    branch.runs() >= LEAST_RUNS.max(surprises * RUNS_PER_SURPRISE)
+}
+
 /// The addresses that follow from `start` through cheap instructions and plain jumps.
-fn path_from(start: Address, code: &BTreeMap<Address, Instr>) -> Vec<Address> {
-    let next = |address: &Address| match code.get(address)? {
+fn path_from(start: Address, code: &Code<'_>) -> Vec<Address> {
+    let next = |address: &Address| match &code.get(address)?.instr {
         Instr::Jump { target: Target::Fixed(target) } => Some(*target),
         instr => is_cheap(instr).then_some(address + 1),
     };

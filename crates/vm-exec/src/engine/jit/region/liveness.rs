@@ -3,80 +3,96 @@
 //! `live` and `dirty` only guide: code is emitted to load what is missing and to store what the
 //! next node does not expect to be dirty, so a poor answer costs speed. `doomed` must be right.
 
-use std::collections::BTreeMap;
+use std::collections::BTreeSet;
 
-use vm_bytecode::{Address, BinaryOp, Instr};
+use vm_bytecode::{BinaryOp, Instr};
 
-use super::flow::{Var, VarSet, effects, is_inline};
-use super::{Fork, Region};
+use super::flow::{Var, VarSet};
+use super::{Fork, NodeId, Region, Role};
+
+type Effects = [(VarSet, VarSet)];
 
 pub(super) fn analyse(region: &mut Region) {
-    let effects: BTreeMap<Address, (VarSet, VarSet)> =
-        region.nodes.iter().map(|(&address, node)| (address, effects(&node.instr))).collect();
-    while spread_liveness(region, &effects) {}
-    while spread_dirt(region, &effects) {}
-    for &address in effects.keys() {
-        let doomed = doomed_at(region, address, &effects);
-        region.nodes.entry(address).and_modify(|node| node.doomed = doomed);
+    let effects = Vec::from_iter(region.nodes.iter().map(|node| node.effects()));
+    spread_liveness(region, &effects);
+    for node in &mut region.nodes {
+        for [_, length, room] in Var::all_views() {
+            // Reading by the room bails out on a tuple, so the cautious read by the length.
+            if node.live.contains(room) {
+                let both = node.live | length.into();
+                node.live = if region.expects_room { both - length.into() } else { both };
+            }
+        }
+    }
+    spread_dirt(region, &effects);
+    for id in 0..region.nodes.len() {
+        if region.nodes[id].role != Role::Plain {
+            region.nodes[id].doomed = doomed_at(region, id, &effects);
+        }
     }
 }
 
 /// A variable is live if some path reads it before it is written or forgotten.
-fn spread_liveness(region: &mut Region, effects: &BTreeMap<Address, (VarSet, VarSet)>) -> bool {
-    let stored: VarSet = Var::stored().collect();
-    let mut changed = false;
-    for (&address, &(reads, writes)) in effects.iter().rev() {
-        let node = &region.nodes[&address];
-        let successors = node.successors(address).filter_map(|next| region.nodes.get(&next));
-        let after = successors.fold(VarSet::default(), |live, next| live | next.live);
-        let live = match node.instr {
-            // A routine would have to carry its callers' views, whether or not it is short.
-            Instr::Ret => reads | (after & stored),
-            _ if is_inline(&node.instr) => reads | (after - writes),
+fn spread_liveness(region: &mut Region, effects: &Effects) {
+    let (views, predecessors) = (VarSet::from_iter(Var::views()), region.predecessors(|_| true));
+    let mut pending = BTreeSet::from_iter(0..region.nodes.len());
+    while let Some(id) = pending.pop_last() {
+        let (node, (reads, writes)) = (&region.nodes[id], effects[id]);
+        let live_on = |live, next: NodeId| live | region.nodes[next].live;
+        let after = node.ways.iter().map(|way| way.to).fold(VarSet::default(), live_on);
+        let mut live = match node.instr {
+            // A routine would have to carry the views of all its callers.
+            Some(Instr::Ret) if node.returns_to.is_none() => reads | (after - views),
+            _ if node.is_inline() => reads | (after - writes),
             _ => reads,
         };
         // What only one side of a fork writes keeps its old value on the other.
         let [first, second] = node.fork.as_ref().map(Fork::written).unwrap_or_default();
-        let live = live | (first - second) | (second - first);
-        changed |= live != node.live;
-        region.nodes.entry(address).and_modify(|node| node.live = live);
+        live |= (first - second) | (second - first);
+        // A handle that changes from round to round is looked up where it is used.
+        for register in vm_bytecode::Reg::ALL {
+            let own = VarSet::from_iter(Var::views_of(register));
+            if node.role != Role::Plain && (live & own & node.body.written) != VarSet::default() {
+                live = (live - own) | Var::Reg(register).into();
+            }
+        }
+        if live != node.live {
+            region.nodes[id].live = live;
+            pending.extend(&predecessors[id]);
+        }
     }
-    changed
 }
 
 /// A variable is dirty if some path has written it and kept it in a machine register since.
-fn spread_dirt(region: &mut Region, effects: &BTreeMap<Address, (VarSet, VarSet)>) -> bool {
-    let mut changed = false;
-    for (&address, &(_, writes)) in effects {
-        let node = &region.nodes[&address];
-        let after = if is_inline(&node.instr) { node.dirty | writes } else { VarSet::default() };
-        for next in Vec::from_iter(node.successors(address)) {
-            if let Some(next) = region.nodes.get_mut(&next) {
-                let before = next.dirty;
-                next.dirty |= after & next.live;
-                changed |= next.dirty != before;
-            }
+fn spread_dirt(region: &mut Region, effects: &Effects) {
+    let stored = VarSet::from_iter(Var::stored());
+    let mut pending = BTreeSet::from_iter(0..region.nodes.len());
+    while let Some(id) = pending.pop_first() {
+        let node = &region.nodes[id];
+        if !node.is_inline() {
+            continue;
+        }
+        let after = (node.dirty | effects[id].1) & stored;
+        for to in Vec::from_iter(node.ways.iter().map(|way| way.to)) {
+            let next = &mut region.nodes[to];
+            let dirty = next.dirty | (after & next.live);
+            pending.extend((std::mem::replace(&mut next.dirty, dirty) != dirty).then_some(to));
         }
     }
-    changed
 }
 
 /// The registers that are written, and not read, by the instructions from `start` that can neither
 /// fail nor leave native code. Their old values need not be stored on the way here.
-fn doomed_at(
-    region: &Region,
-    start: Address,
-    effects: &BTreeMap<Address, (VarSet, VarSet)>,
-) -> VarSet {
-    let (mut read, mut doomed) = (VarSet::default(), VarSet::default());
-    for address in start.. {
-        let Some(node) = region.nodes.get(&address) else { break };
-        if node.is_join != (address == start) || !cannot_fail(&node.instr) {
-            break;
-        }
-        let (reads, writes) = effects[&address];
+fn doomed_at(region: &Region, start: NodeId, effects: &Effects) -> VarSet {
+    let (mut read, mut doomed, mut id) = (VarSet::default(), VarSet::default(), start);
+    while region.nodes[id].instr.as_ref().is_some_and(cannot_fail) {
+        let (reads, writes) = effects[id];
         read |= reads;
         doomed |= writes - read;
+        match region.nodes[id].ways[..] {
+            [way] if region.nodes[way.to].role == Role::Plain => id = way.to,
+            _ => break,
+        }
     }
     doomed
 }
