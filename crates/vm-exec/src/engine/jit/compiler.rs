@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
-use vm_bytecode::{Address, VerifiedProgram};
+use vm_bytecode::{Address, Instr, VerifiedProgram};
 
 use super::backend::{self, Unavailable};
 use super::emit::Linkage;
@@ -46,6 +46,7 @@ pub(super) struct Pace {
 
 pub(crate) struct Compiler {
     policy: Policy,
+    has_threads: bool,
     shared: Arc<Shared>,
 }
 
@@ -73,7 +74,8 @@ impl Compiler {
             busy: AtomicBool::new(false),
             totals: Mutex::default(),
         };
-        Ok(Self { policy, shared: Arc::new(shared) })
+        let spawns = |instr: &Instr| matches!(instr, Instr::Spawn { .. } | Instr::Spawna { .. });
+        Ok(Self { policy, has_threads: program.code.iter().any(spawns), shared: Arc::new(shared) })
     }
 
     pub(super) fn pace(&self) -> Pace {
@@ -145,7 +147,8 @@ impl Compiler {
     }
 
     fn start(&self, machine: &Machine<'_>, survey: Survey) {
-        let (shared, linkage) = (self.shared.clone(), Linkage::of(machine, survey.tables()));
+        let (shared, linkage) =
+            (self.shared.clone(), Linkage::of(machine, self.has_threads, survey.tables()));
         let tracer = machine.tracer.clone();
         let compile = move || shared.compile(survey, linkage, tracer.as_deref());
         let thread = || std::thread::Builder::new().name("vm-compiler".into());

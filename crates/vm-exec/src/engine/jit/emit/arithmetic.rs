@@ -2,7 +2,7 @@
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_codegen::ir::{InstBuilder, InstructionData, Opcode, Value};
 use vm_bytecode::BinaryOp;
 
 use super::Emitter;
@@ -30,8 +30,8 @@ impl Emitter<'_> {
             BinaryOp::Mul if self.known(left).is_some() => self.multiply(right, left),
             BinaryOp::Mul => self.multiply(left, right),
             BinaryOp::Div | BinaryOp::Rem | BinaryOp::Mod => return self.divide(op, left, right),
-            BinaryOp::WrappingAdd => self.builder.ins().iadd(left, right),
-            BinaryOp::WrappingSub => self.builder.ins().isub(left, right),
+            BinaryOp::WrappingAdd => self.wrapping_sum(true, left, right),
+            BinaryOp::WrappingSub => self.wrapping_sum(false, left, right),
             BinaryOp::WrappingMul if let Some(factor) = self.known(right) => {
                 self.scaled(left, factor)
             }
@@ -85,7 +85,7 @@ impl Emitter<'_> {
             (true, false) => (IntCC::SignedLessThan, value, least),
             (false, true) => (IntCC::SignedGreaterThan, value, most),
             (true, true) => {
-                let above_least = self.builder.ins().iadd_imm_s(value, -least as i64);
+                let above_least = self.plus(value, -least as i64);
                 (IntCC::UnsignedGreaterThan, above_least, most - least)
             }
         };
@@ -112,12 +112,27 @@ impl Emitter<'_> {
             self.bail_if(overflows);
             return result;
         }
+        self.wrapping_sum(adds, left, right)
+    }
+
+    fn wrapping_sum(&mut self, adds: bool, left: Value, right: Value) -> Value {
         match self.known(right) {
-            _ if adds => self.builder.ins().iadd(left, right),
-            // A sum need not overwrite its operand.
-            Some(step) => self.builder.ins().iadd_imm_s(left, step.wrapping_neg()),
+            Some(step) => self.plus(left, if adds { step } else { step.wrapping_neg() }),
+            None if adds => self.builder.ins().iadd(left, right),
             None => self.builder.ins().isub(left, right),
         }
+    }
+
+    /// The sum with a constant, wrapped around. A row of such steps is one step from its start.
+    pub(super) fn plus(&mut self, value: Value, step: i64) -> Value {
+        let graph = &self.builder.func.dfg;
+        if let Some(InstructionData::Binary { opcode: Opcode::Iadd, args: [start, earlier] }) =
+            graph.value_def(value).inst().map(|inst| graph.insts[inst])
+            && let Some(earlier) = self.known(earlier)
+        {
+            return self.plus(start, step.wrapping_add(earlier));
+        }
+        if step == 0 { value } else { self.builder.ins().iadd_imm_s(value, step) }
     }
 
     /// If one operand is small and not negative, as an index is: the other, and what it may be.

@@ -1,29 +1,59 @@
 //! Global registers, atomic steps on cells, and the handles of tables.
-//! Cranelift's atomics are all sequentially consistent, as these must be.
+//! Cranelift's atomics are all sequentially consistent, as these must be. A program that
+//! starts no thread needs none: its globals are plain words, which a path can remember.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{AtomicRmwOp, InstBuilder, Value};
 use vm_bytecode::{BinaryOp, Global, Reg, TableId};
 
+use super::items::Row;
 use super::state::Test;
 use super::{Emitter, TRUSTED};
 use crate::engine::jit::region::Shape;
 
 impl Emitter<'_> {
-    pub(super) fn global_address(&mut self, global: Global) -> Value {
+    fn global_address(&mut self, global: Global) -> Value {
         self.constant(self.linkage.globals[global.index()] as i64)
+    }
+
+    /// The address of a global, whose value is then forgotten.
+    pub(super) fn global_to_change(&mut self, global: Global) -> Value {
+        self.state.row(Row::Globals).0[global.index()] = None;
+        self.global_address(global)
     }
 
     pub(super) fn read_global(&mut self, global: Global) -> Value {
         let address = self.global_address(global);
-        self.builder.ins().atomic_load(I64, TRUSTED, address)
+        if self.linkage.has_threads {
+            return self.builder.ins().atomic_load(I64, TRUSTED, address);
+        }
+        self.recall(Row::Globals, global.index() as i64, |emit| {
+            emit.builder.ins().load(I64, TRUSTED, address, 0)
+        })
     }
 
     pub(super) fn write_global(&mut self, global: Global, value: Value) {
         let address = self.global_address(global);
-        // Cranelift follows a store with a fence, which takes several times as long.
-        self.builder.ins().atomic_rmw(I64, TRUSTED, AtomicRmwOp::Xchg, address, value);
+        if self.linkage.has_threads {
+            // Cranelift follows a store with a fence, which takes several times as long.
+            self.builder.ins().atomic_rmw(I64, TRUSTED, AtomicRmwOp::Xchg, address, value);
+        } else {
+            self.builder.ins().store(TRUSTED, value, address, 0);
+            self.remember(Row::Globals, global.index() as i64, value, true);
+        }
+    }
+
+    /// `gadd`.
+    pub(super) fn add_to_global(&mut self, global: Global, amount: Value) -> Value {
+        if self.linkage.has_threads {
+            let address = self.global_address(global);
+            return self.add_atomically(address, amount);
+        }
+        let before = self.read_global(global);
+        let (sum, _) = self.compute(BinaryOp::Add, before, amount);
+        self.write_global(global, sum);
+        before
     }
 
     /// `table`. Its first use is left to the reference engine.
@@ -53,7 +83,7 @@ impl Emitter<'_> {
         self.compute(BinaryOp::Eq, found, expected)
     }
 
-    /// `gadd` and `aadd`.
+    /// Gives what was there before.
     pub(super) fn add_atomically(&mut self, address: Value, amount: Value) -> Value {
         let attempt = self.builder.create_block();
         self.builder.ins().jump(attempt, &[]);

@@ -87,7 +87,7 @@ impl Emitter<'_> {
             self.builder.set_cold_block(fallback);
             let mut state = before;
             state.is_cold = true;
-            self.pending.push((fallback, self.id, state, Task::Branch));
+            self.pending.push((fallback, self.id, state.into(), Task::Branch));
         }
         for (index, &register) in written.iter().enumerate() {
             let chosen =
@@ -117,17 +117,18 @@ impl Emitter<'_> {
         };
         let cached = register.and_then(|register| self.state.get(Var::Reg(register)));
         let test = cached.map_or(Test::Itself, |cached| cached.test);
-        let condition = match test {
-            Test::Itself => value,
-            Test::Flag(condition) | Test::Comparison(condition, ..) => condition,
-            Test::LowBits { bits, .. } => bits,
-        };
-        Tested { register, test, condition }
+        Tested { register, test, condition: test.condition(value) }
+    }
+
+    /// `assert`.
+    pub(super) fn require_not_zero(&mut self, value: Value, test: Test) {
+        let fails = self.negated(test.condition(value));
+        self.bail_if(fails);
+        self.learn(Tested { register: None, test, condition: value }, false);
     }
 
     /// On each side of a branch the tested value may be known, and then need not be computed.
     fn learn(&mut self, Tested { register, test, .. }: Tested, is_zero: bool) {
-        let Some(register) = register else { return };
         match test {
             Test::Flag(_) => {}
             Test::Comparison(_, op, [left, right]) => {
@@ -141,6 +142,6 @@ impl Emitter<'_> {
             _ => return,
         }
         let value = self.constant(!is_zero);
-        self.write(register, value);
+        register.into_iter().for_each(|register| self.write(register, value));
     }
 }

@@ -4,6 +4,9 @@
 //! in machine registers. Any other address is looked for among the entries, with all state in
 //! memory, as it is when a thread comes in.
 
+use std::collections::HashMap;
+use std::rc::Rc;
+
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I32;
 use cranelift_codegen::ir::{Block, InstBuilder, JumpTableData, Value};
@@ -46,8 +49,13 @@ impl Emitter<'_> {
     pub(super) fn hub(&mut self) {
         let address = self.read(Var::Target);
         let elsewhere = self.defer_cold(Task::Dispatch(address));
-        let ways = self.node().ways.iter();
-        let targets = Vec::from_iter(ways.map(|&way| (way.address, self.defer(Task::Follow(way)))));
+        // There may be thousands, and a state is large.
+        let (state, mut targets) = (Rc::new(self.state), Vec::new());
+        for &way in &self.node().ways {
+            let block = self.block();
+            self.pending.push((block, self.id, state.clone(), Task::Follow(way)));
+            targets.push((way.address, block));
+        }
         self.jump_among(address, &targets, elsewhere);
     }
 
@@ -65,7 +73,7 @@ impl Emitter<'_> {
         self.builder.switch_to_block(self.dispatch);
         let address = self.builder.block_params(self.dispatch)[1];
         self.state.put(Var::Target, address, false);
-        let mut blocks = std::collections::HashMap::new();
+        let mut blocks = HashMap::new();
         let entries = Vec::from_iter(self.region.entries.iter().map(|(&entry, &id)| {
             (entry, *blocks.entry(id).or_insert_with(|| self.defer(Task::Arrive(id))))
         }));

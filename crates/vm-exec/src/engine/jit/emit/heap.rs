@@ -65,8 +65,7 @@ impl Emitter<'_> {
         self.element(items, index, shape.item_bytes())
     }
 
-    /// `len`.
-    pub(super) fn length(&mut self, object: Reg) -> Value {
+    pub(super) fn look_up_length(&mut self, object: Reg) -> Value {
         let (handle, bailout) = (self.register(object), self.bailout());
         let [_, header] = self.locate(handle, bailout);
         let tint = self.tint_of(header, handle);

@@ -2,13 +2,13 @@
 
 use std::mem::offset_of;
 
-use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{InstBuilder, Value};
 use vm_bytecode::Value::{Const, Reg as InRegister};
 use vm_bytecode::{AnyReg, BinaryOp, Instr, Reg, Target};
 
 use super::bounds::Bounds;
+use super::views::LENGTHS;
 use super::{Emitter, TRUSTED, Task};
 use crate::engine::jit::helpers::{self, Helper, Status};
 use crate::engine::jit::region::StackKind::{self, Slots, Values};
@@ -83,9 +83,8 @@ impl Emitter<'_> {
             Instr::Not { dest, value } => self.eval(dest, BinaryOp::Eq, value, Const(0)),
             Instr::Assert { op, left, right } => {
                 self.perform_with([left, right], |emit, [left, right]| {
-                    let (result, _) = emit.compute(op, left, right);
-                    let fails = emit.builder.ins().icmp_imm_u(IntCC::Equal, result, 0);
-                    emit.bail_if(fails);
+                    let (result, test) = emit.compute(op, left, right);
+                    emit.require_not_zero(result, test);
                 })
             }
 
@@ -100,13 +99,12 @@ impl Emitter<'_> {
             Instr::Gset { global, value } => {
                 self.perform_with([Const(value)], |emit, [value]| emit.write_global(global, value))
             }
-            Instr::Gadd { dest, global, value } => self.assign(dest, [value], |emit, [amount]| {
-                let place = emit.global_address(global);
-                emit.add_atomically(place, amount)
-            }),
+            Instr::Gadd { dest, global, value } => {
+                self.assign(dest, [value], |emit, [amount]| emit.add_to_global(global, amount))
+            }
             Instr::Gcas { dest, global, expected, new } => {
                 self.perform_with([expected, new], |emit, [expected, new]| {
-                    let place = emit.global_address(global);
+                    let place = emit.global_to_change(global);
                     let swapped = emit.exchange(place, expected, new);
                     emit.write_tested(dest, swapped);
                 })
@@ -178,7 +176,11 @@ impl Emitter<'_> {
                 self.gather(dest, Some(at), count)
             }
             Instr::Table { dest, name } => self.table(dest, name),
-            Instr::Len { dest, object } => self.assign(dest, [], |emit, []| emit.length(object)),
+            Instr::Len { dest, object } => {
+                self.assign(dest, [], |emit, []| emit.length(object));
+                let length = self.register(dest);
+                self.state.narrow(length, LENGTHS);
+            }
 
             Instr::Getb { dest, port } => {
                 self.assign(dest, [port], |emit, [port]| emit.get_byte(port))

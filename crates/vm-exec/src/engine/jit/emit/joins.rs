@@ -10,6 +10,7 @@ use cranelift_codegen::ir::{Block, BlockArg, InstBuilder};
 use vm_bytecode::Reg;
 
 use super::bounds::Bounds;
+use super::items::Items;
 use super::state::{Cached, State};
 use super::{Emitter, Task, block_with};
 use crate::engine::jit::helpers::Status;
@@ -89,8 +90,6 @@ impl Emitter<'_> {
     pub(super) fn add_steady_head(&mut self, id: NodeId, first: NodeId) {
         let (node, before) = (&self.region.nodes[id], self.heads[&first].expects);
         let is_crowded = node.live.len() > MOST_IN_REGISTERS;
-        let kept =
-            if is_crowded { node.live & node.body.read.with_whole_views() } else { node.live };
         self.pay();
         Reg::ALL.into_iter().for_each(|register| self.state.share_views(register));
 
@@ -98,7 +97,7 @@ impl Emitter<'_> {
         (expects.counters, expects.multiple, expects.is_cold) = (node.body.counters, None, false);
         for var in Var::all() {
             let Some(now) = self.state.get(var) else {
-                varying |= kept & var.into();
+                varying |= node.live & var.into();
                 continue;
             };
             let is_invariant = before.get(var).is_some_and(|before| before.is_same_as(&now))
@@ -106,22 +105,26 @@ impl Emitter<'_> {
             // Carrying a dead value round costs less than storing it each time.
             let is_carried = now.dirty
                 && !(is_invariant || node.doomed.contains(var))
-                && (kept | varying).len() < MOST_IN_REGISTERS;
-            if !is_invariant && let Var::Depth(kind) = var {
-                expects.stack(kind).forget_items();
+                && (node.live | varying).len() < MOST_IN_REGISTERS;
+            if !is_invariant
+                && let Var::Depth(kind) = var
+                && let Some(row) = kind.row()
+            {
+                *expects.row(row) = Items::default();
             }
             if now.offset == 0 && self.known(now.value).is_some() {
                 continue;
-            } else if !(kept.contains(var) || is_carried) {
+            } else if !(node.live.contains(var) || is_carried) {
                 expects.set(var, None);
             } else if !is_invariant {
                 varying |= var.into();
             } else if is_crowded {
+                // Then no check needs it for its way out.
                 expects.set(var, Some(Cached { dirty: false, ..now }));
             }
         }
         expects.indexed = Default::default();
-        expects.stacks.iter_mut().for_each(|stack| stack.forget_stored_items());
+        expects.rows.iter_mut().for_each(Items::forget_stored);
 
         let block = block_with(&mut self.builder, varying.len());
         for (var, value) in varying.iter().zip(self.builder.block_params(block).to_vec()) {
@@ -147,7 +150,7 @@ impl Emitter<'_> {
             }
             (Some(expected), now) => now.is_some_and(|now| self.are_equal(&expected, &now)),
         };
-        Var::all().all(holds) && self.state.stacks_imply(expects)
+        Var::all().all(holds) && self.state.knows_memory_as_well_as(expects)
     }
 
     /// Brings the state into the form that a head expects, and gives its block and arguments.

@@ -17,6 +17,7 @@ mod counters;
 mod division;
 mod heap;
 mod instruction;
+mod items;
 mod joins;
 mod ports;
 mod probe;
@@ -27,6 +28,7 @@ mod views;
 
 use std::collections::{BTreeMap, HashMap};
 use std::mem::offset_of;
+use std::rc::Rc;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
@@ -56,6 +58,8 @@ pub(super) struct Linkage {
     tables: HashMap<TableId, Table>,
     end: Address,
     is_profiled: bool,
+    /// Whether the program can start a thread.
+    has_threads: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -68,7 +72,11 @@ struct Table {
 }
 
 impl Linkage {
-    pub(super) fn of(machine: &Machine<'_>, tables: impl Iterator<Item = TableId>) -> Self {
+    pub(super) fn of(
+        machine: &Machine<'_>,
+        has_threads: bool,
+        tables: impl Iterator<Item = TableId>,
+    ) -> Self {
         let address = |global: Global| machine.globals[global.index()].as_ptr().expose_provenance();
         let table = |id: TableId| {
             let (handle, values) =
@@ -78,7 +86,13 @@ impl Linkage {
             (id, Table { handle: handle.load(SeqCst), handle_address, view })
         };
         let (tables, end) = (tables.map(table).collect(), machine.program.end());
-        Self { globals: Global::ALL.map(address), tables, end, is_profiled: machine.probes.is_some() }
+        Self {
+            globals: Global::ALL.map(address),
+            tables,
+            end,
+            is_profiled: machine.probes.is_some(),
+            has_threads,
+        }
     }
 }
 
@@ -108,7 +122,7 @@ struct Emitter<'a> {
     /// They return [`Status::Continue`] and [`Status::Interpret`].
     returns: [Block; 2],
     /// Blocks that are still empty.
-    pending: Vec<(Block, NodeId, State, Task)>,
+    pending: Vec<(Block, NodeId, Rc<State>, Task)>,
     /// The blocks that store a state and return. Each takes the thread's address.
     leaving: HashMap<Departure, Block>,
     jump_tables: JumpTables,
@@ -199,7 +213,7 @@ impl<'a> Emitter<'a> {
             let mut next = if let Some((block, id, state, task)) = self.pending.pop() {
                 self.builder.switch_to_block(block);
                 self.take_up(id);
-                self.state = state;
+                self.state = *state;
                 Some(task)
             } else if let Some((id, arrivals)) = self.waiting.pop_first() {
                 self.merge(id, arrivals);
@@ -274,7 +288,7 @@ impl<'a> Emitter<'a> {
     /// A block that will do `task` from the present state.
     fn defer(&mut self, task: Task) -> Block {
         let block = self.block();
-        self.pending.push((block, self.id, self.state, task));
+        self.pending.push((block, self.id, Rc::new(self.state), task));
         block
     }
 

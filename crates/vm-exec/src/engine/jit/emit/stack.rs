@@ -1,6 +1,6 @@
 //! What native code knows of a thread's three stacks, and the instructions on their items.
 //!
-//! Items are stored at once, so memory is always exact, and a path remembers the top few. The
+//! Items are stored at once, and a path [remembers](super::items) the top few. The
 //! depth is a number in a machine register and a constant offset, so pushing and popping compute
 //! nothing. Each check is remembered too: what was popped has left room for a push. A stack that
 //! must grow is left to the reference engine.
@@ -10,67 +10,36 @@ use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{InstBuilder, Value};
 use vm_bytecode::Address;
 
-use super::bounds::Bounds;
-use super::state::{Cached, Views};
+use super::items::{Items, Row};
+use super::state::Cached;
 use super::{Emitter, TRUSTED};
 use crate::engine::jit::region::StackKind::{self, Calls, Slots, Values};
 use crate::engine::jit::region::Var;
 use crate::thread::{MAX_STACK_DEPTH, layout};
 
-const REMEMBERED_ITEMS: usize = 12;
-
-#[derive(Clone, Copy, Default)]
-pub(super) struct StackFacts {
-    /// It holds at least so many items, and has room for at least so many more.
+/// A stack holds at least so many items, and has room for at least so many more.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) struct Margins {
     held: i64,
     room: i64,
-    /// By depth.
-    pub(super) items: [Option<Item>; REMEMBERED_ITEMS],
 }
 
-#[derive(Clone, Copy)]
-pub(super) struct Item {
-    pub(super) value: Value,
-    pub(super) bounds: Bounds,
-    pub(super) views: Views,
-    /// Whether the path has written it, and not only read it.
-    is_stored: bool,
-}
-
-impl StackFacts {
-    pub(super) fn forget_items(&mut self) {
-        self.items = Default::default();
-    }
-
-    pub(super) fn forget_stored_items(&mut self) {
-        self.items = self.items.map(|item| item.filter(|item| !item.is_stored));
-    }
-
-    pub(super) fn keep_shared_with(&mut self, other: &Self) {
-        (self.held, self.room) = (self.held.min(other.held), self.room.min(other.room));
-        for (own, other) in self.items.iter_mut().zip(other.items) {
-            let both = own.zip(other).filter(|(own, other)| own.value == other.value);
-            *own = both.map(|(own, other)| Item {
-                bounds: own.bounds.or(other.bounds),
-                views: if own.views == other.views { own.views } else { Views::default() },
-                is_stored: own.is_stored || other.is_stored,
-                ..own
-            });
-        }
-    }
-
-    /// What is known of a value holds wherever that value is, so only the values are compared.
-    pub(super) fn implies(&self, other: &Self) -> bool {
-        let mut pairs = self.items.iter().zip(&other.items);
-        self.held >= other.held
-            && self.room >= other.room
-            && pairs.all(|(own, other)| {
-                other.is_none_or(|other| own.is_some_and(|own| own.value == other.value))
-            })
+impl Margins {
+    pub(super) fn least(self, other: Self) -> Self {
+        Self { held: self.held.min(other.held), room: self.room.min(other.room) }
     }
 }
 
 impl StackKind {
+    /// Return addresses are not among a path's items: the region's nodes know those.
+    pub(super) fn row(self) -> Option<Row> {
+        match self {
+            Values => Some(Row::Values),
+            Slots => Some(Row::Slots),
+            Calls => None,
+        }
+    }
+
     /// How its [`Var::Depth`] changes with each item more.
     fn direction(self) -> i64 {
         if self == Slots { -1 } else { 1 }
@@ -92,31 +61,21 @@ impl Emitter<'_> {
     }
 
     pub(super) fn get(&mut self, kind: StackKind, depth: i64) -> Value {
-        if let Some(Some(item)) = self.state.stack(kind).items.get(depth as usize) {
-            return item.value;
-        }
-        self.require_items(kind, depth + 1);
-        let (place, offset) = self.place(kind, depth);
-        let value = self.builder.ins().load(I64, TRUSTED, place, offset);
-        self.remember(kind, depth, value, false);
-        value
+        self.recall(kind.row().expect("`ret` loads its own"), depth, |emit| {
+            emit.require_items(kind, depth + 1);
+            let (place, offset) = emit.place(kind, depth);
+            emit.builder.ins().load(I64, TRUSTED, place, offset)
+        })
     }
 
     pub(super) fn set(&mut self, kind: StackKind, depth: i64, value: Value) {
         self.require_items(kind, depth + 1);
         let (place, offset) = self.place(kind, depth);
-        if kind == Calls {
-            self.builder.ins().istore32(TRUSTED, value, place, offset);
-        } else {
+        if let Some(row) = kind.row() {
             self.builder.ins().store(TRUSTED, value, place, offset);
-            self.remember(kind, depth, value, true);
-        }
-    }
-
-    fn remember(&mut self, kind: StackKind, depth: i64, value: Value, is_stored: bool) {
-        let (bounds, views) = (self.bounds(value), self.state.views_of(value));
-        if let Some(item) = self.state.stack(kind).items.get_mut(depth as usize) {
-            *item = Some(Item { value, bounds, views, is_stored });
+            self.remember(row, depth, value, true);
+        } else {
+            self.builder.ins().istore32(TRUSTED, value, place, offset);
         }
     }
 
@@ -134,7 +93,8 @@ impl Emitter<'_> {
 
     pub(super) fn set_value_count(&mut self, count: Value) {
         self.state.put(Var::Depth(Values), count, true);
-        *self.state.stack(Values) = StackFacts::default();
+        *self.state.stack(Values) = Margins::default();
+        *self.state.row(Row::Values) = Items::default();
     }
 
     /// `sget`.
@@ -153,7 +113,7 @@ impl Emitter<'_> {
         }
         let above = self.above_value_at(depth);
         self.builder.ins().store(TRUSTED, value, above, -8);
-        self.state.stack(Values).forget_items();
+        *self.state.row(Row::Values) = Items::default();
     }
 
     fn above_value_at(&mut self, depth: Value) -> Value {
@@ -184,10 +144,7 @@ impl Emitter<'_> {
     pub(super) fn require_room(&mut self, kind: StackKind, count: i64) {
         if count > self.state.stack(kind).room {
             let Cached { value, offset, .. } = self.cached(Var::Depth(kind));
-            let last = match offset + (count - 1) * kind.direction() {
-                0 => value,
-                distance => self.builder.ins().iadd_imm_s(value, distance),
-            };
+            let last = self.plus(value, offset + (count - 1) * kind.direction());
             // In 32 bits, the comparison can read the limit itself.
             let (last, limit) = (self.builder.ins().ireduce(I32, last), self.limit(kind));
             let reaches = match kind {
@@ -215,13 +172,9 @@ impl Emitter<'_> {
         let depth = self.cached(Var::Depth(kind));
         let offset = depth.offset + count * kind.direction();
         self.state.set(Var::Depth(kind), Some(Cached { offset, ..depth }));
-        let StackFacts { held, room, items } = *self.state.stack(kind);
-        let moved = |depth: usize| *items.get(usize::try_from(depth as i64 - count).ok()?)?;
-        *self.state.stack(kind) = StackFacts {
-            held: (held + count).max(0),
-            room: room - count,
-            items: std::array::from_fn(moved),
-        };
+        let Margins { held, room } = *self.state.stack(kind);
+        *self.state.stack(kind) = Margins { held: (held + count).max(0), room: room - count };
+        kind.row().into_iter().for_each(|row| self.state.row(row).shift(count));
     }
 
     /// Where the item at `depth` is, as [`Frames`](crate::thread::Frames) lays two of the stacks out.

@@ -7,7 +7,8 @@ use cranelift_codegen::ir::{InstBuilder, InstructionData, Opcode, Value};
 use vm_bytecode::{BinaryOp, Reg};
 
 use super::bounds::Bounds;
-use super::stack::{Item, StackFacts};
+use super::items::{Item, Items, Row};
+use super::stack::Margins;
 use super::{Emitter, TRUSTED};
 use crate::engine::jit::region::{StackKind, Var, VarSet};
 use crate::ops::Core;
@@ -20,7 +21,8 @@ pub(super) struct State {
     pub(super) unpaid: i64,
     /// The header of calls and slots, and the first value. They are cheap to load again.
     pub(super) blocks: [Option<Value>; 2],
-    pub(super) stacks: [StackFacts; 3],
+    margins: [Margins; 3],
+    pub(super) rows: [Items; 3],
     /// A value that a branch has shown to be a multiple of this power of two.
     pub(super) multiple: Option<(Value, i64)>,
     /// The latest indices that were found to be below a length, each with that length.
@@ -75,6 +77,17 @@ pub(super) enum Test {
     },
 }
 
+impl Test {
+    /// What is zero just if `value` is.
+    pub(super) fn condition(self, value: Value) -> Value {
+        match self {
+            Self::Itself => value,
+            Self::Flag(condition) | Self::Comparison(condition, ..) => condition,
+            Self::LowBits { bits, .. } => bits,
+        }
+    }
+}
+
 impl Default for State {
     fn default() -> Self {
         Self::knowing_nothing(false)
@@ -83,9 +96,9 @@ impl Default for State {
 
 impl State {
     pub(super) fn knowing_nothing(is_cold: bool) -> Self {
-        let (unpaid, blocks, stacks, multiple, indexed, counters) = Default::default();
+        let (unpaid, blocks, margins, rows, multiple, indexed, counters) = Default::default();
         let vars = [None; Var::COUNT];
-        Self { vars, unpaid, blocks, stacks, multiple, indexed, counters, is_cold }
+        Self { vars, unpaid, blocks, margins, rows, multiple, indexed, counters, is_cold }
     }
 
     pub(super) fn get(&self, var: Var) -> Option<Cached> {
@@ -100,16 +113,20 @@ impl State {
         self.set(var, Some(Cached::new(value, dirty)));
     }
 
-    pub(super) fn stack(&mut self, kind: StackKind) -> &mut StackFacts {
-        &mut self.stacks[kind as usize]
+    pub(super) fn stack(&mut self, kind: StackKind) -> &mut Margins {
+        &mut self.margins[kind as usize]
+    }
+
+    pub(super) fn row(&mut self, row: Row) -> &mut Items {
+        &mut self.rows[row as usize]
     }
 
     fn items(&self) -> impl Iterator<Item = &Item> {
-        self.stacks.iter().flat_map(|stack| stack.items.iter().flatten())
+        self.rows.iter().flat_map(|row| row.0.iter().flatten())
     }
 
     fn items_holding(&mut self, value: Value) -> impl Iterator<Item = &mut Item> {
-        let items = self.stacks.iter_mut().flat_map(|stack| stack.items.iter_mut().flatten());
+        let items = self.rows.iter_mut().flat_map(|row| row.0.iter_mut().flatten());
         items.filter(move |item| item.value == value)
     }
 
@@ -146,15 +163,17 @@ impl State {
         for (own, other) in self.blocks.iter_mut().zip(other.blocks) {
             *own = own.filter(|_| *own == other);
         }
-        self.stacks.iter_mut().zip(&other.stacks).for_each(|(own, it)| own.keep_shared_with(it));
+        self.margins = std::array::from_fn(|kind| self.margins[kind].least(other.margins[kind]));
+        self.rows.iter_mut().zip(&other.rows).for_each(|(own, it)| own.keep_shared_with(it));
         self.multiple = self.multiple.filter(|_| self.multiple == other.multiple);
         self.indexed = self.indexed.map(|pair| pair.filter(|_| other.indexed.contains(&pair)));
         self.counters = self.counters & other.counters;
     }
 
-    pub(super) fn stacks_imply(&self, other: &Self) -> bool {
+    pub(super) fn knows_memory_as_well_as(&self, other: &Self) -> bool {
         self.blocks.iter().zip(other.blocks).all(|(&own, other)| other.is_none() || own == other)
-            && self.stacks.iter().zip(&other.stacks).all(|(own, other)| own.implies(other))
+            && self.margins.iter().zip(other.margins).all(|(own, other)| own.least(other) == other)
+            && self.rows.iter().zip(&other.rows).all(|(own, other)| own.include(other))
     }
 }
 
@@ -164,7 +183,7 @@ impl Emitter<'_> {
         if offset == 0 {
             return value;
         }
-        let value = self.builder.ins().iadd_imm_s(value, offset);
+        let value = self.plus(value, offset);
         self.state.put(var, value, true);
         value
     }
@@ -238,7 +257,8 @@ impl Emitter<'_> {
     pub(super) fn pay(&mut self) -> Value {
         let mut fuel = self.read(Var::Fuel);
         if self.state.unpaid != 0 {
-            fuel = self.builder.ins().iadd_imm_s(fuel, -std::mem::take(&mut self.state.unpaid));
+            let unpaid = std::mem::take(&mut self.state.unpaid);
+            fuel = self.plus(fuel, -unpaid);
             self.state.put(Var::Fuel, fuel, true);
         }
         fuel

@@ -8,15 +8,19 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Value};
 use vm_bytecode::Reg;
 
-use super::Emitter;
 use super::bounds::Bounds;
+use super::items::Row;
 use super::state::State;
+use super::{Emitter, block_with};
 use crate::engine::jit::region::StackKind::Slots;
 use crate::engine::jit::region::{Shape, SlotHandle, Var};
 use crate::heap::layout;
 
 /// A view reaches no further. The rest of a longer object is left to the reference engine.
-const LENGTHS: Bounds = Bounds::between(0, layout::LONG as i128);
+pub(super) const LENGTHS: Bounds = Bounds::between(0, layout::LONG as i128);
+
+/// A view of any other length may be that of a bad handle, or cut short.
+const TELLING_LENGTHS: Bounds = Bounds::between(1, LENGTHS.most - 1);
 
 impl Emitter<'_> {
     /// Bails out unless `index` is below `length`.
@@ -63,6 +67,32 @@ impl Emitter<'_> {
         }
     }
 
+    /// `len`. A view that the path has, or will soon need, nearly always tells it.
+    pub(super) fn length(&mut self, object: Reg) -> Value {
+        let soon = self.node().ways.first().map(|way| self.region.nodes[way.to].live);
+        let is_of_use = |&shape: &Shape| {
+            let items = Var::Items(object, shape);
+            self.state.get(items).is_some() || soon.is_some_and(|live| live.contains(items))
+        };
+        let Some(shape) = [Shape::Cells, Shape::Bytes].into_iter().find(is_of_use) else {
+            return self.look_up_length(object);
+        };
+        let length = self.read(Var::Length(object, shape));
+        let Some(is_in_doubt) = self.is_outside(length, TELLING_LENGTHS) else { return length };
+        let (in_doubt, done) = (self.builder.create_block(), block_with(&mut self.builder, 1));
+        self.builder.ins().brif(is_in_doubt, in_doubt, &[], done, &[length.into()]);
+
+        let before = (self.state, self.bailout);
+        self.builder.set_cold_block(in_doubt);
+        self.builder.switch_to_block(in_doubt);
+        self.state.is_cold = true;
+        let looked_up = self.look_up_length(object);
+        self.builder.ins().jump(done, &[looked_up.into()]);
+        (self.state, self.bailout) = before;
+        self.builder.switch_to_block(done);
+        self.builder.block_params(done)[0]
+    }
+
     fn is_read_only(&mut self, object: Reg) -> Value {
         let handle = self.register(object);
         self.builder.ins().band_imm_s(handle, layout::READ_ONLY)
@@ -86,7 +116,7 @@ impl Emitter<'_> {
                 let none = self.constant(0);
                 count = self.builder.ins().select(is_read_only, none, count);
             }
-            if let Some(Some(item)) = self.state.stack(Slots).items.get_mut(depth as usize) {
+            if let Some(item) = self.state.row(Row::Slots).at(depth.into()) {
                 let view = [Some(first), Some(count), is_written.then_some(count)];
                 item.views.as_chunks_mut().0[shape as usize] = view;
             }

@@ -41,6 +41,7 @@ impl Control {
 /// Whether threads often leave native code at `instr`, and come back after it.
 pub(super) fn is_resumed_after(instr: &Instr) -> bool {
     instr.effects().touches.any(Touches::WAITS.and(Touches::HOST))
+        || matches!(instr, Instr::Getb { .. } | Instr::Putb { .. })
 }
 
 /// Whether native code does the work itself. Anything else is a call that forgets all variables.
@@ -147,12 +148,6 @@ impl VarSet {
 
     pub(in crate::engine::jit) fn iter(self) -> impl Iterator<Item = Var> {
         Var::all().filter(move |&var| self.contains(var))
-    }
-
-    /// With all parts of the views that it has some of.
-    pub(in crate::engine::jit) fn with_whole_views(self) -> Self {
-        let touched = Var::all_views().filter(|view| view.iter().any(|&var| self.contains(var)));
-        self | touched.flatten().collect()
     }
 
     pub(in crate::engine::jit) fn len(self) -> usize {

@@ -91,8 +91,7 @@ pub(super) struct Way {
 /// What a loop does with the variables.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Body {
-    pub(super) read: VarSet,
-    /// Side paths aside.
+    /// What it writes, side paths aside.
     written: VarSet,
     /// Whatever it may write, if there is no first round to show that.
     pub(super) changes: VarSet,

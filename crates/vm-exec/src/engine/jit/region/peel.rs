@@ -12,8 +12,8 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use vm_bytecode::Instr;
 
 use super::counters::counters_of;
-use super::flow::{Access, Control, StackKind, Var};
-use super::{Body, NodeId, Region, Role, SlotHandle, Way, cycles};
+use super::flow::{Access, Control, StackKind, Var, VarSet};
+use super::{NodeId, Region, Role, SlotHandle, Way, cycles};
 
 const LARGEST_LOOP: usize = 120;
 
@@ -22,6 +22,9 @@ const MOST_COPIED: usize = 600;
 
 /// Rounds are put in a row up to this many nodes.
 const UNROLLED_NODES: usize = 20;
+
+/// A loop that is left after fewer rounds, on average, has none in a row.
+const LEAST_UNROLLED_ROUNDS: u64 = 8;
 
 /// Finding the bodies of all loops stops after so many nodes.
 const MOST_STEPS: usize = 1 << 20;
@@ -33,7 +36,7 @@ pub(super) fn loops(region: &mut Region) {
     for (head, latches) in latches.iter().enumerate().filter(|(_, ways)| !ways.is_empty()) {
         if steps < MOST_STEPS {
             let body = body_of(head, latches, &onward, &mut steps);
-            region.nodes[head].body = summary(region, &body);
+            region.nodes[head].body.written = written_in(region, &body);
             innermost.extend(is_innermost(region, head, &body).then_some((head, body)));
         }
     }
@@ -74,14 +77,9 @@ fn body_of(
     body
 }
 
-fn summary(region: &Region, body: &BTreeSet<NodeId>) -> Body {
-    let mut summary = Body::default();
-    for node in body.iter().map(|&id| &region.nodes[id]).filter(|node| !node.is_cold) {
-        let (reads, writes) = node.effects();
-        summary.read |= reads;
-        summary.written |= writes;
-    }
-    summary
+fn written_in(region: &Region, body: &BTreeSet<NodeId>) -> VarSet {
+    let likely = body.iter().map(|&id| &region.nodes[id]).filter(|node| !node.is_cold);
+    likely.fold(VarSet::default(), |written, node| written | node.effects().1)
 }
 
 /// Whether nothing is forgotten in it.
@@ -163,9 +161,26 @@ fn slot_handles(region: &Region, body: &BTreeSet<NodeId>) -> Vec<SlotHandle> {
         .collect()
 }
 
+/// Several pay only if a round is short, and there are many.
+fn rounds_in_a_row(region: &Region, body: &[NodeId]) -> usize {
+    let (mut rounds, mut exits, written) = (0, 0, region.nodes[body[0]].body.written);
+    for node in body.iter().map(|&id| &region.nodes[id]) {
+        let Some(instr) = &node.instr else { continue };
+        if Access::of(instr).is_some_and(|access| written.contains(Var::Reg(access.object))) {
+            return 1;
+        }
+        if Control::of(instr).target.is_some() {
+            let inside = node.ways.iter().filter(|way| body.binary_search(&way.to).is_ok());
+            exits += node.runs.saturating_sub(inside.map(|way| u64::from(way.seen.count)).sum());
+            rounds = node.runs.max(rounds);
+        }
+    }
+    if rounds < LEAST_UNROLLED_ROUNDS * exits { 1 } else { (UNROLLED_NODES / body.len()).max(1) }
+}
+
 fn copy(region: &mut Region, head: NodeId, body: &BTreeSet<NodeId>) {
     let body = Vec::from_iter(body.iter().copied());
-    let (start, rounds) = (region.nodes.len(), (UNROLLED_NODES / body.len()).max(1));
+    let (start, rounds) = (region.nodes.len(), rounds_in_a_row(region, &body));
     for round in 0..rounds {
         for &id in &body {
             let mut node = region.nodes[id].clone();
