@@ -38,7 +38,7 @@ fn only_the_surroundings_of_a_hot_loop_are_compiled() {
     options.stress.slice = NonZero::new(1_000_000);
     let run = Run::of(&assemble(&source), &options, Host::new());
     assert_eq!(run.success(), "50000\n");
-    assert_eq!(regions(&run), [(50_001, 4)]);
+    assert_eq!(regions(&run), [(50_001, 2)]);
 }
 
 #[test]
@@ -72,21 +72,68 @@ fn auto_compiles_beside_a_running_loop() {
     assert_eq!(compilations, Some(1));
 }
 
-#[test]
-fn a_table_of_computed_jumps_settles_in_few_regions() {
-    let cases = String::from_iter((0..16).map(|case| format!("eval r2 + r2 {case}; jump :next;")));
-    let source = format!(
-        "set r0 64000; :loop eval r1 & r0 15; eval r1 * r1 2; eval r1 + r1 :cases; jump r1
-        :cases {cases} :next eval r0 - r0 1; jnz :loop r0; print r2"
+/// Goes through `handlers` of them in a scrambled order, `rounds` times in all, and prints a sum.
+fn interpreter(handlers: usize, rounds: usize, jumps_in_each: bool) -> String {
+    let next = format!(
+        "eval r0 - r0 1; jz :done r0; eval r1 * r0 7; eval r1 % r1 {handlers};
+         eval r1 * r1 9; eval r1 + r1 :cases; jump r1"
     );
+    let end = if jumps_in_each { next.clone() } else { "jump :next;".repeat(7) };
+    let cases = (0..handlers).map(|case| format!("eval r2 + r2 {case}; eval r3 ^ r3 r2; {end};"));
+    format!("set r0 {rounds}; :next {next}; :cases {}; :done print r2", String::from_iter(cases))
+}
+
+#[test]
+fn all_handlers_of_an_interpreter_end_up_in_one_region() {
+    for (handlers, jumps_in_each) in [(16, false), (16, true), (600, false), (600, true)] {
+        let source = interpreter(handlers, 100 * handlers + 1, jumps_in_each);
+        let run = Run::of(&assemble(&source), &impatient(), Host::new());
+        assert_eq!(run.success(), format!("{}\n", 50 * handlers * (handlers - 1)));
+        let regions = regions(&run);
+        assert!(matches!(regions[..], [(_, size)] if size as usize > 3 * handlers), "{regions:?}");
+    }
+}
+
+#[test]
+fn an_interpreter_that_is_too_large_for_a_region_is_not_compiled() {
+    let source = interpreter(6_000, 60_000, true);
     let run = Run::of(&assemble(&source), &impatient(), Host::new());
-    assert_eq!(run.success(), "480000\n");
-    assert!((1..=20).contains(&regions(&run).len()), "{:?}", regions(&run));
+    assert_eq!(regions(&run), []);
+}
+
+#[test]
+fn handlers_that_were_compiled_on_sight_are_brought_together() {
+    let mut options = impatient();
+    options.engine = Engine::Jit;
+    let run = Run::of(&assemble(&interpreter(20, 600_000, false)), &options, Host::new());
+    let regions = regions(&run);
+    assert!(matches!(regions[..], [.., (_, 60..)]) && regions.len() < 25, "{regions:?}");
+}
+
+#[test]
+fn a_hot_routine_is_compiled_with_its_caller() {
+    let source = "set r0 5000; :loop call :twice; eval r0 - r0 1; jnz :loop r0; tstop
+        :twice eval r1 + r0 r0; ret";
+    let run = Run::of(&assemble(source), &impatient(), Host::new());
+    assert!(matches!(regions(&run)[..], [(_, 5..)]), "{:?}", regions(&run));
+}
+
+#[test]
+fn a_loop_that_could_write_to_a_tuple_settles_in_native_code() {
+    let source = "push 3; tuple r1 1; set r0 200_000
+        :loop aget r2 r1 0; jnz :next r2; aset r1 0 1; :next eval r0 - r0 1; jnz :loop r0";
+    let run = Run::of(&assemble(source), &impatient(), Host::new());
+    assert!((1..=2).contains(&regions(&run).len()), "{:?}", regions(&run));
 }
 
 #[test]
 fn a_loop_on_the_brink_of_overflow_settles_in_native_code() {
-    for body in ["eval r1 - r1 1", "eval r2 * r1 -1", "eval r2 / r0 -1; eval r2 / r0 r3"] {
+    for body in [
+        "eval r1 - r1 1",
+        "eval r4 & r0 1; eval r2 - r1 r4; eval r2 + r2 r4",
+        "eval r2 * r1 -1",
+        "eval r2 / r0 -1; eval r2 / r0 r3",
+    ] {
         let source = format!(
             "gset g0 0x7FFF_FFFF_FFFF_FFFF; gcopy r1 g0; set r3 -1; set r0 200_000
              :loop {body}; eval r0 - r0 1; jnz :loop r0"

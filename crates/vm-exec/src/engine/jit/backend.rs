@@ -137,7 +137,9 @@ fn host_isa() -> Option<OwnedTargetIsa> {
     }
     let mut flags = settings::builder();
     for (name, value) in [
-        ("opt_level", if std::env::var("OPT").is_ok() { "speed" } else { "none" }), // DUMP
+        // Its optimiser moves constants and sums to where they cost registers. The emitter does
+        // the few rewrites that pay.
+        ("opt_level", "none"),
         ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
         // Nothing unwinds through native code: host functions are called from outside it.
         ("unwind_info", "false"),

@@ -13,7 +13,7 @@ const SPREAD: usize = 16;
 #[derive(Default)]
 pub(super) struct Heat {
     samples: BTreeMap<Address, usize>,
-    /// The samples at any address since something was last hot.
+    /// The samples since something was last hot, but for each address's first: it may run only once.
     total: usize,
     /// How many more samples are ignored, and how many were the last time.
     rest: usize,
@@ -30,7 +30,7 @@ impl Heat {
             return false;
         }
         let samples = self.samples.entry(address).or_default();
-        (*samples, self.total) = (*samples + 1, self.total + 1);
+        (*samples, self.total) = (*samples + 1, self.total + usize::from(*samples > 0));
         // The bar rises, so that a program with lukewarm code everywhere is not compiled for ever.
         let bar = threshold + self.compiled / 32;
         let is_hot = *samples >= bar || self.total >= SPREAD * bar;
@@ -73,8 +73,9 @@ mod tests {
     }
 
     #[test]
-    fn heat_that_is_spread_thinly_adds_up() {
+    fn heat_that_is_spread_thinly_adds_up_if_it_recurs() {
         let mut heat = Heat::default();
+        assert_eq!((0..1000).find(|&address| heat.record(address, 10)), None);
         assert_eq!((1..).find(|&address| heat.record(address, 10)), Some(10 * SPREAD as Address));
     }
 }

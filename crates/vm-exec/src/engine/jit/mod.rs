@@ -28,6 +28,9 @@ use crate::ops::{Core, Exit, Flow};
 /// Stepping towards an entry costs about as much as this many instructions.
 const DETOUR_COST: i64 = 16;
 
+/// The same for going from one region to another.
+const CROSSING_COST: i64 = 4;
+
 /// So many instructions of native code make up for one that is interpreted. Code that is left
 /// only rarely is not worth compiling again.
 const NATIVE_PER_INTERPRETED: i64 = 128;
@@ -79,7 +82,7 @@ impl<'c, D: Dispatch> Tiered<'c, D> {
     /// The thread has run out of its region. If it keeps doing so, it needs a larger one.
     #[inline(never)]
     fn stray(&mut self, core: &mut Core<'_>) -> Flow {
-        self.until_sample -= 1;
+        self.until_sample -= CROSSING_COST;
         if !matches!(self.store.lookup(core.thread.pc()), Lookup::Entry(_)) {
             return Ok(());
         }

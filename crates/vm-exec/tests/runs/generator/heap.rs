@@ -132,6 +132,32 @@ pub(super) fn replace_object(writer: &mut Writer<'_>) {
     }
 }
 
+/// A short loop that finds its object in memory, and now and then puts another there.
+pub(super) fn rounds_through_memory(writer: &mut Writer<'_>) {
+    let homes = [("fset 0", "fget", "0"), ("sset 0", "sget", "0"), ("gcopy g4", "gcopy", "g4")];
+    let (store, load, home) = writer.choose.pick(&homes[..2 + usize::from(writer.scope.effects)]);
+    writer.scoped(|writer| {
+        let object = new_object(writer);
+        let handle = object.handle;
+        emit!(writer, "save 0", "push 0", "{store} {handle}");
+        writer.scope.objects = vec![object];
+        repeat(writer, 300, |writer, next| {
+            for _ in 0..writer.choose.within(1..=2) {
+                emit!(writer, "{load} {handle} {home}");
+                access(writer);
+            }
+            if writer.choose.one_in(2) {
+                let (flag, source) = (writer.free(), writer.readable());
+                emit!(writer, "eval {flag} mod {source} 23", "jnz {next} {flag}");
+                allocate(writer, object);
+                emit!(writer, "{store} {handle}");
+            }
+        });
+        writer.overwrite(handle);
+        emit!(writer, "{store} {handle}", "leave 1", "drop 1");
+    });
+}
+
 /// Builds a list of tuples and walks it: one instruction meets a new handle in each round.
 pub(super) fn linked_list(writer: &mut Writer<'_>) {
     let [walk, done] = [(); 2].map(|()| writer.label());

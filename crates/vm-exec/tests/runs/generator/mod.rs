@@ -11,6 +11,7 @@ mod brink;
 mod calls;
 mod choices;
 mod control;
+mod dispatch;
 mod heap;
 mod mistakes;
 mod slots;
@@ -119,6 +120,7 @@ const STATEMENTS: &[Statement] = &[
     statement(control::jump_table, 5, 1, Needs::Nesting),
     statement(control::long_stretch, 1, 1, Needs::Nesting),
     statement(control::pause, 2, 1, Needs::Nothing),
+    statement(dispatch::interpreter, 9, 5, Needs::Nesting),
     statement(calls::call, 14, 1, Needs::Nothing),
     statement(calls::closure, 5, 2, Needs::Nothing),
     statement(calls::recursion, 5, 3, Needs::Nesting),
@@ -132,6 +134,7 @@ const STATEMENTS: &[Statement] = &[
     statement(heap::access, 30, 2, Needs::Nothing),
     statement(heap::move_handle, 8, 2, Needs::Nothing),
     statement(heap::replace_object, 5, 2, Needs::Nothing),
+    statement(heap::rounds_through_memory, 6, 5, Needs::Nesting),
     statement(heap::linked_list, 2, 3, Needs::Nothing),
     statement(threads::spawn_and_wait, 3, 2, Needs::Nesting),
     statement(threads::messages_to_self, 3, 2, Needs::Nothing),

@@ -89,13 +89,12 @@ impl Emitter<'_> {
             self.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, length, LIGHT_ITEMS);
         self.bail_if(is_large);
         let held = self.read(Var::Depth(Values));
-        let (count, capacity) = (self.builder.ins().iadd_imm_s(length, -1), self.limit(Values));
-        let (total, capacity) =
-            (self.builder.ins().iadd(held, count), self.builder.ins().uextend(I64, capacity));
+        let (count, capacity) = (self.plus(length, -1), self.read(Var::Limit(Values)));
+        let total = self.builder.ins().iadd(held, count);
         let overflows = self.builder.ins().icmp(IntCC::UnsignedGreaterThan, total, capacity);
         self.bail_if(overflows);
 
-        let first = self.block_of(Values);
+        let first = self.read(Var::FirstValue);
         let above = self.element(first, held, size_of::<i64>());
         let (copy, done) = (block_with(&mut self.builder, 1), self.block());
         if self.state.is_cold {

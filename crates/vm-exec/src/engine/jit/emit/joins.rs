@@ -14,10 +14,7 @@ use super::items::Items;
 use super::state::{Cached, State};
 use super::{Emitter, Task, block_with};
 use crate::engine::jit::helpers::Status;
-use crate::engine::jit::region::{NodeId, Role, Var, VarSet, Way};
-
-/// With more variables than this, some would not get a machine register.
-const MOST_IN_REGISTERS: usize = 10;
+use crate::engine::jit::region::{MOST_IN_REGISTERS, NodeId, Role, Var, VarSet, Way};
 
 /// A path may be charged for so many instructions that only another has run.
 const MOST_OVERCHARGED: i64 = 3;

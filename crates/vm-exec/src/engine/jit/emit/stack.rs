@@ -6,7 +6,7 @@
 //! must grow is left to the reference engine.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{I32, I64};
+use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{InstBuilder, Value};
 use vm_bytecode::Address;
 
@@ -14,21 +14,8 @@ use super::items::{Items, Row};
 use super::state::Cached;
 use super::{Emitter, TRUSTED};
 use crate::engine::jit::region::StackKind::{self, Calls, Slots, Values};
-use crate::engine::jit::region::Var;
+use crate::engine::jit::region::{Margins, Var};
 use crate::thread::{MAX_STACK_DEPTH, layout};
-
-/// A stack holds at least so many items, and has room for at least so many more.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(super) struct Margins {
-    held: i64,
-    room: i64,
-}
-
-impl Margins {
-    pub(super) fn least(self, other: Self) -> Self {
-        Self { held: self.held.min(other.held), room: self.room.min(other.room) }
-    }
-}
 
 impl StackKind {
     /// Return addresses are not among a path's items: the region's nodes know those.
@@ -75,7 +62,7 @@ impl Emitter<'_> {
             self.builder.ins().store(TRUSTED, value, place, offset);
             self.remember(row, depth, value, true);
         } else {
-            self.builder.ins().istore32(TRUSTED, value, place, offset);
+            self.store_low_half(value, place, offset);
         }
     }
 
@@ -120,7 +107,7 @@ impl Emitter<'_> {
         let held = self.read(Var::Depth(Values));
         let too_deep = self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, depth, held);
         self.bail_if(too_deep);
-        let (index, first) = (self.builder.ins().isub(held, depth), self.block_of(Values));
+        let (index, first) = (self.builder.ins().isub(held, depth), self.read(Var::FirstValue));
         self.element(first, index, size_of::<i64>())
     }
 
@@ -131,6 +118,7 @@ impl Emitter<'_> {
 
     pub(super) fn require_items(&mut self, kind: StackKind, count: i64) {
         if count > self.state.stack(kind).held {
+            let count = count.max(self.node().demands[kind as usize].held);
             let Cached { value, offset, .. } = self.cached(Var::Depth(kind));
             let beyond =
                 if kind == Slots { IntCC::SignedGreaterThan } else { IntCC::SignedLessThan };
@@ -143,10 +131,10 @@ impl Emitter<'_> {
 
     pub(super) fn require_room(&mut self, kind: StackKind, count: i64) {
         if count > self.state.stack(kind).room {
+            let count = count.max(self.node().demands[kind as usize].room);
             let Cached { value, offset, .. } = self.cached(Var::Depth(kind));
             let last = self.plus(value, offset + (count - 1) * kind.direction());
-            // In 32 bits, the comparison can read the limit itself.
-            let (last, limit) = (self.builder.ins().ireduce(I32, last), self.limit(kind));
+            let limit = self.read(Var::Limit(kind));
             let reaches = match kind {
                 Slots => IntCC::SignedLessThanOrEqual,
                 _ => IntCC::SignedGreaterThanOrEqual,
@@ -155,16 +143,6 @@ impl Emitter<'_> {
             self.bail_if(is_full);
             self.state.stack(kind).room = count;
         }
-    }
-
-    /// The depth at which the stack is full, in 32 bits.
-    pub(super) fn limit(&mut self, kind: StackKind) -> Value {
-        let (base, offset) = match kind {
-            Values => (self.thread, layout::VALUE_CAPACITY),
-            Calls => (self.block_of(kind), layout::CALL_CAPACITY),
-            Slots => (self.block_of(kind), layout::SLOT_FLOOR),
-        };
-        self.builder.ins().load(I32, TRUSTED, base, offset)
     }
 
     /// Adds `count` items, or takes some away, which must be known to be possible.
@@ -180,7 +158,7 @@ impl Emitter<'_> {
     /// Where the item at `depth` is, as [`Frames`](crate::thread::Frames) lays two of the stacks out.
     pub(super) fn place(&mut self, kind: StackKind, depth: i64) -> (Value, i32) {
         let (Cached { value, offset, .. }, block) =
-            (self.cached(Var::Depth(kind)), self.block_of(kind));
+            (self.cached(Var::Depth(kind)), self.read(Var::block_of(kind)));
         let (size, first, index) = match kind {
             Values => (size_of::<i64>(), 0, offset - depth - 1),
             Calls => (size_of::<Address>(), layout::FIRST_RETURN, offset - depth - 1),
@@ -190,15 +168,11 @@ impl Emitter<'_> {
         (self.element(block, value, size), (i64::from(first) + index * size as i64) as i32)
     }
 
-    /// The first value, or the header of the other two stacks.
-    pub(super) fn block_of(&mut self, kind: StackKind) -> Value {
-        let field = if kind == Values { layout::VALUE_ITEMS } else { layout::FRAMES_HEADER };
-        let load = || self.builder.ins().load(I64, TRUSTED, self.thread, field);
-        *self.state.blocks[usize::from(kind == Values)].get_or_insert_with(load)
-    }
-
     /// The address of item `index` in an array of items of `size` bytes.
     pub(super) fn element(&mut self, first: Value, index: Value, size: usize) -> Value {
+        if let Some(index) = self.known(index) {
+            return self.plus(first, index.wrapping_mul(size as i64));
+        }
         let offset = self.scaled(index, size as i64);
         self.builder.ins().iadd(first, offset)
     }

@@ -2,15 +2,14 @@
 
 use std::mem::offset_of;
 
-use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{InstBuilder, InstructionData, Opcode, Value};
 use vm_bytecode::{BinaryOp, Reg};
 
 use super::bounds::Bounds;
 use super::items::{Item, Items, Row};
-use super::stack::Margins;
 use super::{Emitter, TRUSTED};
-use crate::engine::jit::region::{StackKind, Var, VarSet};
+use crate::engine::jit::region::{Margins, StackKind, Var, VarSet};
 use crate::ops::Core;
 use crate::thread::layout;
 
@@ -19,8 +18,7 @@ pub(super) struct State {
     vars: [Option<Cached>; Var::COUNT],
     /// Instructions that have run and are not yet taken from the fuel.
     pub(super) unpaid: i64,
-    /// The header of calls and slots, and the first value. They are cheap to load again.
-    pub(super) blocks: [Option<Value>; 2],
+    /// What each stack is known to have.
     margins: [Margins; 3],
     pub(super) rows: [Items; 3],
     /// A value that a branch has shown to be a multiple of this power of two.
@@ -96,9 +94,9 @@ impl Default for State {
 
 impl State {
     pub(super) fn knowing_nothing(is_cold: bool) -> Self {
-        let (unpaid, blocks, margins, rows, multiple, indexed, counters) = Default::default();
+        let (unpaid, margins, rows, multiple, indexed, counters) = Default::default();
         let vars = [None; Var::COUNT];
-        Self { vars, unpaid, blocks, margins, rows, multiple, indexed, counters, is_cold }
+        Self { vars, unpaid, margins, rows, multiple, indexed, counters, is_cold }
     }
 
     pub(super) fn get(&self, var: Var) -> Option<Cached> {
@@ -160,9 +158,6 @@ impl State {
 
     /// Forgets all but variables that `other` does not know too.
     pub(super) fn keep_facts_shared_with(&mut self, other: &Self) {
-        for (own, other) in self.blocks.iter_mut().zip(other.blocks) {
-            *own = own.filter(|_| *own == other);
-        }
         self.margins = std::array::from_fn(|kind| self.margins[kind].least(other.margins[kind]));
         self.rows.iter_mut().zip(&other.rows).for_each(|(own, it)| own.keep_shared_with(it));
         self.multiple = self.multiple.filter(|_| self.multiple == other.multiple);
@@ -171,8 +166,7 @@ impl State {
     }
 
     pub(super) fn knows_memory_as_well_as(&self, other: &Self) -> bool {
-        self.blocks.iter().zip(other.blocks).all(|(&own, other)| other.is_none() || own == other)
-            && self.margins.iter().zip(other.margins).all(|(own, other)| own.least(other) == other)
+        self.margins.iter().zip(other.margins).all(|(own, other)| own.least(other) == other)
             && self.rows.iter().zip(&other.rows).all(|(own, other)| own.include(other))
     }
 }
@@ -194,11 +188,11 @@ impl Emitter<'_> {
             return cached;
         }
         let value = match var {
-            Var::Reg(_) | Var::Fuel => {
+            Var::Reg(_) | Var::Fuel | Var::FirstValue | Var::FramesHeader => {
                 let (base, offset) = self.home(var);
                 self.builder.ins().load(I64, TRUSTED, base, offset)
             }
-            Var::Depth(_) => {
+            Var::Depth(_) | Var::Limit(_) => {
                 let (base, offset) = self.home(var);
                 self.builder.ins().sload32(TRUSTED, base, offset)
             }
@@ -292,6 +286,14 @@ impl Emitter<'_> {
         }
     }
 
+    pub(super) fn store_low_half(&mut self, value: Value, base: Value, offset: i32) {
+        let half = match self.known(value) {
+            Some(number) => self.builder.ins().iconst(I32, i64::from(number as u32)),
+            None => self.builder.ins().ireduce(I32, value),
+        };
+        self.builder.ins().store(TRUSTED, half, base, offset);
+    }
+
     /// Makes memory exact, with the thread at `address`.
     pub(super) fn store_all(&mut self, address: Value) {
         self.pay();
@@ -299,14 +301,19 @@ impl Emitter<'_> {
         self.builder.ins().istore32(TRUSTED, address, self.thread, layout::PC);
     }
 
-    fn home(&self, var: Var) -> (Value, i32) {
+    fn home(&mut self, var: Var) -> (Value, i32) {
         match var {
             Var::Reg(register) => (self.thread, layout::REGISTERS + 8 * register as i32),
             Var::Depth(StackKind::Values) => (self.thread, layout::VALUE_COUNT),
             Var::Depth(StackKind::Calls) => (self.thread, layout::CALL_COUNT),
             Var::Depth(StackKind::Slots) => (self.thread, layout::TOP_SLOT),
             Var::Fuel => (self.core, offset_of!(Core, fuel) as i32),
-            _ => unreachable!("nothing else is stored"),
+            Var::FirstValue => (self.thread, layout::VALUE_ITEMS),
+            Var::FramesHeader => (self.thread, layout::FRAMES_HEADER),
+            Var::Limit(StackKind::Values) => (self.thread, layout::VALUE_CAPACITY),
+            Var::Limit(StackKind::Calls) => (self.read(Var::FramesHeader), layout::CALL_CAPACITY),
+            Var::Limit(StackKind::Slots) => (self.read(Var::FramesHeader), layout::SLOT_FLOOR),
+            _ => unreachable!("nothing else has one"),
         }
     }
 }

@@ -98,11 +98,19 @@ impl Emitter<'_> {
         self.builder.ins().band_imm_s(handle, layout::READ_ONLY)
     }
 
+    /// Also for the other registers that hold the same handle.
     pub(super) fn keep_view(&mut self, object: Reg, shape: Shape, [first, count]: [Value; 2]) {
-        let [items, length, room] = Var::view(object, shape);
-        self.state.put(items, first, false);
-        self.state.put(length, count, false);
-        self.state.set(room, None);
+        let handle = self.state.get(Var::Reg(object)).map(|cached| cached.value);
+        for register in Reg::ALL {
+            let [items, length, room] = Var::view(register, shape);
+            let holds_it =
+                self.state.get(Var::Reg(register)).is_some_and(|it| Some(it.value) == handle);
+            if register == object || holds_it && self.state.get(items).is_none() {
+                self.state.put(items, first, false);
+                self.state.put(length, count, false);
+                self.state.set(room, None);
+            }
+        }
     }
 
     /// Looks up the handles that a loop will find in slots, before it starts.

@@ -82,6 +82,11 @@ pub(in crate::engine::jit) enum Var {
     Reg(Reg),
     /// How many items a stack holds, or for slots the negative of that.
     Depth(StackKind),
+    /// The depth at which it is full.
+    Limit(StackKind),
+    /// Where the first value is, and the header between the other two stacks.
+    FirstValue,
+    FramesHeader,
     Fuel,
     /// The address that a computed jump has given to the hub.
     Target,
@@ -94,8 +99,16 @@ pub(in crate::engine::jit) enum Var {
 }
 
 impl Var {
-    pub(in crate::engine::jit) const COUNT: usize = 13 + 8 * Self::VIEWS_OF_REGISTER;
+    pub(in crate::engine::jit) const COUNT: usize = 18 + 8 * Self::VIEWS_OF_REGISTER;
     pub(in crate::engine::jit) const VIEWS_OF_REGISTER: usize = 6;
+
+    /// These take only a load, and change only outside native code.
+    pub(super) const BLOCKS: [Self; 2] = [Self::FirstValue, Self::FramesHeader];
+    pub(super) const LIMITS: [Self; 3] = [
+        Self::Limit(StackKind::Values),
+        Self::Limit(StackKind::Calls),
+        Self::Limit(StackKind::Slots),
+    ];
 
     pub(in crate::engine::jit) fn index(self) -> usize {
         match self {
@@ -103,14 +116,22 @@ impl Var {
             Self::Depth(stack) => 8 + stack as usize,
             Self::Fuel => 11,
             Self::Target => 12,
-            Self::Items(register, shape) => 13 + 6 * register.index() + 3 * shape as usize,
+            Self::FirstValue => 13,
+            Self::FramesHeader => 14,
+            Self::Limit(stack) => 15 + stack as usize,
+            Self::Items(register, shape) => 18 + 6 * register.index() + 3 * shape as usize,
             Self::Length(register, shape) => Self::Items(register, shape).index() + 1,
             Self::Room(register, shape) => Self::Items(register, shape).index() + 2,
         }
     }
 
     pub(in crate::engine::jit) fn all() -> impl Iterator<Item = Self> {
-        Self::stored().chain([Self::Target]).chain(Self::views())
+        let cheap = Self::BLOCKS.into_iter().chain(Self::LIMITS);
+        Self::stored().chain([Self::Target]).chain(cheap).chain(Self::views())
+    }
+
+    pub(in crate::engine::jit) fn block_of(stack: StackKind) -> Self {
+        if stack == StackKind::Values { Self::FirstValue } else { Self::FramesHeader }
     }
 
     pub(in crate::engine::jit) fn views() -> impl Iterator<Item = Self> {
@@ -139,7 +160,7 @@ impl Var {
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(in crate::engine::jit) struct VarSet(u64);
+pub(in crate::engine::jit) struct VarSet(u128);
 
 impl VarSet {
     pub(in crate::engine::jit) fn contains(self, var: Var) -> bool {
@@ -254,7 +275,7 @@ pub(super) fn effects(instr: &Instr) -> (VarSet, VarSet) {
         (StackKind::Slots, Touches::FRAMES, Touches::FRAMES_DEPTH),
     ] {
         if is_inline(instr) && touches.any(items) {
-            reads |= Var::Depth(stack).into();
+            reads |= VarSet::from_iter([Var::Depth(stack), Var::block_of(stack)]);
             if touches.any(depth) {
                 writes |= Var::Depth(stack).into();
             }
@@ -262,8 +283,14 @@ pub(super) fn effects(instr: &Instr) -> (VarSet, VarSet) {
     }
     if matches!(flow, Flow::Call | Flow::Return) {
         let calls = VarSet::from(Var::Depth(StackKind::Calls));
-        (reads, writes) = (reads | calls, writes | calls);
+        (reads, writes) = (reads | calls | Var::FramesHeader.into(), writes | calls);
     }
+    reads |= match instr {
+        Instr::Push { .. } => Var::Limit(StackKind::Values).into(),
+        Instr::Save { .. } | Instr::Enter { .. } => Var::Limit(StackKind::Slots).into(),
+        _ if flow == Flow::Call => Var::Limit(StackKind::Calls).into(),
+        _ => VarSet::default(),
+    };
     if Control::of(instr).is_computed {
         writes |= Var::Target.into();
     }

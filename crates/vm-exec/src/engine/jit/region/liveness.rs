@@ -10,6 +10,9 @@ use vm_bytecode::{BinaryOp, Instr};
 use super::flow::{Var, VarSet};
 use super::{Fork, NodeId, Region, Role};
 
+/// With more variables than this, some would not get a machine register.
+pub(in crate::engine::jit) const MOST_IN_REGISTERS: usize = 10;
+
 type Effects = [(VarSet, VarSet)];
 
 pub(super) fn analyse(region: &mut Region) {
@@ -21,6 +24,11 @@ pub(super) fn analyse(region: &mut Region) {
             if node.live.contains(room) {
                 let both = node.live | length.into();
                 node.live = if region.expects_room { both - length.into() } else { both };
+            }
+        }
+        for cheap in [&Var::LIMITS[..], &Var::BLOCKS] {
+            if node.live.len() > MOST_IN_REGISTERS {
+                node.live = node.live - cheap.iter().copied().collect();
             }
         }
     }

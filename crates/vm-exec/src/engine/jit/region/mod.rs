@@ -7,6 +7,7 @@
 
 mod counters;
 mod cycles;
+mod demands;
 mod flow;
 mod fork;
 mod liveness;
@@ -19,8 +20,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use vm_bytecode::{Address, Instr};
 
 pub(super) use self::counters::{LARGEST_STEP, counted_by};
+pub(super) use self::demands::Margins;
 pub(super) use self::flow::{Shape, StackKind, Var, VarSet, is_inline};
 pub(super) use self::fork::Fork;
+pub(super) use self::liveness::MOST_IN_REGISTERS;
 use self::survey::Code;
 pub(super) use self::survey::Survey;
 use super::profile::Edge;
@@ -63,6 +66,8 @@ pub(super) struct Node {
     pub(super) dirty: VarSet,
     /// Registers that are overwritten before anything can see them.
     pub(super) doomed: VarSet,
+    /// For each stack.
+    pub(super) demands: [Margins; 3],
     /// Of the loop that this is the head of.
     pub(super) body: Body,
 }
@@ -132,6 +137,7 @@ impl Region {
         cycles::find(&mut region);
         peel::loops(&mut region);
         liveness::analyse(&mut region);
+        demands::analyse(&mut region);
         region
     }
 

@@ -12,6 +12,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 use vm_bytecode::Instr;
 
 use super::counters::counters_of;
+use super::demands::Use;
 use super::flow::{Access, Control, StackKind, Var, VarSet};
 use super::{NodeId, Region, Role, SlotHandle, Way, cycles};
 
@@ -131,12 +132,8 @@ fn slot_handles(region: &Region, body: &BTreeSet<NodeId>) -> Vec<SlotHandle> {
     for &id in body {
         let (node, before) = (&region.nodes[id], added.get(&id).copied().unwrap_or(0_i64));
         let at_head = |depth: u32| u32::try_from(i64::from(depth) - before).ok();
-        let mut after = before;
+        let after = before + Use::of(node, StackKind::Slots).map_or(0, |it| it.adds);
         match node.instr {
-            Some(Instr::Enter { count }) => after += i64::from(count),
-            Some(Instr::Leave { count }) => after -= i64::from(count),
-            Some(Instr::Save { .. }) => after += 1,
-            Some(Instr::Restore { .. } | Instr::Fcall | Instr::Fapply) => after -= 1,
             Some(Instr::Fset { depth, .. }) => written.extend(at_head(depth)),
             Some(Instr::Fget { dest, depth }) if !node.is_cold => {
                 let next = |&id: &NodeId| Some(region.nodes[id].ways.first()?.to);

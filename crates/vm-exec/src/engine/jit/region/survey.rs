@@ -129,9 +129,7 @@ impl Survey {
             }
             let visit = Visit { is_cold: true, ..visit(address, distance) };
             let control = Control::of(&visit.instr);
-            let closes_loop = control.target.is_some_and(|target| {
-                target <= address && self.visits.get(&target).is_none_or(|head| head.is_cold)
-            });
+            let closes_loop = control.target.is_some_and(|target| target <= address);
             if is_inline(&visit.instr) && !(control.calls || control.is_computed || closes_loop) {
                 queue.extend(visit.successors(address).map(|next| (next, distance + 1)));
                 self.add(address, visit);
@@ -154,7 +152,11 @@ impl Survey {
     }
 
     pub(in crate::engine::jit) fn is_worth_compiling(&self) -> bool {
-        !(self.is_interpreter() && self.is_full())
+        match self.is_interpreter() {
+            true => !self.is_full(),
+            // Other parts of it would have to be left just as often.
+            false => self.follows_detours || self.order.len() <= MOST_CHOSEN,
+        }
     }
 
     /// Whether all that has been seen to run has been compiled before.

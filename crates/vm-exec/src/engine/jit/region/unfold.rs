@@ -2,8 +2,8 @@
 //!
 //! A call always pushes its return address, so the copies differ only in what they know. One that
 //! knows its caller returns without a load or a test, and the caller keeps all it has found out.
-//! In a recursion each call forgets the oldest caller; most calls are near the leaves, and return
-//! before they are forgotten. A `ret` that knows no caller compares its address with likely ones.
+//! In a recursion every few calls forget their callers; most are near the leaves, and return before
+//! that. A `ret` that knows no caller compares its address with likely ones.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
@@ -14,13 +14,13 @@ use super::survey::{Code, routine_at};
 use super::{Fork, HUB, Node, NodeId, Region, Role, Way};
 use crate::engine::jit::profile::Edge;
 
-const MOST_CALLERS: usize = 3;
+const MOST_CALLERS: usize = 4;
 
 /// A larger routine is not copied: calling it is a small part of its time.
 const LARGEST_ROUTINE: usize = 64;
 
 /// How many nodes the copies may add. Those for one caller may also double the region.
-const MOST_COPIED: usize = 160;
+const MOST_COPIED: usize = 400;
 
 /// A `ret` with more callers looks the others up among the entries.
 const MOST_LIKELY_RETURNS: usize = 6;
@@ -48,7 +48,7 @@ pub(super) fn region(
     let attempt = |depth: usize| {
         let most_nodes = match depth {
             0 => usize::MAX,
-            1 => 2 * (code.len() + MOST_COPIED),
+            1 => 2 * code.len() + MOST_COPIED,
             _ => code.len() + MOST_COPIED,
         };
         Unfolding::new(code, depth).finish(root, entries, returns, most_nodes)
@@ -142,7 +142,7 @@ impl<'s> Unfolding<'s> {
         let visit = if address == HUB { None } else { Some(*self.code.get(&address)?) };
         Some(*self.ids.entry((callers, address)).or_insert_with(|| {
             let (id, instr) = (self.nodes.len(), visit.map(|visit| visit.instr));
-            let (slot_handles, ways, live, dirty, doomed, body) = Default::default();
+            let (slot_handles, ways, live, dirty, doomed, demands, body) = Default::default();
             self.nodes.push(Node {
                 address,
                 instr,
@@ -156,6 +156,7 @@ impl<'s> Unfolding<'s> {
                 live,
                 dirty,
                 doomed,
+                demands,
                 body,
             });
             self.pending.extend(visit.map(|_| (id, callers)));
@@ -229,9 +230,13 @@ impl<'s> Unfolding<'s> {
         site: Address,
         routine: Option<Address>,
     ) -> (Callers, bool) {
-        let kept = if routine.is_some_and(|start| self.is_small(start)) { self.depth } else { 0 };
         let all = Vec::from_iter([site].into_iter().chain(before).filter(|&site| site != 0));
-        let (known, lost) = all.split_at(kept.min(all.len()));
+        let kept = match routine.is_some_and(|start| self.is_small(start)) {
+            true if all.len() <= self.depth => all.len(),
+            true => self.depth.min(1),
+            false => 0,
+        };
+        let (known, lost) = all.split_at(kept);
         self.remembered.extend(known);
         lost.iter().for_each(|&site| self.forget(site));
         routine.filter(|_| !lost.is_empty()).into_iter().for_each(|start| self.enter_at(start));
