@@ -1,4 +1,5 @@
-//! What the compiling engines compile, and when. That they compute the same is tested elsewhere.
+//! What the compiling engines compile, and when. That they compute the same is mostly tested
+//! elsewhere.
 
 use std::num::NonZero;
 
@@ -91,6 +92,30 @@ fn all_handlers_of_an_interpreter_end_up_in_one_region() {
         assert_eq!(run.success(), format!("{}\n", 50 * handlers * (handlers - 1)));
         let regions = regions(&run);
         assert!(matches!(regions[..], [(_, size)] if size as usize > 3 * handlers), "{regions:?}");
+    }
+}
+
+/// Among so many, a check that fails starts its handler over, unless that has written something.
+#[test]
+fn a_fault_in_one_of_many_handlers_finds_all_before_it_done_once() {
+    let bodies = [
+        "eval r2 + r2 1; swap r2 r3; pop r4; eval r5 + r5 r6; push r3",
+        "aget r4 r7 0; eval r4 + r4 1; aset r7 0 r4; eval r5 + r5 r6; aget r2 r7 0",
+        "pop r4; eval r4 + r4 1; push r4; eval r5 + r5 r6; sget r3 0",
+        "gadd r4 g1 1; eval r2 + r2 r4; eval r3 + r3 1; eval r5 + r5 r6; copy r4 r2",
+    ];
+    let cases = String::from_iter((0..80).map(|case| format!("{}; jump :next;", bodies[case % 4])));
+    for rounds in 2_000..2_004 {
+        let program = assemble(&format!(
+            "array r7 1; push 0; set r6 {}; :next eval r0 + r0 1; eval r1 % r0 80; eval r1 * r1 6
+             eval r1 + r1 :cases; jump r1; :cases {cases}",
+            i64::MAX / rounds
+        ));
+        let [expected, actual] = [options(Engine::Switch, 1), impatient()].map(|options| {
+            let run = Run::of(&program, &options, Host::new());
+            (format!("{:?}", run.outcome.ending), run.outcome.registers, run.outcome.globals)
+        });
+        assert_eq!(actual, expected);
     }
 }
 

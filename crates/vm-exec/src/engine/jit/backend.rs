@@ -94,11 +94,6 @@ fn generate(
     let mut code = NativeCode { module, function: std::ptr::null(), _tables: tables };
     let id = code.module.declare_anonymous_function(&context.func.signature)?;
     code.module.define_function(id, &mut context)?;
-    if let Ok(d) = std::env::var("JITDUMP") {
-        let b = context.compiled_code().unwrap().code_buffer();
-        let n = std::fs::read_dir(&d).unwrap().count();
-        std::fs::write(format!("{d}/{n}.bin"), b).unwrap();
-    } // DUMP
     code.module.finalize_definitions()?;
     code.function = code.module.get_finalized_function(id);
     Ok(code)

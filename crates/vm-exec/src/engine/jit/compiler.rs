@@ -1,7 +1,9 @@
 //! Deciding when to compile, and on which OS thread.
 
+use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::thread::available_parallelism;
 use std::time::{Duration, Instant};
 
 use parking_lot::Mutex;
@@ -150,12 +152,31 @@ impl Compiler {
         let (shared, linkage) =
             (self.shared.clone(), Linkage::of(machine, self.has_threads, survey.tables()));
         let tracer = machine.tracer.clone();
+        let may_lack_core =
+            || self.has_threads || available_parallelism().is_ok_and(|it| it.get() == 1);
+        let gives_way = survey.is_vast() && may_lack_core();
         let compile = move || shared.compile(survey, linkage, tracer.as_deref());
-        let thread = || std::thread::Builder::new().name("vm-compiler".into());
-        if self.policy != Policy::WhenHot || thread().spawn(compile.clone()).is_err() {
+        if self.policy != Policy::WhenHot || in_background(compile.clone(), gives_way).is_err() {
             compile();
         }
     }
+}
+
+/// Work that `gives_way` gets an eighth of a core that it has to share. So a run that ends before a
+/// long compilation does has lost little by it.
+fn in_background(work: impl FnOnce() + Send + 'static, gives_way: bool) -> io::Result<()> {
+    let thread = std::thread::Builder::new().name("vm-compiler".into());
+    let started = thread.spawn(move || {
+        if gives_way {
+            #[cfg(target_os = "linux")]
+            // SAFETY: it takes only a number, and on Linux it concerns only the calling thread.
+            unsafe {
+                libc::nice(9);
+            }
+        }
+        work();
+    });
+    started.map(drop)
 }
 
 impl Shared {

@@ -4,8 +4,9 @@
 //! records every jump. Only this picks a region, its likely targets and its conditional moves.
 //! It is a guess about the future: native code is right whatever it says.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::BTreeMap;
 
+use foldhash::{HashMap, HashSet};
 use vm_bytecode::effects::Flow as Leads;
 use vm_bytecode::{Address, Instr, Target};
 

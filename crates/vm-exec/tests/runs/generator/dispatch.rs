@@ -37,7 +37,7 @@ pub(super) fn interpreter(writer: &mut Writer<'_>) {
         let counter = writer.reserve();
         writer.scope.counters.push(counter);
         let kept = writer.choose.one_in(2).then(|| keep_an_object(writer));
-        let count = writer.choose.pick(&[1, 2, 3, 5, 6, 10, 18]);
+        let count = writer.choose.pick(&[1, 2, 3, 5, 6, 10, 18, 70]);
         let interpreter = Interpreter {
             transfer: writer.choose.pick(&[SharedJump, SharedJump, OwnJump, Call, Apply]),
             handlers: (0..count).map(|_| writer.label()).collect(),

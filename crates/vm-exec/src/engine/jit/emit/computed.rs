@@ -4,17 +4,17 @@
 //! in machine registers. Any other address is looked for among the entries, with all state in
 //! memory, as it is when a thread comes in.
 
-use std::collections::HashMap;
 use std::rc::Rc;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I32;
 use cranelift_codegen::ir::{Block, InstBuilder, JumpTableData, Value};
+use foldhash::HashMap;
 use vm_bytecode::Address;
 
 use super::{Emitter, TRUSTED, Task};
 use crate::engine::jit::helpers::Status;
-use crate::engine::jit::region::{HUB, Var};
+use crate::engine::jit::region::{HUB, Role, Var};
 
 /// With more targets than this, a table beats comparing.
 const MOST_COMPARED: usize = 4;
@@ -22,6 +22,10 @@ const MOST_COMPARED: usize = 4;
 /// Cranelift makes a block for each gap in a jump table, so a longer one is reached through a
 /// table of numbers, and has none.
 const LONGEST_DIRECT_TABLE: Address = 512;
+
+/// With more handlers, a failed check starts its handler over in the interpreter if it can. That
+/// keeps old values in registers for longer, but there is far less code to compile.
+const MOST_WITH_OWN_BAILOUTS: usize = 64;
 
 impl Emitter<'_> {
     /// The way to `address`. It must be taken before the instruction has any effect.
@@ -46,7 +50,17 @@ impl Emitter<'_> {
         self.node().way_to(HUB).map_or(Task::Dispatch(address), Task::Follow)
     }
 
+    /// If several jumps lead here, it looks at the fuel for all of them.
     pub(super) fn hub(&mut self) {
+        if self.node().role != Role::Plain {
+            let fuel = self.pay();
+            let is_spent = self.builder.ins().icmp_imm_s(IntCC::SignedLessThanOrEqual, fuel, 0);
+            let pause = self.defer_cold(Task::Leave(HUB, Status::Continue));
+            self.branch_if(is_spent, pause);
+        }
+        if self.node().ways.len() > MOST_WITH_OWN_BAILOUTS {
+            self.state.way_back = Some(self.defer_cold(Task::Leave(HUB, Status::Interpret)));
+        }
         let address = self.read(Var::Target);
         let elsewhere = self.defer_cold(Task::Dispatch(address));
         // There may be thousands, and a state is large.
@@ -73,7 +87,7 @@ impl Emitter<'_> {
         self.builder.switch_to_block(self.dispatch);
         let address = self.builder.block_params(self.dispatch)[1];
         self.state.put(Var::Target, address, false);
-        let mut blocks = HashMap::new();
+        let mut blocks = HashMap::default();
         let entries = Vec::from_iter(self.region.entries.iter().map(|(&entry, &id)| {
             (entry, *blocks.entry(id).or_insert_with(|| self.defer(Task::Arrive(id))))
         }));

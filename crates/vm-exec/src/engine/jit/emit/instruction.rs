@@ -21,6 +21,9 @@ impl Emitter<'_> {
         if !is_inline(&instr) {
             return self.through_runtime(instr);
         }
+        if writes_memory(&instr) {
+            self.bailout = self.state.way_back.take();
+        }
         let next = match instr {
             Instr::Jump { target } => self.way_to(target),
             Instr::Jz { value, .. } | Instr::Jnz { value, .. } if let Some(fork) = fork => {
@@ -288,4 +291,12 @@ impl Emitter<'_> {
         let values = operands.map(|operand| self.operand(operand));
         body(self, values)
     }
+}
+
+/// If in doubt, it does.
+fn writes_memory(instr: &Instr) -> bool {
+    use vm_bytecode::Opcode::*;
+    let reads_only = [Aget, Bget, Len, Table, Pop, Drop, Sget, Fget, Restore, Leave];
+    let computes = [Set, Copy, Swap, Eval, Neg, Inv, Not, Assert, Jump, Jz, Jnz];
+    !(reads_only.contains(&instr.opcode()) || computes.contains(&instr.opcode()))
 }

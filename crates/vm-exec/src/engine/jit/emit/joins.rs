@@ -14,7 +14,7 @@ use super::items::Items;
 use super::state::{Cached, State};
 use super::{Emitter, Task, block_with};
 use crate::engine::jit::helpers::Status;
-use crate::engine::jit::region::{MOST_IN_REGISTERS, NodeId, Role, Var, VarSet, Way};
+use crate::engine::jit::region::{HUB, MOST_IN_REGISTERS, NodeId, Role, Var, VarSet, Way};
 
 /// A path may be charged for so many instructions that only another has run.
 const MOST_OVERCHARGED: i64 = 3;
@@ -61,6 +61,10 @@ impl Emitter<'_> {
             _ => id,
         };
         let (block, arguments) = self.prepare_for_head(id);
+        if self.region.nodes[id].address == HUB {
+            self.builder.ins().jump(block, &arguments);
+            return;
+        }
         let fuel = self.read(Var::Fuel);
         let has_fuel = self.builder.ins().icmp_imm_s(IntCC::SignedGreaterThan, fuel, 0);
         let pause = self.defer_cold(Task::Leave(self.region.nodes[id].address, Status::Continue));
@@ -120,7 +124,7 @@ impl Emitter<'_> {
                 expects.set(var, Some(Cached { dirty: false, ..now }));
             }
         }
-        expects.indexed = Default::default();
+        (expects.indexed, expects.way_back) = Default::default();
         expects.rows.iter_mut().for_each(Items::forget_stored);
 
         let block = block_with(&mut self.builder, varying.len());

@@ -26,7 +26,7 @@ mod state;
 mod threads;
 mod views;
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 use std::mem::offset_of;
 use std::rc::Rc;
 
@@ -35,6 +35,7 @@ use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{AbiParam, Block, Function, InstBuilder, MemFlagsData, Value};
 use cranelift_codegen::isa::TargetFrontendConfig;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+use foldhash::HashMap;
 use vm_bytecode::{Address, Global, TableId};
 
 use self::control::Departure;
@@ -299,10 +300,9 @@ impl<'a> Emitter<'a> {
         block
     }
 
-    /// The block that leaves the instruction in hand to the reference engine.
+    /// The block that leaves the instruction in hand, or an earlier one, to the reference engine.
     fn bailout(&mut self) -> Block {
-        let block = self
-            .bailout
+        let block = (self.bailout.or(self.state.way_back))
             .unwrap_or_else(|| self.defer_cold(Task::Leave(self.address, Status::Interpret)));
         *self.bailout.insert(block)
     }

@@ -3,7 +3,7 @@
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::types::{I32, I64};
-use cranelift_codegen::ir::{InstBuilder, InstructionData, Opcode, Value};
+use cranelift_codegen::ir::{Block, InstBuilder, InstructionData, Opcode, Value};
 use vm_bytecode::{BinaryOp, Reg};
 
 use super::bounds::Bounds;
@@ -27,6 +27,8 @@ pub(super) struct State {
     pub(super) indexed: [Option<[Value; 2]>; 4],
     /// Registers that have been found far from overflowing, and only counted with since.
     pub(super) counters: VarSet,
+    /// A way out at an earlier instruction, since which the path has written nothing to memory.
+    pub(super) way_back: Option<Block>,
     /// Whether the path is rarely taken.
     pub(super) is_cold: bool,
 }
@@ -94,9 +96,9 @@ impl Default for State {
 
 impl State {
     pub(super) fn knowing_nothing(is_cold: bool) -> Self {
-        let (unpaid, margins, rows, multiple, indexed, counters) = Default::default();
+        let (unpaid, margins, rows, multiple, indexed, counters, way_back) = Default::default();
         let vars = [None; Var::COUNT];
-        Self { vars, unpaid, margins, rows, multiple, indexed, counters, is_cold }
+        Self { vars, unpaid, margins, rows, multiple, indexed, counters, way_back, is_cold }
     }
 
     pub(super) fn get(&self, var: Var) -> Option<Cached> {
@@ -163,6 +165,7 @@ impl State {
         self.multiple = self.multiple.filter(|_| self.multiple == other.multiple);
         self.indexed = self.indexed.map(|pair| pair.filter(|_| other.indexed.contains(&pair)));
         self.counters = self.counters & other.counters;
+        self.way_back = None;
     }
 
     pub(super) fn knows_memory_as_well_as(&self, other: &Self) -> bool {

@@ -125,9 +125,23 @@ impl Var {
         }
     }
 
+    /// The reverse of [`Self::index`].
+    fn at(index: usize) -> Self {
+        const STACKS: [StackKind; 3] = [StackKind::Values, StackKind::Calls, StackKind::Slots];
+        match index {
+            ..8 => Self::Reg(Reg::ALL[index]),
+            8..11 => Self::Depth(STACKS[index - 8]),
+            11..15 => [Self::Fuel, Self::Target, Self::FirstValue, Self::FramesHeader][index - 11],
+            15..18 => Self::Limit(STACKS[index - 15]),
+            _ => {
+                let (register, part) = (Reg::ALL[(index - 18) / 6], (index - 18) % 6);
+                Self::view(register, [Shape::Cells, Shape::Bytes][part / 3])[part % 3]
+            }
+        }
+    }
+
     pub(in crate::engine::jit) fn all() -> impl Iterator<Item = Self> {
-        let cheap = Self::BLOCKS.into_iter().chain(Self::LIMITS);
-        Self::stored().chain([Self::Target]).chain(cheap).chain(Self::views())
+        (0..Self::COUNT).map(Self::at)
     }
 
     pub(in crate::engine::jit) fn block_of(stack: StackKind) -> Self {
@@ -140,8 +154,7 @@ impl Var {
 
     /// Those that have a home in memory.
     pub(in crate::engine::jit) fn stored() -> impl Iterator<Item = Self> {
-        let depths = [StackKind::Values, StackKind::Calls, StackKind::Slots].map(Self::Depth);
-        Reg::ALL.into_iter().map(Self::Reg).chain(depths).chain([Self::Fuel])
+        (0..=Self::Fuel.index()).map(Self::at)
     }
 
     /// Those that follow from the value of `register`.
@@ -168,7 +181,8 @@ impl VarSet {
     }
 
     pub(in crate::engine::jit) fn iter(self) -> impl Iterator<Item = Var> {
-        Var::all().filter(move |&var| self.contains(var))
+        let rests = std::iter::successors(Some(self.0), |bits| Some(bits & bits.wrapping_sub(1)));
+        rests.take(self.len()).map(|bits| Var::at(bits.trailing_zeros() as usize))
     }
 
     pub(in crate::engine::jit) fn len(self) -> usize {
@@ -295,4 +309,15 @@ pub(super) fn effects(instr: &Instr) -> (VarSet, VarSet) {
         writes |= Var::Target.into();
     }
     (reads, writes)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_variable_has_an_index_of_its_own() {
+        assert!(Var::all().map(Var::index).eq(0..Var::COUNT));
+        assert!(VarSet::from_iter(Var::all()).iter().eq(Var::all()));
+    }
 }

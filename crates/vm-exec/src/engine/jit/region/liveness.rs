@@ -18,7 +18,7 @@ type Effects = [(VarSet, VarSet)];
 pub(super) fn analyse(region: &mut Region) {
     let effects = Vec::from_iter(region.nodes.iter().map(|node| node.effects()));
     spread_liveness(region, &effects);
-    for node in &mut region.nodes {
+    for node in region.nodes.iter_mut().filter(|node| node.role != Role::Plain) {
         for [_, length, room] in Var::all_views() {
             // Reading by the room bails out on a tuple, so the cautious read by the length.
             if node.live.contains(room) {
@@ -58,10 +58,12 @@ fn spread_liveness(region: &mut Region, effects: &Effects) {
         let [first, second] = node.fork.as_ref().map(Fork::written).unwrap_or_default();
         live |= (first - second) | (second - first);
         // A handle that changes from round to round is looked up where it is used.
-        for register in vm_bytecode::Reg::ALL {
-            let own = VarSet::from_iter(Var::views_of(register));
-            if node.role != Role::Plain && (live & own & node.body.written) != VarSet::default() {
-                live = (live - own) | Var::Reg(register).into();
+        for var in node.body.written.iter() {
+            if let Var::Reg(register) = var
+                && let own = VarSet::from_iter(Var::views_of(register))
+                && live & own != VarSet::default()
+            {
+                live = (live - own) | var.into();
             }
         }
         if live != node.live {

@@ -7,8 +7,9 @@
 //! A loop that is too large to copy, as an interpreter's is, gets in place of a first round one
 //! node that looks up the handles in its slots.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 
+use foldhash::HashMap;
 use vm_bytecode::Instr;
 
 use super::counters::counters_of;
@@ -44,15 +45,17 @@ pub(super) fn loops(region: &mut Region) {
 
     let runs = |body: &BTreeSet<NodeId>| body.iter().map(|&id| region.nodes[id].runs).max();
     innermost.sort_by_cached_key(|(_, body)| std::cmp::Reverse(runs(body)));
-    let most_nodes = region.nodes.len() + MOST_COPIED;
+    let first_copy = region.nodes.len();
     for (head, body) in innermost {
-        if region.nodes.len() < most_nodes && can_be_copied(region, &body) {
+        if region.nodes.len() < first_copy + MOST_COPIED && can_be_copied(region, &body) {
             copy(region, head, &body);
         } else if region.expects_room {
             look_up_before(region, head, &body);
         }
     }
-    cycles::sort(region);
+    if region.nodes.len() > first_copy {
+        cycles::sort(region);
+    }
 }
 
 /// The nodes on the paths from `head` to its `latches` that close no cycle.
@@ -128,7 +131,7 @@ fn slot_handles(region: &Region, body: &BTreeSet<NodeId>) -> Vec<SlotHandle> {
     const MOST_HANDLES: usize = 6;
     let (mut handles, mut written) = (BTreeMap::new(), BTreeSet::new());
     // How many slots have been added since the head.
-    let mut added = HashMap::new();
+    let mut added = HashMap::default();
     for &id in body {
         let (node, before) = (&region.nodes[id], added.get(&id).copied().unwrap_or(0_i64));
         let at_head = |depth: u32| u32::try_from(i64::from(depth) - before).ok();

@@ -4,8 +4,9 @@
 //! else is left until it is hot itself, and has a profile too. Without one, it is whatever is near.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
+use foldhash::{HashMap, HashSet};
 use vm_bytecode::{Address, Instr, TableId, VerifiedProgram};
 
 use super::flow::{Control, is_inline};
@@ -146,6 +147,11 @@ impl Survey {
         self.computed_targets.len() >= LEAST_HANDLERS
     }
 
+    /// Whether compiling it may take a large part of a second.
+    pub(in crate::engine::jit) fn is_vast(&self) -> bool {
+        self.is_interpreter() && self.order.len() > MOST_VISITS
+    }
+
     fn is_full(&self) -> bool {
         self.order.len()
             >= if self.is_interpreter() { MOST_VISITS_OF_INTERPRETER } else { MOST_VISITS }
@@ -194,14 +200,14 @@ impl Survey {
         &self,
         returns: &BTreeMap<Address, BTreeSet<Address>>,
     ) -> HashMap<Address, u32> {
-        let mut predecessors: HashMap<Address, Vec<Address>> = HashMap::new();
+        let mut predecessors: HashMap<Address, Vec<Address>> = HashMap::default();
         for (&address, visit) in &self.visits {
             let sites = returns.get(&address).into_iter().flatten().copied();
             for next in visit.successors(address).chain(sites) {
                 predecessors.entry(next).or_default().push(address);
             }
         }
-        let mut distances = HashMap::from([(self.root, 0)]);
+        let mut distances = HashMap::from_iter([(self.root, 0)]);
         let mut queue = VecDeque::from([(self.root, 0)]);
         while let Some((address, distance)) = queue.pop_front() {
             for previous in predecessors.remove(&address).unwrap_or_default() {
@@ -217,7 +223,7 @@ impl Survey {
     /// For each `ret`, the instructions after some of the fixed calls that may have led to it.
     pub(super) fn return_sites(&self) -> BTreeMap<Address, BTreeSet<Address>> {
         const MOST_SITES: usize = 16;
-        let mut returns_of: HashMap<Address, Vec<Address>> = HashMap::new();
+        let mut returns_of: HashMap<Address, Vec<Address>> = HashMap::default();
         let mut sites: BTreeMap<Address, BTreeSet<Address>> = BTreeMap::new();
         for &address in self.order.iter().take(MOST_VISITS) {
             let control = Control::of(&self.visits[&address].instr);
@@ -241,7 +247,7 @@ pub(super) fn routine_at<'s>(
     start: Address,
     code: impl Fn(Address) -> Option<&'s Visit>,
 ) -> impl Iterator<Item = (Address, Instr)> {
-    let (mut pending, mut seen) = (vec![start], HashSet::new());
+    let (mut pending, mut seen) = (vec![start], HashSet::default());
     std::iter::from_fn(move || {
         loop {
             let address = pending.pop()?;

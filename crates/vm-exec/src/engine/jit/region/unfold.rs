@@ -5,8 +5,9 @@
 //! In a recursion every few calls forget their callers; most are near the leaves, and return before
 //! that. A `ret` that knows no caller compares its address with likely ones.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use std::collections::{BTreeMap, BTreeSet};
 
+use foldhash::{HashMap, HashSet};
 use vm_bytecode::{Address, Instr};
 
 use super::flow::{Control, is_resumed_after};
@@ -77,13 +78,13 @@ impl<'s> Unfolding<'s> {
     fn new(code: &'s Code<'s>, depth: usize) -> Self {
         let controls = code.values().map(|visit| Control::of(&visit.instr));
         let jumps = controls.filter(|control| control.is_computed && !control.calls).count();
-        let (nodes, ids, pending, entries, is_small, remembered, forgotten, hub_targets) =
+        let (ids, pending, entries, is_small, remembered, forgotten, hub_targets) =
             Default::default();
         Self {
             code,
             depth,
             guesses_jumps: jumps <= MOST_GUESSING_JUMPS,
-            nodes,
+            nodes: Vec::with_capacity(code.len() + MOST_COPIED),
             ids,
             pending,
             entries,
@@ -271,7 +272,7 @@ impl<'s> Unfolding<'s> {
     fn likely_returns(&self, ret: Address, sites: Option<&BTreeSet<Address>>) -> Vec<Way> {
         let seen = self.code[&ret].seen.iter().copied();
         let unseen = sites.into_iter().flatten().map(|&site| (site, Edge::default()));
-        let mut listed = HashSet::new();
+        let mut listed = HashSet::default();
         let likely = seen.chain(unseen).filter(|(site, _)| {
             listed.insert(*site)
                 && (self.forgotten.contains(site) || !self.remembered.contains(site))
