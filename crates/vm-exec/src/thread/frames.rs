@@ -31,7 +31,8 @@ pub(crate) struct Frames {
 #[repr(C, align(8))]
 pub(super) struct Header {
     pub(super) call_capacity: u32,
-    /// The lowest index that there is room for.
+    /// The lowest index that there is room for. Native code reads it in place of a return address
+    /// when there is none, and it cannot be taken for one.
     pub(super) floor: i32,
 }
 

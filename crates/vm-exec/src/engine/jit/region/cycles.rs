@@ -46,7 +46,7 @@ fn dispatcher(region: &mut Region) -> Option<NodeId> {
         for way in &region.nodes[hub].ways {
             region.entries.entry(way.address).or_insert(hub);
         }
-    } else {
+    } else if region.nodes[start].returns_to.is_none() {
         region.entries.entry(region.nodes[start].address).or_insert(start);
     }
     Some(start)

@@ -53,7 +53,7 @@ pub(super) struct Node {
     pub(super) slot_handles: Vec<SlotHandle>,
     /// Where it may lead within the region. For a computed target they are guesses, the best first.
     pub(super) ways: Vec<Way>,
-    /// Where a `ret` leads, in a copy that has only one caller.
+    /// Where the next `ret` leads, in a copy that has only one caller. That cannot be an entry.
     pub(super) returns_to: Option<Address>,
     pub(super) fork: Option<Fork>,
     pub(super) role: Role,

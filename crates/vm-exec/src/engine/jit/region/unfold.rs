@@ -149,7 +149,7 @@ impl<'s> Unfolding<'s> {
                 instr,
                 slot_handles,
                 ways,
-                returns_to: Some(callers[0]).filter(|&to| to != 0 && instr == Some(Instr::Ret)),
+                returns_to: Some(callers[0]).filter(|&to| to != 0),
                 fork: visit.and_then(|_| Fork::at(address, self.code)),
                 role: Role::Plain,
                 runs: visit.map_or(0, |visit| visit.runs()),
@@ -173,7 +173,7 @@ impl<'s> Unfolding<'s> {
     fn ways_from(&mut self, id: NodeId, callers: Callers) -> Vec<Way> {
         let Node { address, returns_to, .. } = self.nodes[id];
         let visit = self.code[&address];
-        if let Some(site) = returns_to {
+        if let (Instr::Ret, Some(site)) = (visit.instr, returns_to) {
             let earlier = std::array::from_fn(|at| callers.get(at + 1).copied().unwrap_or(0));
             return Vec::from_iter(self.way(earlier, site, Edge::default()));
         }
