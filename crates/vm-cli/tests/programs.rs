@@ -294,6 +294,8 @@ impl Program {
             }
         }
         if let Some(Stress { slice, audits }) = setup.stress {
+            // Native code overdraws a turn by up to twenty instructions, which would hide the shares.
+            let slice = if self.needs_steal { slice.max(200) } else { slice };
             options.push(format!("--stress-slice={slice}"));
             let collector = if audits { "--stress-audit" } else { "--stress-collect" };
             options.extend((!self.heavy).then(|| collector.to_owned()));

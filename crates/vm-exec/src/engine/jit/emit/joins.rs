@@ -125,6 +125,7 @@ impl Emitter<'_> {
             }
         }
         (expects.indexed, expects.way_back) = Default::default();
+        expects.steady_head = Some(id);
         expects.rows.iter_mut().for_each(Items::forget_stored);
 
         let block = block_with(&mut self.builder, varying.len());
@@ -151,7 +152,9 @@ impl Emitter<'_> {
             }
             (Some(expected), now) => now.is_some_and(|now| self.are_equal(&expected, &now)),
         };
-        Var::all().all(holds) && self.state.knows_memory_as_well_as(expects)
+        self.state.steady_head == Some(id)
+            && Var::all().all(holds)
+            && self.state.knows_memory_as_well_as(expects)
     }
 
     /// Brings the state into the form that a head expects, and gives its block and arguments.

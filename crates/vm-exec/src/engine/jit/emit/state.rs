@@ -9,7 +9,7 @@ use vm_bytecode::{BinaryOp, Reg};
 use super::bounds::Bounds;
 use super::items::{Item, Items, Row};
 use super::{Emitter, TRUSTED};
-use crate::engine::jit::region::{Margins, StackKind, Var, VarSet};
+use crate::engine::jit::region::{Margins, NodeId, StackKind, Var, VarSet};
 use crate::ops::Core;
 use crate::thread::layout;
 
@@ -29,6 +29,8 @@ pub(super) struct State {
     pub(super) counters: VarSet,
     /// A way out at an earlier instruction, since which the path has written nothing to memory.
     pub(super) way_back: Option<Block>,
+    /// The head of later rounds that every way here has passed, so that what it knew still holds.
+    pub(super) steady_head: Option<NodeId>,
     /// Whether the path is rarely taken.
     pub(super) is_cold: bool,
 }
@@ -97,8 +99,19 @@ impl Default for State {
 impl State {
     pub(super) fn knowing_nothing(is_cold: bool) -> Self {
         let (unpaid, margins, rows, multiple, indexed, counters, way_back) = Default::default();
-        let vars = [None; Var::COUNT];
-        Self { vars, unpaid, margins, rows, multiple, indexed, counters, way_back, is_cold }
+        let (vars, steady_head) = ([None; Var::COUNT], None);
+        Self {
+            vars,
+            unpaid,
+            margins,
+            rows,
+            multiple,
+            indexed,
+            counters,
+            way_back,
+            steady_head,
+            is_cold,
+        }
     }
 
     pub(super) fn get(&self, var: Var) -> Option<Cached> {
@@ -165,6 +178,7 @@ impl State {
         self.multiple = self.multiple.filter(|_| self.multiple == other.multiple);
         self.indexed = self.indexed.map(|pair| pair.filter(|_| other.indexed.contains(&pair)));
         self.counters = self.counters & other.counters;
+        self.steady_head = self.steady_head.filter(|_| self.steady_head == other.steady_head);
         self.way_back = None;
     }
 
