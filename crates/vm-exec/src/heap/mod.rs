@@ -1,5 +1,5 @@
-//! The heap that all threads share: blocks of equal slots, and a table of [`large`] objects. Objects
-//! are named by checked handles, and never move.
+//! The heap that all threads share: blocks of equal slots, and a table of [`large`] objects.
+//! Objects are named by checked handles, and never move.
 //!
 //! # Invariants
 //!
@@ -16,9 +16,9 @@
 //!
 //! Marking goes on beside the program. It begins by changing which colour counts as black, and so
 //! turns every object white at once. The quick lookups find only black objects, whose contents the
-//! [`Marker`] has seen; any other is marked before it is used. So a thread only gets hold of handles
-//! that are sure to be marked, and no write needs a barrier. When marking ends, what is white is invalid
-//! without being touched, and is swept when its room is wanted.
+//! [`Marker`] has seen; any other is marked before it is used. So a thread only gets hold of
+//! handles that are sure to be marked, and no write needs a barrier. When marking ends, what is
+//! white is invalid without being touched, and is swept when its room is wanted.
 
 mod audit;
 mod block;
