@@ -20,7 +20,7 @@ pub(crate) fn run(
     options: &Options,
     host: Host,
 ) -> Result<Outcome, StartError> {
-    if options.scheduler != Scheduler::Steal {
+    if options.scheduler != Scheduler::Steal || options.schedule.is_some() {
         return Ok(Session::new(program, arguments, options, host)?.run_to_end());
     }
     let machine = &Machine::new(program, arguments, options, host)?;

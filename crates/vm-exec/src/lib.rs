@@ -2,7 +2,8 @@
 //!
 //! [`run`] takes a program, its arguments, the [`Options`] and a [`Host`], which is everything
 //! that the program can reach, and returns an [`Outcome`]. It keeps no global state and never
-//! exits the process, so any number of runs may go on at once.
+//! exits the process, so any number of runs may go on at once. A [`Session`] steps through a run,
+//! and [`verify()`] examines every run that a program can make.
 //!
 //! ```
 //! use vm_bytecode::{AnyReg, Global, Instr, Program, Reg, Value};
@@ -36,6 +37,7 @@ mod sched;
 mod sync;
 mod thread;
 mod types;
+pub mod verify;
 
 pub use vm_bytecode;
 use vm_bytecode::VerifiedProgram;
@@ -47,10 +49,12 @@ pub use crate::types::fault::{Call, Cause, Fault, Limit, ObjectKind, Quantity};
 pub use crate::types::frame::{Frame, ObjectSummary, VariableView};
 pub use crate::types::options::{Engine, Options, Scheduler};
 pub use crate::types::outcome::{
-    Ending, Outcome, StartError, Stats, ThreadGroup, ThreadSummary, Waiting,
+    Access, Ending, Outcome, Race, StartError, Stats, ThreadGroup, ThreadSummary, Waiting,
 };
+pub use crate::types::schedule::{ParseScheduleError, Schedule};
 pub use crate::types::timing::{Activity, CallStack, Origin, Timing};
 pub use crate::types::trace::{Event, EventKind, Trace};
+pub use crate::verify::search::verify;
 
 /// Runs `program` to its end, with `arguments` in `g0`, `g1` and so on.
 ///

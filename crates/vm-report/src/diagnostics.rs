@@ -56,13 +56,14 @@ impl<'a> JsonMessage<'a> {
     }
 
     pub(crate) fn line(&self) -> String {
-        let json = serde_json::to_string(self).expect("strings and numbers always serialize");
-        // JSON itself only asks for the lowest control characters to be escaped.
-        format!(
-            "{}\n",
-            replace_unsafe(&json, |character| format!("\\u{:04x}", u32::from(character)))
-        )
+        json_line(self)
     }
+}
+
+pub(crate) fn json_line(value: &impl Serialize) -> String {
+    let json = serde_json::to_string(value).expect("strings and numbers always serialize");
+    // JSON itself only asks for the lowest control characters to be escaped.
+    format!("{}\n", replace_unsafe(&json, |character| format!("\\u{:04x}", u32::from(character))))
 }
 
 /// The errors or warnings that came of assembling the program `name`, whose files have `names`.

@@ -10,13 +10,16 @@ pub mod diagnostics;
 pub mod ending;
 mod excerpt;
 pub mod exploration;
+mod places;
 pub mod profile;
 mod safe_text;
 mod status;
+mod styles;
 pub mod trace;
+pub mod verification;
 mod wording;
 
 pub use excerpt::{Mark, Report, SourceText, Tone};
 pub use safe_text::{stand_in, terminal_safe};
 pub use status::{Failure, Status};
-pub use wording::{counted, reason};
+pub use wording::{counted, grouped, reason};

@@ -1,5 +1,6 @@
 //! Turns of phrase that many reports have.
 
+use std::fmt::Display;
 use std::io;
 
 /// A longer instruction or name, such as one with a large string, is cut off.
@@ -15,6 +16,17 @@ pub(crate) fn shortened(text: &str) -> String {
 /// `1 call`, `2 calls`.
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// `12,345`.
+pub fn grouped(number: impl Display) -> String {
+    let digits = number.to_string();
+    let groups = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy);
+    Vec::from_iter(groups).join(",")
+}
+
+pub(crate) fn counted_in_groups(count: u64, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
 }
 
 /// The system's words for `error`, without its number.

@@ -151,6 +151,18 @@ impl Instr {
     }
 }
 
+impl Value {
+    /// What it is in a thread that has these `registers`.
+    #[doc(hidden)]
+    #[inline]
+    pub fn read(self, registers: impl FnOnce(Reg) -> i64) -> i64 {
+        match self {
+            Self::Reg(register) => registers(register),
+            Self::Const(number) => number,
+        }
+    }
+}
+
 /// A set of local registers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Registers(u8);

@@ -1,6 +1,7 @@
 //! Engines. Each runs the current thread of a [`Core`] until its fuel is gone or it cannot go on,
 //! and says why it stopped. An engine knows no queues.
 
+pub(crate) mod cell_use;
 #[cfg(feature = "jit")]
 pub(crate) mod jit;
 pub(crate) mod observed;

@@ -4,7 +4,7 @@
 //! cases that go well, and come here for everything else, every fault included.
 
 use vm_bytecode::effects::{self, Effects, Touches};
-use vm_bytecode::{Address, AnyReg, BinaryOp, Bytes, Global, Instr, Target, UnaryOp, Value};
+use vm_bytecode::{Address, AnyReg, BinaryOp, Bytes, Global, Instr, Reg, Target, UnaryOp, Value};
 
 use super::Execute;
 use crate::ops::{Core, Exit, Flow};
@@ -43,6 +43,12 @@ pub(crate) fn step(core: &mut Core<'_>) -> Flow {
     advance(core, &core.machine.program.code, core.thread.pc()).map(drop)
 }
 
+/// Runs `instr` as the next instruction, with `subject` in the place of its handle or thread id.
+#[inline]
+pub(crate) fn step_on(core: &mut Core<'_>, instr: &Instr, subject: i64) -> Flow {
+    execute(core, instr, core.thread.pc(), |_| subject).map(|next| core.thread.set_pc(next))
+}
+
 /// Whether the next instruction can affect another thread, or be affected by one. Faulting, and
 /// having its registers read by `tget`, are left aside: any instruction can.
 #[inline]
@@ -59,19 +65,23 @@ pub(crate) fn interacts_next(core: &mut Core<'_>) -> bool {
 #[inline(always)]
 fn advance(core: &mut Core<'_>, code: &[Instr], pc: Address) -> Flow<Address> {
     core.fuel -= 1;
-    let next = execute(core, code.get(pc as usize).unwrap_or(&Instr::Tstop), pc)?;
+    let (instr, thread) = (code.get(pc as usize).unwrap_or(&Instr::Tstop), core.thread);
+    let next = execute(core, instr, pc, |register| thread.get(register))?;
     core.thread.set_pc(next);
     Ok(next)
 }
 
-/// Carries out `instr`, which stands at `pc`, and tells where to go on.
+/// Carries out `instr`, which stands at `pc`, and tells where to go on. `subject` reads the
+/// operand that is a handle or a thread id, of which no instruction has two.
 #[inline(always)]
-fn execute(core: &mut Core<'_>, instr: &Instr, pc: Address) -> Flow<Address> {
+fn execute(
+    core: &mut Core<'_>,
+    instr: &Instr,
+    pc: Address,
+    subject: impl Fn(Reg) -> i64,
+) -> Flow<Address> {
     let (thread, machine) = (core.thread, core.machine);
-    let read = |value: Value| match value {
-        Value::Reg(register) => thread.get(register),
-        Value::Const(number) => number,
-    };
+    let read = |value: Value| value.read(|register| thread.get(register));
     let shared = |global: Global| -> &AtomicI64 { &machine.globals[global.index()] };
     let resolve = |core: &mut Core<'_>, target: Target| match target {
         Target::Fixed(address) => Ok(address),
@@ -131,21 +141,21 @@ fn execute(core: &mut Core<'_>, instr: &Instr, pc: Address) -> Flow<Address> {
         }
         Instr::Tself { dest } => thread.set(dest, core.id.into()),
         Instr::Tget { dest, thread: id, register } => {
-            thread.set(dest, core.read_register(thread.get(id).into(), register)?)
+            thread.set(dest, core.read_register(subject(id).into(), register)?)
         }
-        Instr::Twait { thread: id } => core.join(thread.get(id).into())?,
+        Instr::Twait { thread: id } => core.join(subject(id).into())?,
         Instr::Tstop => return Err(core.stop()),
-        Instr::Tdel { thread: id } => core.delete(thread.get(id).into())?,
-        Instr::Tkill { thread: id } => core.kill(thread.get(id).into())?,
+        Instr::Tdel { thread: id } => core.delete(subject(id).into())?,
+        Instr::Tkill { thread: id } => core.kill(subject(id).into())?,
         Instr::Tprio { thread: id, priority } => {
-            core.set_priority(thread.get(id).into(), read(priority))?
+            core.set_priority(subject(id).into(), read(priority))?
         }
         Instr::Yield => {
             thread.set_pc(pc + 1);
             return Err(Exit::Yielded);
         }
         Instr::Sleep { milliseconds } => core.sleep(read(milliseconds))?,
-        Instr::Send { thread: id, value } => core.send(thread.get(id).into(), read(value))?,
+        Instr::Send { thread: id, value } => core.send(subject(id).into(), read(value))?,
         Instr::Recv { dest } => core.receive(dest)?,
 
         Instr::Call { target } => {
@@ -162,7 +172,7 @@ fn execute(core: &mut Core<'_>, instr: &Instr, pc: Address) -> Flow<Address> {
             let routine = resolve(core, target)?;
             thread.set(dest, core.new_closure(routine, count)?);
         }
-        Instr::Apply { closure } => return core.apply(thread.get(closure)),
+        Instr::Apply { closure } => return core.apply(subject(closure)),
         Instr::Native { function } => core.call_native(function)?,
 
         Instr::Array { dest, length } => thread.set(dest, core.new_array(read(length))?),
@@ -172,28 +182,26 @@ fn execute(core: &mut Core<'_>, instr: &Instr, pc: Address) -> Flow<Address> {
             thread.set(dest, core.new_string(&machine.program.texts[text.0 as usize])?)
         }
         Instr::Aget { dest, array, index } => {
-            thread.set(dest, core.get_cell(thread.get(array), read(index))?)
+            thread.set(dest, core.get_cell(subject(array), read(index))?)
         }
         Instr::Aset { array, index, value } => {
-            core.set_cell(thread.get(array), read(index), read(value))?
+            core.set_cell(subject(array), read(index), read(value))?
         }
         Instr::Bget { dest, buffer, index } => {
-            thread.set(dest, core.get_byte(thread.get(buffer), read(index))?)
+            thread.set(dest, core.get_byte(subject(buffer), read(index))?)
         }
         Instr::Bset { buffer, index, value } => {
-            core.set_byte(thread.get(buffer), read(index), read(value))?
+            core.set_byte(subject(buffer), read(index), read(value))?
         }
-        Instr::Len { dest, object } => thread.set(dest, core.length(thread.get(object))?),
+        Instr::Len { dest, object } => thread.set(dest, core.length(subject(object))?),
 
         Instr::Chan { dest, capacity } => thread.set(dest, core.new_channel(read(capacity))?),
-        Instr::Csend { channel, value } => core.channel_send(thread.get(channel), read(value))?,
-        Instr::Crecv { dest, ok, channel } => {
-            core.channel_receive(dest, ok, thread.get(channel))?
-        }
+        Instr::Csend { channel, value } => core.channel_send(subject(channel), read(value))?,
+        Instr::Crecv { dest, ok, channel } => core.channel_receive(dest, ok, subject(channel))?,
         Instr::Cselect { dest, index, channels } => {
-            core.select(dest, index, thread.get(channels), None)?
+            core.select(dest, index, subject(channels), None)?
         }
-        Instr::Cclose { channel } => core.channel_close(thread.get(channel))?,
+        Instr::Cclose { channel } => core.channel_close(subject(channel))?,
 
         Instr::Getb { dest, port } => thread.set(dest, core.get_port_byte(read(port))?),
         Instr::Geti { dest, ok, port } => {
@@ -204,7 +212,7 @@ fn execute(core: &mut Core<'_>, instr: &Instr, pc: Address) -> Flow<Address> {
         Instr::Putb { port, byte } => core.put_byte(read(port), read(byte))?,
         Instr::Puti { port, value } => core.put_integer(read(port), read(value))?,
         Instr::Puts { port, text: Bytes::Buffer(buffer) } => {
-            core.put_buffer(read(port), thread.get(buffer))?
+            core.put_buffer(read(port), subject(buffer))?
         }
         Instr::Puts { port, text: Bytes::Text(text) } => {
             core.put_text(read(port), &machine.program.texts[text.0 as usize])?
@@ -213,17 +221,17 @@ fn execute(core: &mut Core<'_>, instr: &Instr, pc: Address) -> Flow<Address> {
         Instr::Table { dest, name } => thread.set(dest, core.table(name)?),
         Instr::Arg { dest, index } => thread.set(dest, core.word(read(index))?),
         Instr::Read { dest, port, buffer } => {
-            thread.set(dest, core.fill_buffer(read(port), thread.get(buffer))?)
+            thread.set(dest, core.fill_buffer(read(port), subject(buffer))?)
         }
         Instr::Write { port, buffer, start, count } => {
-            core.put_part(read(port), thread.get(buffer), read(start), read(count))?
+            core.put_part(read(port), subject(buffer), read(start), read(count))?
         }
         Instr::Aadd { dest, array, index, value } => {
-            thread.set(dest, core.add_to_cell(thread.get(array), read(index), read(value))?)
+            thread.set(dest, core.add_to_cell(subject(array), read(index), read(value))?)
         }
         Instr::Acas { dest, array, index, expected, new } => {
             let swapped =
-                core.exchange_cell(thread.get(array), read(index), read(expected), read(new))?;
+                core.exchange_cell(subject(array), read(index), read(expected), read(new))?;
             thread.set(dest, swapped.into());
         }
         Instr::Recvfor { dest, ok, milliseconds } => {
@@ -233,11 +241,11 @@ fn execute(core: &mut Core<'_>, instr: &Instr, pc: Address) -> Flow<Address> {
         }
         Instr::Csendfor { ok, channel, value, milliseconds } => {
             let sent =
-                core.channel_send_within(thread.get(channel), read(value), read(milliseconds))?;
+                core.channel_send_within(subject(channel), read(value), read(milliseconds))?;
             thread.set(ok, sent.into());
         }
         Instr::Cselectfor { dest, index, channels, milliseconds } => {
-            core.select(dest, index, thread.get(channels), Some(read(milliseconds)))?
+            core.select(dest, index, subject(channels), Some(read(milliseconds)))?
         }
         Instr::Choose { dest, count } => thread.set(dest, core.choose(read(count))?),
 

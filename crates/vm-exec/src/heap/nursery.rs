@@ -27,6 +27,7 @@ pub(super) struct Run {
     pub(super) first: NonNull<u8>,
     /// What its objects have in common: see [`handle::stem`] and [`Header::blank`].
     pub(super) stem: u64,
+    #[cfg_attr(not(feature = "jit"), expect(dead_code, reason = "only native code reads it"))]
     pub(super) header: u64,
 }
 

@@ -15,6 +15,7 @@ use crate::sync::{AtomicI64, Mutex, Ordering};
 use crate::thread::Priorities;
 use crate::types::options::{Options, Scheduler};
 use crate::types::outcome::{Ending, Outcome, StartError, Stats};
+use crate::types::schedule::Occasion;
 
 /// How long output may take to drain once the time limit is reached.
 const TIMEOUT_GRACE: Duration = Duration::from_millis(500);
@@ -38,6 +39,7 @@ pub(crate) struct Machine<'p> {
     pub(crate) timers: Timers,
     pub(crate) clock: Clock,
     pub(crate) priorities: Priorities,
+    pub(crate) has_schedule: bool,
     pub(crate) idle: Arc<Idle>,
     pub(crate) tracer: Option<Arc<Tracer>>,
     pub(crate) probes: Option<Arc<Probes>>,
@@ -58,6 +60,10 @@ impl<'p> Machine<'p> {
             return Err(StartError::TooManyArguments(arguments.len()));
         }
         host.check(program)?;
+        let occasion = Occasion { program, arguments, words: &host.words };
+        if options.schedule.as_ref().is_some_and(|schedule| !schedule.fits(occasion)) {
+            return Err(StartError::ForeignSchedule);
+        }
         let natives = program.natives.iter().map(|name| host.natives.get(name).cloned()).collect();
         let idle = Arc::new(Idle::new());
         if let Some(interrupt) = &host.interrupt {
@@ -73,6 +79,7 @@ impl<'p> Machine<'p> {
             ports: Ports::new(host.ports, options.max_memory, &idle),
             timers: Timers::new(),
             priorities: Priorities::new(),
+            has_schedule: options.schedule.is_some(),
             clock: Clock::start(options.scheduler != Scheduler::Steal),
             tracer: options.trace.then(|| Arc::new(Tracer::start())),
             probes: options.profile.then(|| Arc::new(Probes::new())),
@@ -98,6 +105,10 @@ impl<'p> Machine<'p> {
             first => _ = first.get_or_insert(ending),
         }
         self.idle.close();
+    }
+
+    pub(crate) fn take_ending(&self) -> Option<Ending> {
+        self.ending.lock().take()
     }
 
     pub(crate) fn has_ended(&self) -> bool {
@@ -136,7 +147,7 @@ impl<'p> Machine<'p> {
 
     /// Delivers the remaining output and sums the run up, once no worker is left.
     pub(crate) fn conclude(&self, world: &mut World, stats: Stats) -> Outcome {
-        let mut ending = self.ending.lock().take().unwrap_or(Ending::Interrupted);
+        let mut ending = self.take_ending().unwrap_or(Ending::Interrupted);
         let threads = match ending {
             Ending::Exited(_) | Ending::Fault(_) | Ending::PortFailed { .. } => Vec::new(),
             _ => world.survey(self.program),

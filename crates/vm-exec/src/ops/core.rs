@@ -68,6 +68,8 @@ pub(crate) struct Core<'w> {
     /// Set by a profile, before it runs an engine.
     pub(crate) probe: Option<&'w Probe>,
     pub(crate) random: fastrand::Rng,
+    /// What `choose` and `cselect` draw in the place of a random number.
+    pub(crate) dictated: Option<u32>,
     #[cfg(feature = "jit")]
     errand: u8,
     /// Whether no other worker can be running.
@@ -108,6 +110,7 @@ impl<'w> Core<'w> {
             worker: 0,
             probe: None,
             random: fastrand::Rng::with_seed(seed),
+            dictated: None,
             #[cfg(feature = "jit")]
             errand: 0,
             solitary: false,

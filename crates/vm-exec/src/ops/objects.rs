@@ -27,6 +27,30 @@ impl<'w> Core<'w> {
         self.or_stall(made).inspect(|_| self.charge_fuel(text.len()))
     }
 
+    /// Any object but a channel, with `items` from `start` on, which must fit, and else zeros.
+    pub(crate) fn new_object(
+        &mut self,
+        kind: ObjectKind,
+        length: usize,
+        start: usize,
+        items: &[i64],
+    ) -> Flow<i64> {
+        let made = match kind {
+            ObjectKind::Buffer | ObjectKind::String => {
+                self.nursery.bytes(kind, length, &[], &mut self.budget)
+            }
+            _ => self.nursery.cells(kind, length, None, &[], &mut self.budget),
+        };
+        let (handle, heap) = (self.or_stall(made)?, self.heap);
+        let (cells, bytes) =
+            (heap.readable_cells(handle).or(heap.closure(handle)), heap.readable_bytes(handle));
+        for (index, &item) in (start as i64..).zip(items) {
+            let set = cells.map_or_else(|| bytes?.set(index, item as u8), |it| it.set(index, item));
+            set.expect("the items fit");
+        }
+        Ok(handle)
+    }
+
     /// `arg`.
     pub(crate) fn word(&mut self, index: i64) -> Flow<i64> {
         let index = self.non_negative(Quantity::WordIndex, index)?;

@@ -108,7 +108,9 @@ impl Core<'_> {
     /// `read`.
     pub(crate) fn fill_buffer(&mut self, port: i64, handle: i64) -> Flow<i64> {
         let buffer = find!(self, writable_bytes(handle), Buffer)?;
-        let fill = |unread: &mut Unread| match unread.bytes(buffer.len()) {
+        // How the input arrives must make no difference to a schedule.
+        let least = if self.machine.has_schedule { buffer.len() } else { buffer.len().min(1) };
+        let fill = |unread: &mut Unread| match unread.bytes(least, buffer.len()) {
             Scan::Found(bytes) => {
                 buffer.fill_from(bytes);
                 Scan::Found(bytes.len())

@@ -57,7 +57,7 @@ impl<'w> Core<'w> {
     /// Tries one channel after another. Starting anywhere, at random, starves none.
     fn try_each(&mut self, list: Cells<'w>) -> Flow<Option<(i64, i64)>> {
         let length = list.len() as i64;
-        let start = self.random.i64(0..length.max(1));
+        let start = self.draw(length.max(1));
         let first = match first_hinted(self.heap, list, start) {
             Some(first) => first,
             None => {

@@ -90,6 +90,15 @@ impl Core<'_> {
         }
     }
 
+    /// Moves a simulated clock on until a timer fires, if there is one.
+    pub(crate) fn skip_to_next_timer(&mut self) {
+        self.set_timers();
+        if let Some(deadline) = self.machine.timers.earliest() {
+            self.machine.clock.skip_to(deadline);
+            self.fire_timers_due_at(deadline);
+        }
+    }
+
     pub(crate) fn fire_timers_due_at(&mut self, now: Micros) {
         let (mut sleepers, mut expired) = (Vec::new(), Vec::new());
         self.machine.timers.fire(now, |slot, purpose| match purpose {

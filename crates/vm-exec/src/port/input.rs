@@ -24,10 +24,10 @@ pub(crate) struct Input {
 #[derive(Default)]
 pub(crate) struct InputState {
     /// Empty while the port is leased.
-    unread: Unread,
+    pub(crate) unread: Unread,
     tenure: Tenure,
     /// Whether a thread waits for the next chunk.
-    pub(super) reading: bool,
+    pub(crate) reading: bool,
     /// The next chunk, if it came before it was needed. It joins the rest only then, so that how
     /// the input is cut does not depend on timing.
     ahead: Option<io::Result<Vec<u8>>>,
@@ -91,12 +91,18 @@ impl Input {
         mut scan: impl FnMut(&mut Unread) -> Scan<T>,
     ) -> Scan<T> {
         let found = scan(&mut state.unread);
-        let is_needed =
-            |chunk: &mut io::Result<_>| matches!(found, Scan::NeedsMore) && chunk.is_ok();
-        let Some(Ok(chunk)) = state.ahead.take_if(is_needed) else { return found };
+        match found {
+            Scan::NeedsMore if self.take_next(state) => scan(&mut state.unread),
+            found => found,
+        }
+    }
+
+    /// Adds the chunk that was read ahead, and tells whether there was one.
+    pub(crate) fn take_next(&self, state: &mut InputState) -> bool {
+        let Some(Ok(chunk)) = state.ahead.take_if(|chunk| chunk.is_ok()) else { return false };
         state.append(&chunk);
         self.request.notify_one();
-        scan(&mut state.unread)
+        true
     }
 
     /// Ends a lease.

@@ -20,6 +20,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 pub use endpoint::Capture;
 pub(crate) use endpoint::{Endpoint, Readiness, Tap};
+pub(crate) use input::Input;
 pub(crate) use lease::PortLeases;
 pub(crate) use output::Written;
 pub use recording::Recording;

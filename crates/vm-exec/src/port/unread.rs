@@ -13,7 +13,7 @@ const UTF16_MARKS: [&[u8]; 2] = [b"\xFF\xFE", b"\xFE\xFF"];
 pub(crate) struct Unread {
     data: Vec<u8>,
     /// How much of `data` programs have taken.
-    position: usize,
+    pub(crate) position: usize,
     /// Whether any that they took has been dropped from it since.
     has_dropped: bool,
     at_end: bool,
@@ -34,7 +34,7 @@ pub(crate) enum NoInteger {
 }
 
 impl Unread {
-    pub(super) fn new(data: Vec<u8>, at_end: bool) -> Self {
+    pub(crate) fn new(data: Vec<u8>, at_end: bool) -> Self {
         Self { data, at_end, ..Self::default() }
     }
 
@@ -47,7 +47,11 @@ impl Unread {
         self.at_end = chunk.is_empty();
     }
 
-    pub(super) fn rest(&mut self) -> &mut [u8] {
+    pub(crate) fn is_complete(&self) -> bool {
+        self.at_end
+    }
+
+    pub(crate) fn rest(&mut self) -> &mut [u8] {
         &mut self.data[self.position..]
     }
 
@@ -67,10 +71,10 @@ impl Unread {
         }
     }
 
-    /// Up to `most` bytes, and at least one unless none is wanted.
-    pub(crate) fn bytes(&mut self, most: usize) -> Scan<&[u8]> {
+    /// Up to `most` bytes, and fewer than `least` only at the end.
+    pub(crate) fn bytes(&mut self, least: usize, most: usize) -> Scan<&[u8]> {
         let rest = &self.data[self.position..];
-        if rest.is_empty() && most > 0 && !self.at_end {
+        if rest.len() < least && !self.at_end {
             return Scan::NeedsMore;
         }
         let taken = &rest[..most.min(rest.len())];

@@ -7,6 +7,7 @@ mod steal;
 
 use std::time::Instant;
 
+pub(crate) use pool::Pool;
 pub use repeatable::{Moment, ObjectView, Pause, Session, ThreadView};
 pub(crate) use steal::run_on_workers;
 

@@ -6,7 +6,7 @@ use std::thread::{self, JoinHandle};
 use parking_lot::Mutex;
 use rayon::{ThreadBuilder, ThreadPool, ThreadPoolBuilder};
 
-pub(super) struct Pool {
+pub(crate) struct Pool {
     rayon: ThreadPool,
     threads: Vec<JoinHandle<()>>,
     /// A host function that uses rayon finds this pool, whose threads are busy for the whole run.
@@ -16,7 +16,7 @@ pub(super) struct Pool {
 
 impl Pool {
     /// Up to `size` threads, unless that comes to none.
-    pub(super) fn start(size: usize, has_spare: bool) -> Option<Self> {
+    pub(crate) fn start(size: usize, has_spare: bool) -> Option<Self> {
         // rayon gives up if it cannot have all that it asks for, so the threads come first.
         let wanted = if size == 0 { 0 } else { size + usize::from(has_spare) };
         let (senders, threads): (Vec<_>, Vec<_>) = (1..=wanted).map_while(start_thread).unzip();
@@ -29,21 +29,28 @@ impl Pool {
         Some(Self { rayon: builder.build().ok()?, threads, has_spare })
     }
 
-    pub(super) fn size(&self) -> usize {
+    pub(crate) fn size(&self) -> usize {
         self.threads.len() - usize::from(self.has_spare)
     }
 
-    /// Has each thread `work` on one of `jobs`, while this one does `own`, and waits for them all.
-    pub(super) fn run<J: Send>(self, jobs: Vec<J>, work: impl Fn(J) + Sync, own: impl FnOnce()) {
-        let jobs = Vec::from_iter(jobs.into_iter().map(|job| Mutex::new(Some(job))));
+    /// Has each thread `work`, with its number, while this one does `own`, and waits for them all.
+    pub(crate) fn share<T>(&self, work: impl Fn(usize) + Sync, own: impl FnOnce() -> T) -> T {
         self.rayon.in_place_scope(|scope| {
             // A broadcast is never stolen, as by a host function that waits for a `join`.
-            scope.spawn_broadcast(|_, thread| {
-                let job = jobs.get(thread.index()).and_then(|job| job.lock().take());
-                job.into_iter().for_each(&work);
-            });
-            own();
-        });
+            scope.spawn_broadcast(|_, thread| work(thread.index()));
+            own()
+        })
+    }
+
+    /// The same with one of `jobs` for each, after which the threads end.
+    pub(super) fn run<J: Send>(self, jobs: Vec<J>, work: impl Fn(J) + Sync, own: impl FnOnce()) {
+        let jobs = Vec::from_iter(jobs.into_iter().map(|job| Mutex::new(Some(job))));
+        let take = |number: usize| jobs.get(number).and_then(|job| job.lock().take());
+        self.share(|number| take(number).into_iter().for_each(&work), own);
+        self.end();
+    }
+
+    pub(crate) fn end(self) {
         drop(self.rayon);
         // The threads stay for whatever a host function has left running, and the run need not.
         if !self.has_spare {

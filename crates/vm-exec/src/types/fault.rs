@@ -207,7 +207,7 @@ impl fmt::Display for Quantity {
 
 /// What a handle names. The numbers of the variants may change.
 // The numbers are part of a handle. Each read-only kind follows its writable twin.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum ObjectKind {
     /// Made by `array`.

@@ -4,5 +4,6 @@ pub(crate) mod fault;
 pub(crate) mod frame;
 pub(crate) mod options;
 pub(crate) mod outcome;
+pub(crate) mod schedule;
 pub(crate) mod timing;
 pub(crate) mod trace;

@@ -3,6 +3,8 @@
 use std::num::NonZero;
 use std::time::Duration;
 
+use crate::types::schedule::Schedule;
+
 /// The settings of a run. Start from [`Options::default`] and change fields.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -17,6 +19,9 @@ pub struct Options {
     pub scheduler: Scheduler,
     /// Fixes every random choice of a repeatable scheduler and of the program under it.
     pub seed: u64,
+    /// Makes the run that this spells out, on one worker, whatever [`scheduler`](Self::scheduler)
+    /// says. A `read` then waits until its buffer is full or the input ends.
+    pub schedule: Option<Schedule>,
     /// Records [`Outcome::trace`](crate::Outcome::trace).
     pub trace: bool,
     /// Counts [`Outcome::profile`](crate::Outcome::profile), and samples
@@ -37,6 +42,11 @@ pub struct Options {
 impl Options {
     /// A larger number of [`workers`](Self::workers) counts as this one.
     pub const MAX_WORKERS: usize = 1024;
+
+    pub(crate) fn worker_count(&self) -> usize {
+        let workers = self.workers.or_else(|| std::thread::available_parallelism().ok());
+        workers.map_or(1, usize::from).min(Self::MAX_WORKERS)
+    }
 }
 
 impl Default for Options {
@@ -46,6 +56,7 @@ impl Default for Options {
             engine: Engine::default(),
             scheduler: Scheduler::default(),
             seed: 1,
+            schedule: None,
             trace: false,
             profile: false,
             timeout: None,

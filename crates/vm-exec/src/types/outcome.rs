@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use vm_bytecode::Address;
 
-use crate::types::fault::{Call, Fault};
+use crate::types::fault::{Call, Fault, ObjectKind};
 use crate::types::frame::Frame;
 use crate::types::timing::Timing;
 use crate::types::trace::Trace;
@@ -23,7 +23,7 @@ pub struct Outcome {
     /// The global registers at the end.
     pub globals: [i64; 8],
     /// The threads that had not stopped, in order of address. They are listed only if the run was
-    /// ended from outside or by a deadlock.
+    /// ended from outside, or by a deadlock, a race or a livelock.
     pub threads: Vec<ThreadGroup>,
     /// What the executor did.
     pub stats: Stats,
@@ -60,6 +60,38 @@ pub enum Ending {
         /// What it reported.
         error: io::Error,
     },
+    /// [`Options::schedule`](crate::Options::schedule) has led to a race.
+    Race(Box<Race>),
+    /// It has led to a state from which no run ends, and once round a loop there.
+    Livelock,
+    /// It calls for something that cannot happen, as when the input is another.
+    OffSchedule,
+}
+
+/// Two threads that are about to use one cell, and nothing orders them.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Race {
+    /// At least one of them writes.
+    pub accesses: [Access; 2],
+    /// An array or a buffer.
+    pub kind: ObjectKind,
+    /// Which cell or byte of it.
+    pub index: usize,
+    /// The instruction that made it.
+    pub made_at: Option<Address>,
+}
+
+/// One side of a [`Race`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Access {
+    /// The thread's id.
+    pub thread: i64,
+    /// Its next instruction.
+    pub address: Address,
+    /// Whether that may change the cell.
+    pub writes: bool,
 }
 
 /// Threads that stand at one instruction and wait for the same kind of thing.
@@ -145,6 +177,10 @@ pub enum StartError {
     /// [`Engine::Jit`](crate::Engine::Jit) was asked for, and cannot run for this reason.
     #[error("the `jit` engine cannot run: {0}")]
     JitUnavailable(String),
+    /// [`Options::schedule`](crate::Options::schedule) was made for another program or other
+    /// arguments, or has been changed.
+    #[error("the schedule does not fit this program and its arguments")]
+    ForeignSchedule,
     /// The program calls a function that the host did not register.
     #[error("unknown host function `{name}`")]
     #[non_exhaustive]

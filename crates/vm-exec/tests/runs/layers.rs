@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 /// From the ground up. Each may import only those before it.
 const LAYERS: &[&str] = &[
     "sync", "types", "base", "heap", "thread", "port", "host", "machine", "ops", "engine", "sched",
+    "verify",
 ];
 
 fn entries(folder: &Path) -> impl Iterator<Item = PathBuf> + use<> {

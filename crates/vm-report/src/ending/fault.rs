@@ -3,8 +3,8 @@
 use vm_bytecode::{ArithmeticError, BinaryOp};
 use vm_exec::{Cause, Fault, Limit, ObjectKind, Quantity};
 
-use super::places::{Note, Places, thread_name};
 use super::trail::Trail;
+use crate::places::{Note, Places, thread_name};
 use crate::wording::shortened;
 
 pub(super) fn report(places: &Places<'_>, fault: &Fault) -> String {

@@ -1,7 +1,7 @@
 //! What is said when a run is over or cannot start, and with which status a command then exits.
 
 mod fault;
-mod places;
+mod race;
 mod summary;
 mod threads;
 mod trail;
@@ -11,10 +11,13 @@ use std::io::{self, ErrorKind};
 use vm_bytecode::VerifiedProgram;
 use vm_exec::{Cause, Ending, Options, Outcome, StartError};
 
-use self::places::{Note, Places};
 pub use self::summary::{registers, stats};
 use crate::diagnostics::MessageFormat;
+use crate::places::{Note, Places};
 use crate::{Failure, Status, reason};
+
+const SAME_RUN: &str =
+    "a schedule needs the code, the arguments, the ports and the input that were verified";
 
 /// What went wrong, or nothing. `interrupter` names what raised the interrupt, such as `Ctrl-C`.
 pub fn render(
@@ -35,6 +38,12 @@ pub fn render(
         }
         Ending::Deadlock => {
             with_threads("deadlock", "every thread waits, and nothing can wake one")
+        }
+        Ending::Race(it) => race::report(&places, it, &outcome.threads),
+        Ending::Livelock => with_threads("livelock", "threads go on, but no run ends from here"),
+        Ending::OffSchedule => {
+            let failure = Failure::new(Status::Usage, "the run has left its schedule");
+            failure.help(SAME_RUN).render(MessageFormat::Human)
         }
         Ending::TimedOut => {
             let seconds = options.timeout.unwrap_or_default().as_secs_f64();
@@ -65,7 +74,8 @@ pub fn status(ending: &Ending) -> u8 {
         Ending::PortFailed { error, .. } if is_closed_pipe(error) => return 0,
         Ending::PortFailed { .. } => Status::File,
         Ending::Fault(fault) if matches!(fault.cause, Cause::Limit(_)) => Status::Limit,
-        Ending::Fault(_) => Status::Program,
+        Ending::Fault(_) | Ending::Race(_) | Ending::Livelock => Status::Program,
+        Ending::OffSchedule => Status::Usage,
         Ending::Deadlock => Status::Deadlock,
         Ending::TimedOut | Ending::OutOfFuel => Status::Limit,
         _ => Status::Interrupted,
@@ -76,7 +86,10 @@ pub fn status(ending: &Ending) -> u8 {
 /// Why the run did not start, and the status for that. `natives` names the functions on offer.
 pub fn refusal(program: &VerifiedProgram, error: &StartError, natives: &str) -> (String, Status) {
     let StartError::UnknownNative { address, .. } = error else {
-        let failure = Failure::new(Status::Usage, error.to_string());
+        let mut failure = Failure::new(Status::Usage, error.to_string());
+        if *error == StartError::ForeignSchedule {
+            failure = failure.help(SAME_RUN);
+        }
         return (failure.render(MessageFormat::Human), failure.status());
     };
     let places = Places::new(program);

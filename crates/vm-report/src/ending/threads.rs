@@ -4,9 +4,9 @@ use std::cmp::Reverse;
 
 use vm_exec::{ThreadGroup, ThreadSummary, Waiting};
 
-use super::places::{Note, Places, thread_name};
 use super::trail::Trail;
 use crate::counted;
+use crate::places::{Note, Places, thread_name};
 
 const SHOWN_PLACES: usize = 20;
 const SHOWN_CHANNELS: usize = 6;
@@ -25,10 +25,7 @@ pub(super) fn report(
     let mut remarks = Vec::from_iter(shown.iter().map(|group| (group.address, who(group))));
     let mut notes = Vec::new();
     for group in shown {
-        let mut place = places.describe(group.address);
-        if !places.has_excerpt(group.address) {
-            place = format!("{place}, {}", places.instruction(group.address));
-        }
+        let place = places.describe_fully(group.address);
         let explanation = places.explanation(group.address);
         for alike in group.members.chunk_by(are_alike) {
             notes.push(Note::new(&place, sentence(alike, explanation.as_deref())));

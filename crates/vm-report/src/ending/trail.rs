@@ -2,8 +2,8 @@
 
 use vm_exec::{Call, Frame, ObjectKind, VariableView};
 
-use super::places::{Note, Places, Remark};
 use crate::counted;
+use crate::places::{Note, Places, Remark};
 use crate::wording::shortened;
 
 /// Of a routine that waits for a call, no more variables are shown.

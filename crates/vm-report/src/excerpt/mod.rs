@@ -9,18 +9,15 @@ mod window;
 
 use std::fmt::Write;
 
-use anstyle::{AnsiColor, Style};
+use anstyle::AnsiColor;
 use ariadne::{Color, Label, ReportKind, Source};
 use vm_bytecode::Position;
 
 use self::cells::Cells;
 pub use self::source_text::SourceText;
 use self::window::Window;
+use crate::styles::{BOLD, FRAME, NOTE};
 use crate::terminal_safe;
-
-const BOLD: Style = Style::new().bold();
-const FRAME: Style = Style::new().dimmed();
-const NOTE: Style = AnsiColor::Cyan.on_default().bold();
 
 /// How bad the news is, which decides the colour.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

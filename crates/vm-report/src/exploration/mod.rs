@@ -4,16 +4,11 @@ mod differences;
 
 use std::collections::HashMap;
 
-use anstyle::{AnsiColor, Style};
 use vm_debug::explore::{Census, End, Group, MOST_OUTCOMES, Subject};
 
 use self::differences::{Row, excerpts};
+use crate::styles::{BAD, BOLD, FRAME, GOOD};
 use crate::{Status, counted, ending};
-
-const BOLD: Style = Style::new().bold();
-const FRAME: Style = Style::new().dimmed();
-const GOOD: Style = AnsiColor::Green.on_default().bold();
-const BAD: Style = AnsiColor::Red.on_default().bold();
 
 /// The exit status of an exploration that set out to run so many `seeds`.
 pub fn status(census: &Census, seeds: usize) -> u8 {

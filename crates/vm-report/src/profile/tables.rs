@@ -4,11 +4,11 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use anstyle::Style;
 use vm_bytecode::{Address, VerifiedProgram};
 use vm_exec::{Scheduler, Timing};
 
 use super::time::{FEWEST_SAMPLES, idle_time, milliseconds, name_of, percent, working_time};
+use crate::styles::BOLD;
 use crate::wording::{counted, shortened};
 use crate::{SourceText, terminal_safe};
 
@@ -21,8 +21,6 @@ const READ_CHARACTERS: usize = 1000;
 
 /// A run that only waits should say so, though it has no shares.
 const NOTABLE_IDLENESS: Duration = Duration::from_millis(20);
-
-const BOLD: Style = Style::new().bold();
 
 /// The instructions of one line, routine or label.
 struct Spot {

@@ -11,7 +11,8 @@ use vm_bytecode::{Opcode, VerifiedProgram};
 use vm_cli::arguments::Common;
 use vm_cli::files::{Input, Output, SourceOptions};
 use vm_debug::{Setup, explore};
-use vm_exec::{Engine, Options, Scheduler};
+use vm_exec::verify::Scope;
+use vm_exec::{Engine, Options, Schedule, Scheduler};
 use vm_report::{Failure, Status};
 
 use crate::host;
@@ -28,6 +29,7 @@ Examples:
   vmexec bank.vm --explore 1000            look for races in 1000 schedules
   vmexec bank.vm --seed 7                  replay the seventh of them
   vmexec bank.vm --seed 7 --debug          step through that run
+  vmexec bank.vm --verify                  prove it right, or show a run that fails
 
 Exit status:
   0 success, 1 compile errors or a fault, 2 wrong usage,
@@ -35,6 +37,7 @@ Exit status:
   4 deadlock, 5 a limit was reached, 130 Ctrl-C; `halt` chooses its own";
 
 const LIMITS: &str = "Limits";
+const PROOF: &str = "Verifying";
 const INSIGHT: &str = "Looking inside";
 
 /// Runs bytecode (.vmb) or source text
@@ -81,6 +84,32 @@ pub(crate) struct Arguments {
 
     #[command(flatten)]
     pub(crate) common: Common,
+
+    /// Examine every possible run: prove that none fails, or show a shortest one that does
+    #[arg(long, help_heading = PROOF, conflicts_with_all = ["explore", "seed", "scheduler", "schedule", "debug"])]
+    #[arg(conflicts_with_all = ["stats", "dump_registers", "trace", "profile", "flame_graph"])]
+    pub(crate) verify: bool,
+
+    /// The program is not meant to end, so a livelock is no failure
+    #[arg(long, help_heading = PROOF, requires = "verify")]
+    endless: bool,
+
+    /// Give up with more states than this
+    #[arg(long, value_name = "N", help_heading = PROOF, requires = "verify", value_parser = values::count)]
+    max_states: Option<u64>,
+
+    /// Write the verdict to standard output as one JSON object, in the place of the report
+    #[arg(long, help_heading = PROOF, requires = "verify")]
+    pub(crate) json: bool,
+
+    /// Replay the run that --verify has shown
+    #[arg(long, value_name = "STRING", help_heading = PROOF, value_parser = values::schedule)]
+    #[arg(conflicts_with_all = ["explore", "seed", "scheduler"])]
+    schedule: Option<Schedule>,
+
+    /// For tests of the verifier: take every instruction in every order
+    #[arg(long, hide = true, requires = "verify")]
+    unreduced: bool,
 
     /// Stop after this time
     #[arg(long, value_name = "SECONDS", help_heading = LIMITS, value_parser = values::seconds)]
@@ -239,6 +268,13 @@ impl Arguments {
         Setup { program, integers, words, options, natives: host::with_natives }
     }
 
+    pub(crate) fn scope(&self) -> Scope {
+        let mut scope = Scope::default();
+        (scope.max_states, scope.endless, scope.unreduced) =
+            (self.max_states, self.endless, self.unreduced);
+        scope
+    }
+
     pub(crate) fn options(&self) -> Options {
         let mut options = Options::default();
         options.workers = self.workers;
@@ -253,6 +289,7 @@ impl Arguments {
         let implied =
             (self.seed.is_some() || self.explore.is_some()).then_some(SchedulerName::Random);
         options.scheduler = match self.scheduler.or(implied) {
+            None if self.schedule.is_some() => Scheduler::RoundRobin,
             None | Some(SchedulerName::Steal) => Scheduler::Steal,
             Some(SchedulerName::Fifo) => Scheduler::Fifo,
             Some(SchedulerName::RoundRobin) => Scheduler::RoundRobin,
@@ -260,6 +297,7 @@ impl Arguments {
             Some(SchedulerName::Random) => Scheduler::Random,
         };
         options.seed = self.seed.unwrap_or(options.seed);
+        options.schedule = self.schedule.clone();
         options.timeout = self.timeout;
         options.fuel = self.fuel.or(self.explore.map(|_| explore::DEFAULT_FUEL));
         options.trace = self.trace.is_some();

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use same_file::Handle;
 use vm_cli::Stream;
 use vm_cli::files::{Input, Output};
-use vm_exec::{Host, Recording};
+use vm_exec::Host;
 use vm_report::{Failure, Status, reason};
 
 use crate::values::{Access, Grant};
@@ -97,17 +97,17 @@ pub(crate) fn open_grants(
     ports.collect()
 }
 
-/// A recording of each file that is granted for reading. The others are not touched.
-pub(crate) fn record_grants(
+/// Each file that is granted for reading. The others are not touched.
+pub(crate) fn open_for_reading(
     grants: &[Grant],
     program: &Input,
-) -> Result<Vec<(u32, Recording)>, Failure> {
+) -> Result<Vec<(u32, GrantedFile)>, Failure> {
     check_conflicts(grants, program)?;
-    let record = |grant| match GrantedFile::open(grant) {
-        Ok(file) => Ok((grant.port, Recording::new(file))),
+    let open = |grant| match GrantedFile::open(grant) {
+        Ok(file) => Ok((grant.port, file)),
         Err(error) => Err(failure(grant, &error)),
     };
-    grants.iter().filter(|grant| grant.access == Access::Read).map(record).collect()
+    grants.iter().filter(|grant| grant.access == Access::Read).map(open).collect()
 }
 
 fn check_conflicts(grants: &[Grant], program: &Input) -> Result<(), Failure> {

@@ -7,7 +7,9 @@ mod explore;
 mod host;
 mod records;
 mod reporter;
+mod status_line;
 mod values;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -45,6 +47,9 @@ fn run(arguments: &Arguments, console: &Console) -> Result<ExitCode, Failure> {
     host.check(&program).map_err(|error| reporter.refusal(&error))?;
     if let Some(seeds) = arguments.explore {
         return explore::run(seeds, input, &reporter);
+    }
+    if arguments.verify {
+        return verify::run(host, input, &reporter);
     }
     if arguments.debug {
         return debug::run(input, &reporter);

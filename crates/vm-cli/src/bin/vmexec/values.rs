@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap_lex::OsStrExt;
-use vm_exec::Options;
+use vm_exec::{Options, Schedule};
 
 pub(crate) fn integer(text: &str) -> Result<i64, String> {
     text.replace('_', "").parse::<i64>().map_err(|error| match error.kind() {
@@ -35,6 +35,10 @@ pub(crate) fn seconds(text: &str) -> Result<Duration, String> {
     let seconds = text.parse::<f64>().ok().filter(|seconds| seconds.is_finite() && *seconds > 0.0);
     let seconds = seconds.ok_or("expected a positive number of seconds, such as 10 or 0.5")?;
     Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+}
+
+pub(crate) fn schedule(text: &str) -> Result<Schedule, String> {
+    text.parse().map_err(|_| "expected a schedule as `--verify` prints it".to_owned())
 }
 
 pub(crate) fn size(text: &str) -> Result<usize, String> {

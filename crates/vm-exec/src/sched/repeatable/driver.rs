@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use super::inspect::Moment;
 use super::policy::{self, Policy, Running, Verdict};
+use super::script::{Cue, Script};
 use super::session::Pause;
 use crate::base::{Outlook, ThreadId};
 use crate::engine::observed::Profiler;
@@ -25,6 +26,8 @@ const PORT_WAIT: Duration = Duration::from_millis(25);
 
 pub(super) struct Driver {
     policy: Box<dyn Policy>,
+    /// While there is one, the policy only holds the threads.
+    script: Option<Script>,
     /// The thread whose instruction is next. The policy does not have it.
     pub(super) current: Option<ThreadId>,
     pub(super) steps: u64,
@@ -66,6 +69,7 @@ impl Driver {
         Self {
             current: policy.pick(),
             policy,
+            script: options.schedule.clone().map(Script::new),
             steps: 0,
             spawned: 0,
             profiler: Profiler::start(machine),
@@ -131,6 +135,9 @@ impl Driver {
     #[inline(always)]
     fn settle(&mut self, core: &mut Core<'_>) -> Result<(), Pause> {
         loop {
+            if self.script.is_some() {
+                self.take_cue(core);
+            }
             if core.machine.has_ended() {
                 return Err(Pause::Ended);
             }
@@ -146,6 +153,20 @@ impl Driver {
                 Some(_) => return Ok(()),
                 None => self.pass_time(core),
             }
+        }
+    }
+
+    #[inline(never)]
+    fn take_cue(&mut self, core: &mut Core<'_>) {
+        let Some(script) = self.script.as_mut().filter(|_| !core.machine.has_ended()) else {
+            return;
+        };
+        match script.cue(core) {
+            Cue::Run(id) if self.current == Some(id) => {}
+            Cue::Run(id) if self.switch_to(id, core.world) => self.end_slice(core.machine),
+            Cue::Run(_) => core.machine.end(Ending::OffSchedule),
+            Cue::End(ending) => core.machine.end(ending),
+            Cue::Over => self.script = None,
         }
     }
 
@@ -191,7 +212,10 @@ impl Driver {
         if let Some(profiler) = &self.profiler {
             profiler.count(address, 1);
         }
-        core.fire_timers();
+        match &mut self.script {
+            Some(script) => script.advance(core, address, exit),
+            None => core.fire_timers(),
+        }
         if core.fuel <= self.fuel_at_next_poll {
             self.fuel_at_next_poll = core.fuel - POLL_INTERVAL;
             core.hear_host();
@@ -206,6 +230,7 @@ impl Driver {
         }
         let (id, priority) = (core.id, core.thread.priority());
         let verdict = match exit {
+            None if self.script.is_some() => Verdict::GoOn,
             None => {
                 let (thread, stacks) = (core.thread, &*core.stacks());
                 self.policy.review(&Running { id, priority, address, interacted, thread, stacks })
@@ -290,11 +315,15 @@ impl Driver {
         self.admit_ready(core);
     }
 
-    /// Has `id` run next, if it can run.
-    pub(super) fn switch_to(&mut self, id: ThreadId, world: &World) -> bool {
-        if self.current == Some(id) {
-            return true;
+    /// Has `id` run next, if it can run, whatever the policy or the script says.
+    pub(super) fn overrule(&mut self, id: ThreadId, world: &World) -> bool {
+        if self.current != Some(id) && self.switch_to(id, world) {
+            self.script = None;
         }
+        self.current == Some(id)
+    }
+
+    fn switch_to(&mut self, id: ThreadId, world: &World) -> bool {
         if self.ports != PortMode::Prompt || !self.policy.withdraw(id) {
             return false;
         }

@@ -10,7 +10,7 @@ use crate::heap::{self, Heap, Lookup};
 use crate::machine::{Activation, Machine, World};
 use crate::ops::Core;
 use crate::sync::Ordering;
-use crate::thread::{Status, Thread, Threads};
+use crate::thread::{Status, Thread};
 use crate::types::fault::{Call, ObjectKind};
 use crate::types::frame::Frame;
 use crate::types::outcome::Waiting;
@@ -27,8 +27,9 @@ pub struct Moment<'s> {
     pub address: Address,
     /// How many calls it has not returned from.
     pub call_depth: usize,
-    machine: &'s Machine<'s>,
-    threads: Threads<'s>,
+    pub(crate) machine: &'s Machine<'s>,
+    pub(crate) world: &'s World,
+    pub(crate) returns: &'s [Address],
     slots: &'s [i64],
 }
 
@@ -36,15 +37,15 @@ impl<'s> Moment<'s> {
     #[inline(always)]
     pub(super) fn of(core: &'s mut Core<'_>, steps: u64) -> Self {
         let (thread, address) = (core.id.into(), core.thread.pc());
-        let (machine, threads, frames) = (core.machine, core.threads, &core.stacks().frames);
-        let (call_depth, slots) = (frames.returns().len(), frames.slots());
-        Self { steps, thread, address, call_depth, machine, threads, slots }
+        let (machine, world, frames) = (core.machine, core.world, &core.stacks().frames);
+        let (returns, slots) = (frames.returns(), frames.slots());
+        Self { steps, thread, address, call_depth: returns.len(), machine, world, returns, slots }
     }
 
     /// What the variable of this name holds in the thread's present call, if the routine has such
     /// a variable and it has its value there. This allocates nothing.
     pub fn variable(&self, name: &str) -> Option<i64> {
-        let registers = self.threads.get(self.thread.into())?.registers();
+        let registers = self.world.threads.all().get(self.thread.into())?.registers();
         Activation::innermost(self.machine.program, self.address, registers, self.slots)
             .variable(name)
     }
@@ -57,7 +58,7 @@ impl<'s> Moment<'s> {
     /// Whether there is a thread with this id that has not stopped.
     pub fn is_alive(&self, thread: i64) -> bool {
         let id = ThreadId::from(thread);
-        self.threads.get(id).is_some_and(|thread| thread.status(id) == Status::Alive)
+        self.world.threads.all().get(id).is_some_and(|thread| thread.status(id) == Status::Alive)
     }
 }
 

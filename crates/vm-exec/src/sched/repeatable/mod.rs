@@ -7,6 +7,7 @@
 mod driver;
 mod inspect;
 mod policy;
+mod script;
 mod session;
 
 pub use inspect::{Moment, ObjectView, ThreadView};

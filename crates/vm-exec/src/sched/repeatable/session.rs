@@ -55,7 +55,7 @@ impl<'p> Session<'p> {
         host: Host,
     ) -> Result<Self, StartError> {
         let mut options = options.clone();
-        if options.scheduler == Scheduler::Steal {
+        if options.scheduler == Scheduler::Steal || options.schedule.is_some() {
             options.scheduler = Scheduler::RoundRobin;
         }
         let machine = Machine::new(program, arguments, &options, host)?;
@@ -88,9 +88,10 @@ impl<'p> Session<'p> {
     }
 
     /// Has this thread run next, if it can run, and tells whether it can. That makes it another
-    /// run, which repeats if the same is done after the same number of steps.
+    /// run, which repeats if the same is done after the same number of steps. It follows no
+    /// [`Options::schedule`] from there on.
     pub fn switch_to(&mut self, thread: i64) -> bool {
-        !self.machine.has_ended() && self.driver.switch_to(thread.into(), &self.world)
+        !self.machine.has_ended() && self.driver.overrule(thread.into(), &self.world)
     }
 
     /// The ids of the threads that are not deleted, the main one first.
@@ -132,13 +133,20 @@ impl<'p> Session<'p> {
         outcome
     }
 
+    pub(crate) fn parts(&self) -> (&Machine<'p>, &World) {
+        (&self.machine, &self.world)
+    }
+
     pub(crate) fn run_to_end(mut self) -> Outcome {
         let mut slow_since: Option<(u64, Instant)> = None;
         while self.advance(u64::MAX, |_| false) == Pause::AwaitingPort {
             match slow_since {
                 Some((step, since)) if step == self.steps() => {
                     // Waiting on costs nothing while there is no other thread to keep waiting.
-                    if since.elapsed() > PORT_PATIENCE && self.has_several_threads() {
+                    if since.elapsed() > PORT_PATIENCE
+                        && !self.machine.has_schedule
+                        && self.has_several_threads()
+                    {
                         self.driver.stop_awaiting_ports();
                     }
                 }

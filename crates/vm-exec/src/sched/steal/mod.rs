@@ -92,15 +92,10 @@ pub(crate) fn run_on_workers(
     first.others = usize::from(options.workers.is_none_or(|workers| workers.get() > 1));
     first.work_until_there_is_more_than_one_can_do();
     if !machine.has_ended() {
-        work_together(&shared, &mut first, helper_count(options), &engine);
+        work_together(&shared, &mut first, options.worker_count() - 1, &engine);
     }
     drop(first);
     machine.conclude(&mut shared.leases.into_world(), shared.stats.into_inner())
-}
-
-fn helper_count(options: &Options) -> usize {
-    let workers = options.workers.or_else(|| std::thread::available_parallelism().ok());
-    workers.map_or(1, usize::from).min(Options::MAX_WORKERS) - 1
 }
 
 fn work_together<'s, E: Execute + Clone + Send + Sync>(

@@ -29,7 +29,8 @@ pub(crate) fn run(
     reporter: &Reporter<'_>,
 ) -> Result<ExitCode, Failure> {
     let Reporter { program, arguments, console } = reporter;
-    let mut inputs = host::record_grants(&arguments.ports, input)?;
+    let files = host::open_for_reading(&arguments.ports, input)?.into_iter();
+    let mut inputs = Vec::from_iter(files.map(|(port, file)| (port, Recording::new(file))));
     inputs.push((0, Recording::new(Stream::new(io::stdin()))));
     let written = arguments.ports.iter().filter(|grant| grant.access == Access::Write);
     let outputs = [1, 2].into_iter().chain(written.map(|grant| grant.port)).collect();

@@ -1,40 +1,21 @@
 //! A line on the terminal that tells how far exploring has come. The workers draw it as they go.
 
-use std::io::{self, IsTerminal, Write};
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use parking_lot::Mutex;
-use ratatui::crossterm::terminal;
-use vm_cli::Stream;
 use vm_report::counted;
 
-const REDRAW_INTERVAL: Duration = Duration::from_millis(100);
+use crate::status_line::StatusLine;
 
-/// For a terminal that does not tell.
-const USUAL_COLUMNS: u16 = 80;
-
-/// It draws nothing unless standard error is a terminal.
 pub(super) struct ProgressBar {
     seeds: usize,
     done: AtomicUsize,
-    start: Instant,
-    /// There is none for a hidden bar.
-    line: Option<Mutex<Line>>,
-}
-
-#[derive(Default)]
-struct Line {
-    /// From the start.
-    next_draw: Duration,
-    columns: usize,
+    line: StatusLine,
 }
 
 impl ProgressBar {
     pub(super) fn new(seeds: usize) -> Self {
-        let is_dumb = std::env::var_os("TERM").is_some_and(|name| name == "dumb");
-        let line = (io::stderr().is_terminal() && !is_dumb).then(Mutex::default);
-        let bar = Self { seeds, done: AtomicUsize::new(0), start: Instant::now(), line };
+        let bar = Self { seeds, done: AtomicUsize::new(0), line: StatusLine::new() };
         bar.draw(String::new);
         bar
     }
@@ -49,35 +30,12 @@ impl ProgressBar {
     }
 
     pub(super) fn clear(&self) {
-        self.line.iter().for_each(|line| line.lock().show(""));
+        self.line.clear();
     }
 
     fn draw(&self, remark: impl FnOnce() -> String) {
-        let Some(mut line) = self.line.as_ref().and_then(Mutex::try_lock) else { return };
-        let elapsed = self.start.elapsed();
-        if elapsed < line.next_draw {
-            return;
-        }
-        line.next_draw = elapsed + REDRAW_INTERVAL;
-        let columns = terminal::window_size().ok().map(|size| size.columns);
-        // Writing in the last column would wrap on some terminals.
-        line.columns = usize::from(columns.filter(|&count| count > 0).unwrap_or(USUAL_COLUMNS)) - 1;
-        let text = describe(
-            self.done.load(Ordering::Relaxed),
-            self.seeds,
-            elapsed,
-            &remark(),
-            line.columns,
-        );
-        line.show(&text);
-    }
-}
-
-impl Line {
-    /// Spaces wipe out what was there, so that no escape sequence is needed.
-    fn show(&self, text: &str) {
-        let columns = self.columns;
-        _ = Stream::new(io::stderr()).write_all(format!("\r{text:columns$.columns$}\r").as_bytes());
+        let done = self.done.load(Ordering::Relaxed);
+        self.line.draw(|elapsed, columns| describe(done, self.seeds, elapsed, &remark(), columns));
     }
 }
 

@@ -1,22 +1,15 @@
 //! How the debugger puts things. The screen makes all of it harmless as it draws.
 
-use std::fmt::Display;
-
 use vm_bytecode::DebugInfo;
 use vm_debug::describe::clipped;
 use vm_debug::travel::{Progress, Refusal};
 use vm_exec::{Cause, Ending, Options, Scheduler};
+pub(crate) use vm_report::grouped;
 use vm_report::reason;
-
-/// `1,234,567`.
-pub(crate) fn grouped(count: impl Display) -> String {
-    let digits = count.to_string();
-    let groups = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy);
-    Vec::from_iter(groups).join(",")
-}
 
 pub(crate) fn schedule(options: &Options) -> String {
     match options.scheduler {
+        _ if options.schedule.is_some() => "schedule".to_owned(),
         Scheduler::Random => format!("seed {}", options.seed),
         Scheduler::Fifo => "fifo".to_owned(),
         Scheduler::Priority => "priority".to_owned(),
@@ -51,6 +44,20 @@ pub(crate) fn ending(ending: &Ending, debug: Option<&DebugInfo>) -> (&'static st
         Ending::Deadlock => {
             ("deadlock", "Deadlock: every thread waits, and nothing can wake one.".to_owned())
         }
+        Ending::Race(race) => {
+            let ([first, second], index, kind) =
+                (race.accesses.map(|it| it.thread), race.index, race.kind);
+            (
+                "race",
+                format!(
+                    "Race: threads {first} and {second} are about to use index {index} of one {kind}."
+                ),
+            )
+        }
+        Ending::Livelock => {
+            ("livelock", "Livelock: threads go on, but no run ends from here.".to_owned())
+        }
+        Ending::OffSchedule => ("failed", "The run has left its schedule.".to_owned()),
         Ending::OutOfFuel => ("limit", "Limit: the run is out of fuel (--fuel).".to_owned()),
         Ending::PortFailed { port, error } => {
             ("failed", format!("Port {port} has failed: {}.", reason(error)))
