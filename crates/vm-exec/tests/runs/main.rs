@@ -24,3 +24,4 @@ mod routines;
 mod scheduling;
 mod tables;
 mod variables;
+mod verifying;

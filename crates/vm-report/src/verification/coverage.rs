@@ -16,7 +16,9 @@ const SHOWN_RANGES: usize = 24;
 pub(super) fn render(places: &Places<'_>, proof: &Proof) -> String {
     let outputs = match &proof.outputs {
         Outputs::Listed(all) if all.is_empty() => "none, since no run ends".to_owned(),
-        Outputs::Listed(all) if all.iter().all(Vec::is_empty) => "nothing, in every run that ends".to_owned(),
+        Outputs::Listed(all) if all.iter().all(Vec::is_empty) => {
+            "nothing, in every run that ends".to_owned()
+        }
         Outputs::Listed(all) => list(all),
         Outputs::TooMany => format!("more than {} different ones", Outputs::MOST),
         _ => "not listed, since they show a handle or a thread id".to_owned(),

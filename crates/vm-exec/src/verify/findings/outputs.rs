@@ -12,14 +12,12 @@ use crate::verify::{Obstacle, Outputs};
 /// A run that has this still to write, and is then in that state.
 type Run<'t> = (&'t [u8], StateId);
 
+/// Some run must end.
 pub(crate) fn outputs(
     graph: &Graph,
     fates: &Fates,
     model: &Model<'_>,
 ) -> Result<Outputs, Obstacle> {
-    if !fates.can_end(0) || !graph.has_outputs() {
-        return Ok(Outputs::Listed(Vec::from_iter(fates.can_end(0).then(Vec::new))));
-    }
     let mut branches: Vec<(Vec<u8>, Vec<Run<'_>>)> = vec![(Vec::new(), vec![(&[], 0)])];
     let (mut outputs, mut visits) = (Vec::new(), vec![0_u32; graph.states().len()]);
     let (mut visit, mut copied) = (0, 0);

@@ -8,6 +8,7 @@ use vm_bytecode::{Address, Bytes, Instr, Opcode, Operand, Reg, Target, Value};
 
 pub(super) use self::acts::Acts;
 use self::flow::Ahead;
+pub(super) use self::flow::Uses;
 use super::state::{Class, Context, Name};
 
 /// What few programs do, and what costs many states to allow for. A search assumes that neither
@@ -34,6 +35,13 @@ pub(crate) struct Foresight {
     pub(crate) results: Registers,
     insights: Vec<Insight>,
     ahead: Vec<Ahead>,
+}
+
+/// All that a thread may still do, itself or through the threads that it spawns.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Future {
+    pub(crate) acts: Acts,
+    pub(crate) used: Uses,
 }
 
 /// One instruction, as the search sees it.
@@ -70,7 +78,8 @@ impl Foresight {
         let watched = if habits.peeks { results } else { Registers::default() };
         let insights = code.iter().chain([&Instr::Tstop]);
         let insights = insights.map(|instr| Insight::of(*instr, habits.kills, watched)).collect();
-        let ahead = flow::analyse(code, Ahead { used: results, ..Ahead::default() }, watched);
+        let ahead =
+            flow::analyse(code, Ahead { used: Uses::any_of(results), ..Ahead::default() }, watched);
         Self { habits, results, insights, ahead }
     }
 
@@ -82,18 +91,21 @@ impl Foresight {
     fn ahead_of(&self, context: &Context<'_>) -> Ahead {
         let at = |address: &Address| self.ahead[*address as usize];
         let calls = context.returns.iter().rev().map(at).fold(at(&context.pc), Ahead::then);
-        calls.then(Ahead { used: self.results, ..Ahead::default() })
+        calls.then(Ahead { used: Uses::any_of(self.results), ..Ahead::default() })
     }
 
     /// The registers whose values may still matter.
     pub(crate) fn live(&self, context: &Context<'_>) -> Registers {
-        let used = self.ahead_of(context).used;
+        let used = self.ahead_of(context).used.all();
         if self.habits.peeks { used | self.results } else { used }
     }
 
-    pub(crate) fn future(&self, context: &Context<'_>) -> Acts {
-        let acts = self.ahead_of(context).acts;
-        if context.name == Name::MAIN { acts | Acts::END } else { acts }
+    pub(crate) fn future(&self, context: &Context<'_>) -> Future {
+        let Ahead { used, mut acts, .. } = self.ahead_of(context);
+        if context.name == Name::MAIN {
+            acts |= Acts::END;
+        }
+        Future { acts, used }
     }
 }
 

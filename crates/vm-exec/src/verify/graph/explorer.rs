@@ -308,6 +308,9 @@ impl<'m> Explorer<'m> {
         parts.extend(&effect.fresh);
         let threads = state.threads() + effect.children.len() - stopped.len();
         self.shapes.tidy(parts, threads, state.objects(), &mut self.tidy);
-        Edge { target: self.folder.fold(&self.tidy), output: effect.output }
+        Edge {
+            target: self.folder.refold(state.root, &state.ids, &self.tidy),
+            output: effect.output,
+        }
     }
 }

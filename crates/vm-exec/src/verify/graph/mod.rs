@@ -1,12 +1,13 @@
 //! The states that a search has found and the moves between them, and how a state leads to more.
 
 mod explorer;
+mod index;
 mod stubborn;
 
-use hashbrown::HashTable;
-
 pub(super) use self::explorer::{Edge, Expansion, Explorer, Finding};
+use self::index::Index;
 use super::state::{Node, TextId};
+use crate::base::prefetch;
 
 /// States are numbered as they are found, breadth first.
 pub(super) type StateId = u32;
@@ -14,10 +15,12 @@ pub(super) type StateId = u32;
 /// Where a move leads that ends its run, or cannot be followed.
 pub(super) const END: StateId = StateId::MAX;
 
-#[derive(Default)]
+/// So many moves ahead, the memory for filing one is asked for.
+const FETCHED_AHEAD: usize = 8;
+
 pub(super) struct Graph {
     states: Vec<Node>,
-    index: HashTable<StateId>,
+    index: Index,
     /// By state whose moves are known: where they end in `targets`.
     ends: Vec<u32>,
     targets: Vec<StateId>,
@@ -27,9 +30,8 @@ pub(super) struct Graph {
 
 impl Graph {
     pub(super) fn new(first: Node) -> Self {
-        let mut graph = Self::default();
-        graph.add_state(first);
-        graph
+        let (states, (ends, targets, outputs)) = (vec![first], Default::default());
+        Self { index: Index::of(&states), states, ends, targets, outputs }
     }
 
     pub(super) fn states(&self) -> &[Node] {
@@ -42,38 +44,42 @@ impl Graph {
     }
 
     pub(super) fn find(&self, state: Node) -> Option<StateId> {
-        self.index.find(state.mix(), |&id| self.states[id as usize] == state).copied()
+        self.index.probe(state, |id| self.states[id as usize] == state).ok()
     }
 
     #[inline]
     fn add_state(&mut self, state: Node) -> StateId {
-        self.find(state).unwrap_or_else(|| {
-            if self.index.len() == self.index.capacity() {
+        self.index.probe(state, |id| self.states[id as usize] == state).unwrap_or_else(|vacancy| {
+            let id = self.states.len() as StateId;
+            self.states.push(state);
+            self.index.insert(vacancy, id);
+            if !self.index.has_room_for(self.states.len()) {
                 self.grow_index();
             }
-            let (id, states) = (self.states.len() as StateId, &mut self.states);
-            states.push(state);
-            self.index.insert_unique(state.mix(), id, |&id| states[id as usize].mix());
             id
         })
     }
 
-    /// Built afresh, the table reads the states in order, and is never there twice.
+    /// The old one goes first, so that the two are never there together.
     #[cold]
     fn grow_index(&mut self) {
-        let capacity = (2 * self.index.capacity()).max(256);
-        self.index = HashTable::new();
-        self.index = HashTable::with_capacity(capacity);
-        for (id, state) in (0..).zip(&self.states) {
-            self.index.insert_unique(state.mix(), id, |&id| self.states[id as usize].mix());
-        }
+        self.index = Index::of(&[]);
+        self.index = Index::of(&self.states);
     }
 
-    /// Adds moves of the first state that is not expanded. Tells whether one leads to a later state.
+    /// Adds the first `count` of `edges` to the first state that is not expanded. Tells whether one
+    /// leads to a later state.
     #[inline]
-    pub(super) fn add_edges(&mut self, edges: &[Edge]) -> bool {
+    pub(super) fn add_edges(&mut self, edges: &[Edge], count: usize) -> bool {
         let mut leads_on = false;
-        for &Edge { target, output } in edges {
+        for (number, &Edge { target, output }) in edges[..count].iter().enumerate() {
+            if let Some(far) = edges.get(number + 2 * FETCHED_AHEAD) {
+                self.index.fetch_slot(far.target);
+                if let Ok(likely) = self.index.probe(edges[number + FETCHED_AHEAD].target, |_| true)
+                {
+                    prefetch(self.states.as_ptr().wrapping_add(likely as usize).cast());
+                }
+            }
             if output != TextId::EMPTY {
                 self.outputs.push((self.targets.len() as u32, output));
             }
@@ -121,6 +127,10 @@ impl Graph {
         })
     }
 
+    pub(super) fn has_end(&self) -> bool {
+        self.targets.contains(&END)
+    }
+
     pub(super) fn has_outputs(&self) -> bool {
         !self.outputs.is_empty()
     }
@@ -145,13 +155,13 @@ impl Graph {
     /// With what it will take to look for livelocks.
     pub(super) fn bytes(&self) -> usize {
         self.states.len() * (size_of::<Node>() + 3 * size_of::<u32>())
-            + self.index.allocation_size()
+            + self.index.bytes()
             + size_of_val(self.targets.as_slice())
             + size_of_val(self.outputs.as_slice())
     }
 
     /// Whether its numbers are about to run out.
     pub(super) fn is_full(&self) -> bool {
-        self.targets.len() >= 3 << 30
+        self.states.len() >= 1 << 30 || self.targets.len() >= 3 << 30
     }
 }

@@ -8,8 +8,10 @@
 //! Two things keep that true. A move that ends the run stops all threads, so it does not count as a
 //! way to go on. And a cycle must not put the others off for ever: the search sees to that.
 
+use vm_bytecode::Instr;
+
 use crate::verify::foresight::{Acts, Foresight};
-use crate::verify::state::{Class, Name, State, Threads};
+use crate::verify::state::{Class, Form, Name, Part, State, Threads};
 
 /// No more threads are tried as the start of a set.
 const MOST_SEEDS: usize = 24;
@@ -52,8 +54,8 @@ impl Stubborn {
         self.futures.clear();
         for (thread, (_, digest)) in state.parts[1..=state.threads()].iter().enumerate() {
             match self.futures.get_mut(Threads::member(thread)) {
-                Some(crowd) => *crowd |= digest.future,
-                None => self.futures.push(digest.future),
+                Some(crowd) => *crowd |= digest.future.acts,
+                None => self.futures.push(digest.future.acts),
             }
         }
         self.needs.clear();
@@ -92,11 +94,17 @@ impl Stubborn {
         if let Some(known) = self.needs[thread] {
             return known;
         }
-        let among = |threads: Threads, acts: Acts| match acts.is_empty() {
+        let doing = |acts: Acts| match acts.is_empty() {
             true => Threads::NONE,
-            false => (threads.iter(self.futures.len()))
-                .filter(|&member| self.futures[member].intersects(acts))
-                .fold(Threads::NONE, |set, member| set | Threads::only(member)),
+            false => (self.futures.iter().enumerate())
+                .fold(Threads::NONE, |set, (member, future)| {
+                    set | Threads::only_if(member, future.intersects(acts))
+                }),
+        };
+        // A holder that does nothing of the kind could still pass the name to a thread that does.
+        let among = |holders: Threads, acts: Acts| {
+            let doers = doing(acts);
+            if holders.surely_contains(doers) { doers } else { holders }
         };
         let context = &state.contexts[thread];
         let insight = foresight.at(context.pc);
@@ -106,10 +114,10 @@ impl Stubborn {
             // Whatever is sent comes after the message that it takes.
             on_thread -= Acts::SEND;
         }
-        let mut needs = among(Threads::ALL, insight.rivals_anywhere)
-            | among(state.holders(context.name), on_thread);
+        let mut needs =
+            doing(insight.rivals_anywhere) | among(state.holders(context.name), on_thread);
         if let Some(subject) = insight.contested_subject(|register| context.get(register)) {
-            needs |= among(state.holders(subject), insight.rivals_on_subject);
+            needs |= among(contenders(state, subject, &insight.instr), insight.rivals_on_subject);
             if insight.acts.intersects(Acts::ON_A_LIFE)
                 && let Some(target) = state.thread(subject)
             {
@@ -124,4 +132,21 @@ impl Stubborn {
         }
         *self.needs[thread].insert(needs)
     }
+}
+
+/// The holders of `subject` whose use of it matters to `instr`. While a buffer is neither empty nor
+/// full, senders matter only to senders and receivers only to receivers.
+fn contenders(state: &State<'_>, subject: Name, instr: &Instr) -> Threads {
+    let Part { form, values } = &state.parts[state.index_of(subject)].0;
+    let givers_matter = match (instr, form) {
+        (Instr::Aget { .. } | Instr::Bget { .. }, _) => true,
+        (Instr::Csend { .. }, &Form::Channel { capacity: capacity @ 1.., is_closed: false }) => {
+            values.len() < capacity
+        }
+        (Instr::Crecv { .. }, Form::Channel { capacity: 1.., is_closed: false }) => {
+            values.is_empty()
+        }
+        _ => return state.holders(subject),
+    };
+    state.users(subject, if givers_matter { |uses| uses.giving } else { |uses| uses.taking })
 }

@@ -250,9 +250,7 @@ impl<'m> Play<'_, '_, 'm> {
                 let may_change = acts.intersects(Acts::WRITE_CELLS | Acts::CHANNELS);
                 stage.handle(thread.get(register), may_change).map(Ok)
             }
-            (_, Instr::Choose { count, .. })
-                if count.read(|it| thread.get(it)) > Obstacle::MOST_CHOICES =>
-            {
+            (_, Instr::Choose { count, .. }) if is_too_many(count.read(|it| thread.get(it))) => {
                 Ok(Err(Move::Unfollowed(Gap::Choices(thread.pc()))))
             }
             (_, Instr::Fapply | Instr::Fcall) => {
@@ -367,6 +365,10 @@ impl<'m> Play<'_, '_, 'm> {
             _ => Stepped::Done,
         })
     }
+}
+
+fn is_too_many(choices: i64) -> bool {
+    choices > Obstacle::MOST_CHOICES && !is_name(choices)
 }
 
 /// `fapply` has its subject in a slot, which must hold the name again if it faults.

@@ -92,7 +92,8 @@ impl<'m> Search<'m> {
                 Some(&finding) => return Err(Stop::At(state, finding)),
                 None => {}
             }
-            let leads_on = self.graph.add_edges(edges.split_off(..*count).unwrap_or_default());
+            let leads_on = self.graph.add_edges(edges, *count);
+            edges = &edges[*count..];
             // Moves to later states cannot form a cycle. So if each reduced state has one, there is
             // always a way to a state where no thread is put off.
             if expansion.is_reduced && !leads_on {
@@ -120,7 +121,7 @@ impl<'m> Search<'m> {
             return Err(Stop::At(state as StateId, Finding::Abandoned));
         }
         self.graph.forget_edges();
-        self.graph.add_edges(&edges);
+        self.graph.add_edges(&edges, edges.len());
         Ok(())
     }
 }

@@ -7,6 +7,7 @@
 mod breadth;
 mod crew;
 
+use std::cell::OnceCell;
 use std::sync::atomic::Ordering::Relaxed;
 
 use vm_bytecode::VerifiedProgram;
@@ -138,18 +139,21 @@ impl<'m> Inquiry<'m> {
         if let Some(obstacle @ (Obstacle::Interrupted | Obstacle::PortFailed { .. })) = obstacle {
             return Ok(self.incomplete(obstacle));
         }
-        let fates = Fates::of(&self.main.graph);
-        if let Some(state) =
-            fates.first_trapped().filter(|_| self.model.task.seeks(Defect::Livelock))
+        let (graph, fates) = (&self.main.graph, OnceCell::new());
+        let fates = || fates.get_or_init(|| Fates::of(graph));
+        if self.model.task.seeks(Defect::Livelock)
+            && let Some(state) = fates().first_trapped()
         {
             return self.shorten(state, None);
         }
         if let Some(obstacle) = obstacle.or(gap) {
             return Ok(self.incomplete(obstacle));
         }
-        let outputs = match self.model.prints_names.load(Relaxed) {
-            true => Ok(Outputs::Unknown),
-            false => findings::outputs(&self.main.graph, &fates, self.model),
+        let outputs = match graph.has_end() {
+            false => Ok(Outputs::Listed(Vec::new())),
+            true if !graph.has_outputs() => Ok(Outputs::Listed(vec![Vec::new()])),
+            true if self.model.prints_names.load(Relaxed) => Ok(Outputs::Unknown),
+            true => findings::outputs(graph, fates(), self.model),
         };
         let reached = self.crew.reached();
         let addresses = 0..self.model.task.occasion.program.end();

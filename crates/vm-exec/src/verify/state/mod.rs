@@ -20,7 +20,9 @@ pub(crate) use store::{Digest, PartId, Store, TextId};
 pub(crate) use threads::Threads;
 pub(crate) use tree::{Folder, Node};
 
-use super::foresight::{Insight, Subject};
+use vm_bytecode::effects::Registers;
+
+use super::foresight::{Insight, Subject, Uses};
 
 /// A state, laid open.
 pub(crate) struct State<'s> {
@@ -28,8 +30,8 @@ pub(crate) struct State<'s> {
     pub(crate) ids: Vec<PartId>,
     pub(crate) parts: Vec<&'s (Part, Digest)>,
     pub(crate) contexts: Vec<Context<'s>>,
-    /// By object: the threads that can reach it, or could if another gave them nothing.
-    holders: Vec<Threads>,
+    /// By object.
+    holders: Vec<shape::Holders>,
 }
 
 impl<'s> State<'s> {
@@ -92,7 +94,23 @@ impl<'s> State<'s> {
         (start..=u32::MAX).zip(values.iter().copied())
     }
 
+    /// The threads that can reach `object` with no help from another.
     pub(crate) fn holders(&self, object: Name) -> Threads {
-        self.holders[object.number()]
+        self.holders[object.number()].all
+    }
+
+    /// Those of them that may use it in the `way` that picks registers out of their uses.
+    pub(crate) fn users(&self, object: Name, way: fn(Uses) -> Registers) -> Threads {
+        let shape::Holders { all, indirect } = self.holders[object.number()];
+        let uses_it = |&thread: &usize| {
+            let (context, value) = (&self.contexts[thread], object.value());
+            way(self.parts[1 + thread].1.future.used).iter().any(|it| context.get(it) == value)
+                || context.stack.contains(&value)
+                || context.slots.contains(&value)
+        };
+        (all - indirect)
+            .iter(self.threads())
+            .filter(uses_it)
+            .fold(indirect, |set, it| set | Threads::only(it))
     }
 }

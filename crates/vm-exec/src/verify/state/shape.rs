@@ -4,7 +4,7 @@
 
 use foldhash::HashMap;
 
-use super::name::{Class, Name};
+use super::name::Name;
 use super::store::{PartId, Store};
 use super::threads::Threads;
 use crate::verify::model::Model;
@@ -19,9 +19,17 @@ type Key = Box<[u32]>;
 pub(crate) struct Shapes<'m> {
     model: &'m Model<'m>,
     key: Vec<u32>,
-    holders: HashMap<Key, Box<[Threads]>>,
+    holders: HashMap<Key, Box<[Holders]>>,
     orders: HashMap<Key, Order>,
     remembered: usize,
+}
+
+/// The threads that can reach an object.
+#[derive(Clone, Copy)]
+pub(super) struct Holders {
+    pub(super) all: Threads,
+    /// Those that can without having it in their own contexts.
+    pub(super) indirect: Threads,
 }
 
 /// The objects that can be reached, as they are met from the main thread's id, the global
@@ -53,7 +61,7 @@ impl<'m> Shapes<'m> {
         &mut self,
         names: impl Iterator<Item = u32>,
         threads: usize,
-        holders: &mut Vec<Threads>,
+        holders: &mut Vec<Holders>,
     ) {
         self.describe(names, threads, 0);
         holders.clear();
@@ -145,26 +153,28 @@ impl<'a> Graph<'a> {
     }
 
     /// If threads peek, whoever has a thread's id can get what that thread has.
-    fn holders(&self, peeks: bool) -> Vec<Threads> {
-        let mut holders = vec![Threads::NONE; self.lists.len() - self.first_object()];
+    fn holders(&self, peeks: bool) -> Vec<Holders> {
+        let nobody = Holders { all: Threads::NONE, indirect: Threads::NONE };
+        let mut holders = vec![nobody; self.lists.len() - self.first_object()];
         let mut contexts = vec![None; holders.len()];
-        let mut pending = vec![(Name::MAIN, Threads::ALL)];
-        pending.extend(self.names(0).iter().map(|&name| (name, Threads::ALL)));
+        let mut pending = Vec::new();
         for thread in 0..self.threads {
             let names = self.names(1 + thread);
-            contexts[names[0].number()] = Some(1 + thread);
-            pending.extend(names.iter().map(|&name| (name, Threads::only(thread))));
+            contexts[names[0].number()] = Some(1 + thread).filter(|_| peeks);
+            pending.extend(names.iter().map(|&name| (name, Threads::only(thread), Threads::NONE)));
         }
         // What all can reach comes first, so that it is walked once.
-        pending.reverse();
-        while let Some((name, threads)) = pending.pop() {
+        let public = self.names(0).iter().chain([&Name::MAIN]);
+        pending.extend(public.map(|&name| (name, Threads::ALL, Threads::ALL)));
+        while let Some((name, threads, indirect)) = pending.pop() {
             let known = &mut holders[name.number()];
-            if !known.contains(threads) {
-                *known |= threads;
-                let peeked =
-                    contexts[name.number()].filter(|_| peeks && name.class() == Class::Thread);
-                for index in peeked.into_iter().chain([self.first_object() + name.number()]) {
-                    pending.extend(self.names(index).iter().map(|&name| (name, threads)));
+            known.indirect |= indirect;
+            if !known.all.contains(threads) {
+                known.all |= threads;
+                for index in
+                    contexts[name.number()].into_iter().chain([self.first_object() + name.number()])
+                {
+                    pending.extend(self.names(index).iter().map(|&name| (name, threads, threads)));
                 }
             }
         }

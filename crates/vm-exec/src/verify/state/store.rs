@@ -4,7 +4,7 @@ use super::interner::Interner;
 use super::name::Name;
 use super::part::Part;
 use super::tree::Node;
-use crate::verify::foresight::{Acts, Foresight};
+use crate::verify::foresight::{Foresight, Future};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct PartId(pub(in crate::verify) u32);
@@ -21,8 +21,8 @@ impl TextId {
 pub(crate) struct Digest {
     /// Equal for parts that have the same names in the same order.
     pub(crate) names: u32,
-    /// All that a context may still do, itself or through the threads that it spawns.
-    pub(crate) future: Acts,
+    /// Only for a context.
+    pub(crate) future: Future,
 }
 
 pub(crate) struct Store {
@@ -43,7 +43,7 @@ impl Store {
     pub(crate) fn add(&self, part: Part, foresight: &Foresight) -> PartId {
         PartId(self.parts.intern(part, |part| {
             let names = self.names.intern(part.names(), |names| ((), size_of_val(&**names)));
-            let future = part.context().map_or(Acts::empty(), |it| foresight.future(&it));
+            let future = part.context().map(|it| foresight.future(&it)).unwrap_or_default();
             (Digest { names, future }, part.bytes_outside())
         }))
     }

@@ -21,6 +21,10 @@ impl Threads {
         Self(1 << Self::member(thread))
     }
 
+    pub(crate) fn only_if(thread: usize, is_member: bool) -> Self {
+        Self(u64::from(is_member) << Self::member(thread))
+    }
+
     /// Whether it is sure to have no other thread than this one.
     pub(crate) fn is_only(self, thread: usize) -> bool {
         thread < CROWD && self == Self::only(thread)
@@ -28,6 +32,11 @@ impl Threads {
 
     pub(crate) fn contains(self, other: Self) -> bool {
         other - self == Self::NONE
+    }
+
+    /// The same, and not only because both have some of the crowd.
+    pub(crate) fn surely_contains(self, other: Self) -> bool {
+        (self - Self::only(CROWD)).contains(other)
     }
 
     pub(crate) fn has(self, thread: usize) -> bool {

@@ -67,15 +67,25 @@ impl<'s> Folder<'s> {
     }
 
     fn fold_from(&mut self, first: usize, stride: usize, parts: &[PartId]) -> Node {
-        Node(std::array::from_fn(|child| {
-            let index = first + child * stride;
-            if index + stride * WIDTH < parts.len() {
+        let mut children = [NOTHING; WIDTH];
+        for (child, index) in children.iter_mut().zip((first..parts.len()).step_by(stride)) {
+            *child = if index + stride * WIDTH < parts.len() {
                 let node = self.fold_from(index, stride * WIDTH, parts);
                 self.child_for(node)
             } else {
-                parts.get(index).map_or(NOTHING, |part| part.0)
-            }
-        }))
+                parts[index].0
+            };
+        }
+        Node(children)
+    }
+
+    /// The tree of `parts`, given that of the `old` ones.
+    pub(crate) fn refold(&mut self, root: Node, old: &[PartId], parts: &[PartId]) -> Node {
+        let changes = (0..).zip(old.iter().zip(parts)).filter(|(_, (old, new))| old != new);
+        if old.len() != parts.len() || changes.clone().count() > WIDTH {
+            return self.fold(parts);
+        }
+        changes.fold(root, |root, (index, (_, &part))| self.replace(root, index, part))
     }
 
     /// The same tree with another part at `index`.
