@@ -2,7 +2,7 @@
 
 use super::Suite::{
     self, Assembler, Concurrent, Dispatch, Exploring, Memory, PCode, Pauses, Scaling, Sequential,
-    Startup,
+    Startup, Verifying,
 };
 
 /// The contender that runs as `vmexec` does without flags.
@@ -13,6 +13,7 @@ pub(crate) const DEFAULT_ENGINE: &str = "auto";
 /// Commands are split at blanks and run in an empty folder. These words are replaced:
 /// `{vmexec}` and `{vmasm}` by our binaries, `{source}` by the source's path, `{program}` by its
 /// name, `{output}` by a path to build to, and `{arguments}` by the workload's arguments.
+/// `-m{arguments}` puts `-m` before each.
 #[derive(Debug)]
 pub(crate) struct Contender {
     pub(crate) name: &'static str,
@@ -20,8 +21,8 @@ pub(crate) struct Contender {
     pub(crate) extensions: &'static [&'static str],
     /// Prints its version, and so shows that it is installed.
     pub(crate) version: &'static str,
-    /// Runs once, and is not timed.
-    pub(crate) build: Option<&'static str>,
+    /// These run once, and are not timed.
+    pub(crate) build: &'static [&'static str],
     pub(crate) run: &'static str,
     /// How many processes run at once. The time is until the last has ended.
     pub(crate) processes: usize,
@@ -60,11 +61,23 @@ pub(crate) const CONTENDERS: &[Contender] = &[
         ..vmexec("2-processes", "{vmexec} --workers 1 {source} {arguments}", &[Scaling])
     },
     vmexec("explore", "{vmexec} {source} --explore {arguments}", &[Exploring]),
+    // SPIN is asked nothing about livelocks either.
+    vmexec("verify", "{vmexec} {source} --verify --endless --json", &[Verifying]),
+    vmexec("verify-1", "{vmexec} {source} --verify --endless --json --workers 1", &[Verifying]),
+    Contender {
+        name: "spin",
+        extensions: &["pml"],
+        version: "spin -V",
+        build: &["spin -a {source}", "gcc -O2 -DSAFETY -o {output} pan.c"],
+        run: "{output} -n -m{arguments}",
+        processes: 1,
+        suites: &[Verifying],
+    },
     Contender {
         name: "c",
         extensions: &["c"],
         version: "gcc --version",
-        build: Some("gcc -O2 -o {output} {source}"),
+        build: &["gcc -O2 -o {output} {source}"],
         run: "{output} {arguments}",
         processes: 1,
         suites: &[Sequential],
@@ -76,7 +89,7 @@ pub(crate) const CONTENDERS: &[Contender] = &[
         name: "lua5.4",
         extensions: &["lua"],
         version: "lua5.4 -v",
-        build: None,
+        build: &[],
         run: "lua5.4 {source} {arguments}",
         processes: 1,
         suites: &[Dispatch, Startup],
@@ -85,7 +98,7 @@ pub(crate) const CONTENDERS: &[Contender] = &[
         name: "go",
         extensions: &["go"],
         version: "go version",
-        build: Some("go build -o {output} {source}"),
+        build: &["go build -o {output} {source}"],
         run: "{output} {arguments}",
         processes: 1,
         suites: &[Sequential, Concurrent, Pauses],
@@ -94,7 +107,7 @@ pub(crate) const CONTENDERS: &[Contender] = &[
         name: "erlang",
         extensions: &["erl"],
         version: "erl -version",
-        build: Some("erlc {source}"),
+        build: &["erlc {source}"],
         // The default limit on processes is too low for fib, skynet and parked.
         run: "erl -noshell +P 4000000 -run {program} main {arguments} -s erlang halt",
         processes: 1,
@@ -104,7 +117,7 @@ pub(crate) const CONTENDERS: &[Contender] = &[
         name: "vmasm",
         extensions: &["vm"],
         version: "{vmasm} --version",
-        build: None,
+        build: &[],
         run: "{vmasm} --deny-warnings {source} -o {output}",
         processes: 1,
         suites: &[Assembler],
@@ -113,7 +126,7 @@ pub(crate) const CONTENDERS: &[Contender] = &[
         name: "gnu-as",
         extensions: &["{arch}.s"],
         version: "as --version",
-        build: None,
+        build: &[],
         run: "as {source} -o {output}",
         processes: 1,
         suites: &[Assembler],
@@ -123,7 +136,7 @@ pub(crate) const CONTENDERS: &[Contender] = &[
 /// It is given source, as Lua is, so its times include assembling.
 const fn vmexec(name: &'static str, run: &'static str, suites: &'static [Suite]) -> Contender {
     let version = "{vmexec} --version";
-    Contender { name, extensions: &["vm"], version, build: None, run, processes: 1, suites }
+    Contender { name, extensions: &["vm"], version, build: &[], run, processes: 1, suites }
 }
 
 const fn luajit(
@@ -132,5 +145,5 @@ const fn luajit(
     run: &'static str,
     suites: &'static [Suite],
 ) -> Contender {
-    Contender { name, extensions, version: "luajit -v", build: None, run, processes: 1, suites }
+    Contender { name, extensions, version: "luajit -v", build: &[], run, processes: 1, suites }
 }

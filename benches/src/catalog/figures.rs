@@ -14,8 +14,8 @@ pub(crate) enum Figure {
     Ratio { metric: Metric, workload: &'static str, contender: &'static str, rivals: Names },
     /// The geometric mean of the time of `contender` over that of `rival`.
     MeanRatio { group: Group, contender: &'static str, rival: &'static str },
-    /// The highest such ratio.
-    WorstRatio { group: Group, contender: &'static str, rival: &'static str },
+    /// The highest such ratio of `metric`.
+    WorstRatio { metric: Metric, group: Group, contender: &'static str, rival: &'static str },
     /// The `metric` for the `large` workload over that for the `small` one.
     Growth { metric: Metric, large: &'static str, small: &'static str, contender: &'static str },
     /// What a second worker gains, as a percentage of what a second process gains.
@@ -39,10 +39,10 @@ impl Figure {
                 Some(of(contender)? / best)
             }
             Self::MeanRatio { group, contender, rival } => {
-                Some(group.all_ratios(contender, rival, results)?.mean())
+                Some(group.all_ratios(Metric::Time, contender, rival, results)?.mean())
             }
-            Self::WorstRatio { group, contender, rival } => {
-                Some(group.all_ratios(contender, rival, results)?.worst().1)
+            Self::WorstRatio { metric, group, contender, rival } => {
+                Some(group.all_ratios(metric, contender, rival, results)?.worst().1)
             }
             Self::Growth { metric, large, small, contender } => Some(
                 results.get(large, contender, metric)? / results.get(small, contender, metric)?,
@@ -97,14 +97,15 @@ impl Group {
         (!ratios.is_empty()).then_some(Ratios(ratios))
     }
 
-    /// Of times, and `None` unless both ran every workload: a part must not pass for the whole.
+    /// `None` unless both ran every workload: a part must not pass for the whole.
     pub(crate) fn all_ratios(
         self,
+        metric: Metric,
         contender: &str,
         rival: &str,
         results: &Results,
     ) -> Option<Ratios> {
-        let ratios = self.ratios(Metric::Time, contender, rival, results)?;
+        let ratios = self.ratios(metric, contender, rival, results)?;
         (ratios.worst_first().len() == self.names().len()).then_some(ratios)
     }
 }

@@ -24,6 +24,7 @@ pub(crate) enum Suite {
     Memory,
     Startup,
     Exploring,
+    Verifying,
     Assembler,
 }
 
@@ -39,6 +40,7 @@ impl Suite {
             Self::Memory => "Memory of threads",
             Self::Startup => "Start-up",
             Self::Exploring => "Exploring",
+            Self::Verifying => "Verifying",
             Self::Assembler => "The assembler",
         }
     }
@@ -54,7 +56,10 @@ impl Suite {
 
     /// Whether the table has the peak memory beside that.
     pub(crate) fn adds_memory(self) -> bool {
-        matches!(self, Self::Sequential | Self::Concurrent | Self::Pauses | Self::Assembler)
+        matches!(
+            self,
+            Self::Sequential | Self::Concurrent | Self::Pauses | Self::Verifying | Self::Assembler
+        )
     }
 
     pub(crate) fn workloads(self) -> impl Iterator<Item = &'static Workload> + Clone {
@@ -124,10 +129,14 @@ mod tests {
     /// A workload without a peer would drop out of the summary, and its loss with it.
     #[test]
     fn every_compared_workload_has_its_peers() {
-        use Suite::{Concurrent, Pauses, Sequential};
-        for (suite, peer) in
-            [(Sequential, "c"), (Sequential, "luajit"), (Concurrent, "go"), (Pauses, "go")]
-        {
+        use Suite::{Concurrent, Pauses, Sequential, Verifying};
+        for (suite, peer) in [
+            (Sequential, "c"),
+            (Sequential, "luajit"),
+            (Concurrent, "go"),
+            (Pauses, "go"),
+            (Verifying, "spin"),
+        ] {
             let peer = CONTENDERS.iter().find(|entry| entry.name == peer).unwrap();
             for workload in suite.workloads() {
                 assert!(workload.source(peer.extensions).is_some(), "{}", workload.name);

@@ -2,7 +2,7 @@
 
 use self::Bound::{AtLeast, AtMost};
 use super::Metric::{self, Lateness, Memory, Time};
-use super::Suite::{Concurrent, Sequential};
+use super::Suite::{Concurrent, Sequential, Verifying};
 use super::contenders::DEFAULT_ENGINE;
 use super::figures::{Figure, Group, Names};
 
@@ -135,6 +135,23 @@ pub(crate) const TARGETS: &[Target] = &[
         },
         bound: AtMost(13.0),
     },
+    // The verifier. SPIN has more than a million states on all of these but the election.
+    worst(Group::Suites(&[Verifying]), "verify", "spin", AtMost(1.0)),
+    worst(
+        Group::Named(&["adders", "bakery", "diners", "tickets", "jobs"]),
+        "verify",
+        "spin",
+        AtMost(0.5),
+    ),
+    Target {
+        figure: Figure::WorstRatio {
+            metric: Memory,
+            group: Group::Suites(&[Verifying]),
+            contender: "verify",
+            rival: "spin",
+        },
+        bound: AtMost(1.0),
+    },
 ];
 
 const fn ratio(
@@ -151,7 +168,7 @@ const fn mean(group: Group, contender: &'static str, rival: &'static str, bound:
 }
 
 const fn worst(group: Group, contender: &'static str, rival: &'static str, bound: Bound) -> Target {
-    Target { figure: Figure::WorstRatio { group, contender, rival }, bound }
+    Target { figure: Figure::WorstRatio { metric: Time, group, contender, rival }, bound }
 }
 
 const fn beside_go(workload: &'static str, metric: Metric, limit: f64) -> Target {

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::Suite::{
     self, Assembler, Concurrent, Dispatch, Exploring, Memory, PCode, Pauses, Scaling, Sequential,
-    Startup,
+    Startup, Verifying,
 };
 
 #[derive(Debug)]
@@ -41,6 +41,8 @@ pub(crate) enum Expected {
     Hash(u64),
     /// Any number, which is the workload's figure in microseconds.
     Lateness,
+    /// That a whole search has found nothing wrong.
+    Proof,
 }
 
 const EXPLORED_SEEDS: u64 = 50_000;
@@ -102,6 +104,12 @@ pub(crate) const WORKLOADS: &[Workload] = &[
         operations: Some(EXPLORED_SEEDS),
         ..run("tellers", &[EXPLORED_SEEDS], "", &[Exploring])
     },
+    model("adders", &[100]),
+    model("bakery", &[200]),
+    model("diners", &[3_400_000]),
+    model("tickets", &[2_500_000]),
+    model("jobs", &[200]),
+    model("election", &[200]),
     assemble("100k-lines", 100_000),
     assemble("1m-lines", 1_000_000),
 ];
@@ -118,6 +126,11 @@ const fn run(
 
 const fn pause(name: &'static str, arguments: &'static [u64]) -> Workload {
     Workload { expected: Expected::Lateness, ..run(name, arguments, "", &[Pauses]) }
+}
+
+/// SPIN sets room aside for the `depth` of its search, so each model has just enough.
+const fn model(name: &'static str, depth: &'static [u64; 1]) -> Workload {
+    Workload { expected: Expected::Proof, ..run(name, depth, "", &[Verifying]) }
 }
 
 const fn assemble(name: &'static str, lines: usize) -> Workload {

@@ -1,6 +1,6 @@
 //! The default engine beside each main peer, over every workload that both ran.
 
-use crate::catalog::Suite::{Concurrent, Pauses, Sequential};
+use crate::catalog::Suite::{Concurrent, Pauses, Sequential, Verifying};
 use crate::catalog::{DEFAULT_ENGINE, Group, Metric, Ratios, Suite};
 use crate::results::Results;
 
@@ -12,6 +12,7 @@ const COMPARISONS: &[(&[Suite; 1], &str, &str)] = &[
     (&[Sequential], "routines", DEFAULT_ENGINE),
     (&[Concurrent], DEFAULT_ENGINE, "go"),
     (&[Pauses], DEFAULT_ENGINE, "go"),
+    (&[Verifying], "verify", "spin"),
 ];
 
 pub(super) fn section(results: &Results) -> Vec<String> {

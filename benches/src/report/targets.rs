@@ -57,9 +57,10 @@ fn describe(figure: &Figure, results: &Results) -> Option<String> {
         Figure::MeanRatio { group, contender, rival } => {
             format!("geometric mean of {}: time of {contender} / {rival}", group.names().len())
         }
-        Figure::WorstRatio { group, contender, rival } => {
-            let (workload, _) = group.all_ratios(contender, rival, results)?.worst();
-            format!("worst of {}, {workload}: time of {contender} / {rival}", group.names().len())
+        Figure::WorstRatio { metric, group, contender, rival } => {
+            let (workload, _) = group.all_ratios(metric, contender, rival, results)?.worst();
+            let (count, name) = (group.names().len(), metric.name());
+            format!("worst of {count}, {workload}: {name} of {contender} / {rival}")
         }
         Figure::Growth { metric, large, small, contender } => {
             format!("{contender}: {} of {large} / {small}", metric.name())

@@ -54,6 +54,10 @@ impl Entrant {
             ("{source}", vec![source.into()]),
             ("{program}", vec![workload.program.into()]),
             ("{output}", vec![folder.path().join("output").into()]),
+            (
+                "-m{arguments}",
+                arguments.iter().map(|number| format!("-m{number}").into()).collect(),
+            ),
             ("{arguments}", arguments.iter().map(|number| number.to_string().into()).collect()),
         ];
         let command = |line| {
@@ -61,7 +65,7 @@ impl Entrant {
             command.current_dir(folder.path());
             command
         };
-        if let Some(build) = contender.build {
+        for build in contender.build {
             process::run(&mut command(build), None, 1).context("it does not build")?;
         }
         Ok(Some(Self {

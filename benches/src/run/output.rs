@@ -22,6 +22,14 @@ pub(super) fn check(output: impl Read, expected: Expected) -> Result<Option<f64>
             ensure!(hash == expected, "its output has the hash {hash:#x} and not {expected:#x}");
             Ok(None)
         }
+        Expected::Proof => {
+            let printed = io::read_to_string(output)?;
+            let is_cut_short = printed.contains("too small") || printed.contains("not completed");
+            let says_safe =
+                printed.contains(r#""verdict":"safe""#) || printed.contains("errors: 0");
+            ensure!(says_safe && !is_cut_short, "it proved nothing: {printed}");
+            Ok(None)
+        }
         Expected::Lateness => {
             let printed = text(output)?;
             let microseconds: u32 = printed
@@ -54,6 +62,7 @@ mod tests {
         for (expected, right, wrong, lateness) in [
             (Expected::Text("1\n2"), "1\n2\n", "1\n", None),
             (Expected::Hash(0xaf63_dc4c_8601_ec8c), "a", "b", None),
+            (Expected::Proof, "errors: 0", "max search depth too small\nerrors: 0", None),
             (Expected::Lateness, "2500\n", "", Some(0.0025)),
         ] {
             assert_eq!(check(right.as_bytes(), expected).unwrap(), lateness);

@@ -26,3 +26,4 @@ mod surroundings;
 #[cfg(target_os = "linux")]
 mod system;
 mod trace;
+mod verify;

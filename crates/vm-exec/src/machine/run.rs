@@ -15,7 +15,6 @@ use crate::sync::{AtomicI64, Mutex, Ordering};
 use crate::thread::Priorities;
 use crate::types::options::{Options, Scheduler};
 use crate::types::outcome::{Ending, Outcome, StartError, Stats};
-use crate::types::schedule::Occasion;
 
 /// How long output may take to drain once the time limit is reached.
 const TIMEOUT_GRACE: Duration = Duration::from_millis(500);
@@ -60,8 +59,11 @@ impl<'p> Machine<'p> {
             return Err(StartError::TooManyArguments(arguments.len()));
         }
         host.check(program)?;
-        let occasion = Occasion { program, arguments, words: &host.words };
-        if options.schedule.as_ref().is_some_and(|schedule| !schedule.fits(occasion)) {
+        if options
+            .schedule
+            .as_ref()
+            .is_some_and(|schedule| !schedule.fits(program, arguments, &host.words))
+        {
             return Err(StartError::ForeignSchedule);
         }
         let natives = program.natives.iter().map(|name| host.natives.get(name).cloned()).collect();

@@ -65,8 +65,10 @@ impl Schedule {
         Self { check: unchecked.check_for(occasion), ..unchecked }
     }
 
-    pub(crate) fn fits(&self, occasion: Occasion<'_>) -> bool {
-        self.check == self.check_for(occasion)
+    /// Whether it was made for this code, these arguments and these [words](crate::Host::words), as
+    /// a run checks first.
+    pub fn fits(&self, program: &VerifiedProgram, arguments: &[i64], words: &[Vec<u8>]) -> bool {
+        self.check == self.check_for(Occasion { program, arguments, words })
     }
 
     /// Debug information is left out, so that source and stripped bytecode share their schedules.

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use unicode_width::UnicodeWidthStr;
-use vm_bytecode::{Address, VerifiedProgram};
+use vm_bytecode::{Address, DebugInfo, Position, VerifiedProgram};
 use vm_exec::verify::{Counterexample, Datum, Deed, Place, Step, Story};
 
 use crate::places::Places;
@@ -21,11 +21,15 @@ const WIDTH: usize = 108;
 /// Later threads share the last column.
 const MOST_COLUMNS: usize = 7;
 
-const LONGEST_CODE: usize = 48;
+const LONGEST_CODE: usize = 60;
 
 /// A step in words, none of which a terminal would obey.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Caption {
+pub struct Caption<'s> {
+    /// What it is about.
+    pub step: &'s Step,
+    /// Whether that is part of the loop of a livelock.
+    pub is_in_cycle: bool,
     /// The instruction, or in the standard library the user's own call that led to it.
     pub address: Address,
     /// Its line, with the file unless that is the first; or else its address.
@@ -36,17 +40,56 @@ pub struct Caption {
     pub effect: String,
 }
 
-/// One for each step.
-pub fn captions(program: &VerifiedProgram, story: &Story) -> Vec<Caption> {
+/// The steps that are worth telling. The standard library's own cells are left out, and so is the
+/// deletion that ends a `join`.
+pub fn captions<'s>(program: &VerifiedProgram, story: &'s Story) -> Vec<Caption<'s>> {
     let places = Places::new(program);
     let sources = places.sources();
-    story.steps.iter().map(|step| caption(&places, &sources, step)).collect()
+    let mut captions = Vec::<Caption<'_>>::new();
+    for (index, step) in story.steps.iter().enumerate() {
+        let is_noise = match step.deed {
+            Deed::Reads(Place::Cell(..), _)
+            | Deed::Writes(Place::Cell(..), _)
+            | Deed::Changes(Place::Cell(..), ..) => places.is_in_library(step.address),
+            Deed::Removes(thread) => {
+                captions.last().is_some_and(|it| it.step.deed == Deed::Joins(thread))
+            }
+            _ => false,
+        };
+        if !is_noise {
+            let is_in_cycle = story.cycle.as_ref().is_some_and(|cycle| cycle.contains(&index));
+            captions.push(Caption { is_in_cycle, ..caption(&places, &sources, step) });
+        }
+    }
+    captions
 }
 
-fn caption(places: &Places<'_>, sources: &[SourceText<'_>], step: &Step) -> Caption {
+/// The whole statement, where `address` computes only one of its operands.
+fn statement(debug: &DebugInfo, address: Address) -> Option<Position> {
+    const NEAR: usize = 64;
+    let own = *debug.positions.get(address as usize)?;
+    let end = |it: &Position| it.column.saturating_add(it.length);
+    let surrounds = |it: &&Position| {
+        (it.file, it.line) == (own.file, own.line)
+            && it.column <= own.column
+            && end(it) >= end(&own)
+    };
+    debug.positions[address as usize..]
+        .iter()
+        .take(NEAR)
+        .filter(surrounds)
+        .max_by_key(|it| it.length)
+        .copied()
+}
+
+fn caption<'s>(places: &Places<'_>, sources: &[SourceText<'_>], step: &'s Step) -> Caption<'s> {
     let mut outwards = [step.address].into_iter().chain(step.calls.iter().copied());
     let address = outwards.find(|&it| !places.is_in_library(it)).unwrap_or(step.address);
-    let located = places.program.debug.as_ref().and_then(|debug| debug.locate(address));
+    let located = places
+        .program
+        .debug
+        .as_ref()
+        .and_then(|debug| Some((debug.locate(address)?.0, statement(debug, address)?)));
     let text = located.and_then(|(_, at)| {
         let line = sources.get(at.file as usize)?.line_from(at.line, at.column)?;
         let text = String::from_iter(line.take((at.length as usize).min(4 * LONGEST_CODE)));
@@ -62,70 +105,60 @@ fn caption(places: &Places<'_>, sources: &[SourceText<'_>], step: &Step) -> Capt
         None if address == places.program.end() => "end".to_owned(),
         None => format!("@{address}"),
     };
-    Caption { address, place, code: terminal_safe(&code).into(), effect: effect(step) }
+    let (code, effect) = (terminal_safe(&code).into(), effect(step));
+    Caption { step, is_in_cycle: false, address, place, code, effect }
 }
 
 pub(super) fn render(places: &Places<'_>, failure: &Counterexample) -> String {
-    let Story { steps, earlier_steps, cycle, .. } = &failure.story;
-    let count = counted_in_groups(steps.len() as u64 + earlier_steps, "step");
+    let mut rows = captions(places.program, &failure.story);
+    let (earlier, count) = (failure.story.earlier_steps, rows.len());
     let kind = if failure.is_shortest { "a shortest run" } else { "a run" };
-    let mut text = format!(
-        "{BOLD}{kind} that fails, in the {count} that matter{}:{BOLD:#}\n\n",
-        if steps.len() == 1 { "s" } else { "" }
-    );
+    let mut text = format!("{BOLD}{kind} that fails, with the steps that matter:{BOLD:#}\n\n");
+    let hidden = count.saturating_sub(FIRST_ROWS + LAST_ROWS);
+    rows.drain(FIRST_ROWS.min(count)..FIRST_ROWS.min(count) + hidden);
 
-    let hidden = FIRST_ROWS..steps.len().saturating_sub(LAST_ROWS).max(FIRST_ROWS);
-    let sources = places.sources();
-    let shown = steps.iter().enumerate().filter(|(index, _)| !hidden.contains(index));
-    let rows =
-        Vec::from_iter(shown.map(|(index, step)| (index, step, caption(places, &sources, step))));
     let table = Table::of(&rows);
     text += &table.heading();
-    let mut previous: Option<(usize, &Step, &Caption)> = None;
-    for (index, step, caption) in &rows {
-        let skipped = previous.map_or(*earlier_steps, |(before, ..)| (index - before - 1) as u64);
-        if skipped > 0 {
-            _ = writeln!(text, "{FRAME}  ┆ ({}){FRAME:#}", counted_in_groups(skipped, "step"));
+    for (index, row) in rows.iter().enumerate() {
+        let skipped = [(0, earlier), (FIRST_ROWS, hidden as u64)]
+            .into_iter()
+            .find(|it| it.0 == index && it.1 > 0);
+        if let Some((_, steps)) = skipped {
+            _ = writeln!(text, "{FRAME}  ┆ ({}){FRAME:#}", counted_in_groups(steps, "step"));
         }
-        let after = previous.map_or(0, |(before, ..)| before + 1);
-        if let Some(cycle) = cycle {
-            for (boundary, words) in
-                [(cycle.start, "and then, for ever:"), (cycle.end, "while the others wait:")]
-            {
-                if (after..=*index).contains(&boundary) {
-                    _ = writeln!(text, "{NOTE}  {words}{NOTE:#}");
-                }
-            }
+        let before = index.checked_sub(1).map(|before| &rows[before]);
+        if row.is_in_cycle != before.is_some_and(|it| it.is_in_cycle) {
+            let words =
+                if row.is_in_cycle { "and then, for ever:" } else { "while the others wait:" };
+            _ = writeln!(text, "  {BAD}{words}{BAD:#}");
         }
-        // The steps of one call of the library have one line between them.
-        let goes_on = previous.is_some_and(|(_, before, its)| {
-            (before.thread, its.address) == (step.thread, caption.address)
-                && caption.address != step.address
+        // One line may take several steps, and is written once.
+        let goes_on = before.is_some_and(|it| {
+            (it.step.thread, &it.place, &it.code, it.is_in_cycle)
+                == (row.step.thread, &row.place, &row.code, row.is_in_cycle)
+                && it.step.address != row.step.address
         });
-        text += &table.row(step, caption, goes_on);
-        previous = Some((*index, step, caption));
+        text += &table.row(row, goes_on);
     }
     text
 }
 
 struct Table {
-    /// In order of their first steps.
     threads: Vec<i64>,
     place_width: usize,
     column_width: usize,
 }
 
 impl Table {
-    fn of(rows: &[(usize, &Step, Caption)]) -> Self {
+    fn of(rows: &[Caption<'_>]) -> Self {
         let mut threads = Vec::new();
-        for (_, step, _) in rows {
+        for Caption { step, .. } in rows {
             if !threads.contains(&step.thread) {
                 threads.push(step.thread);
             }
         }
         threads.sort_unstable_by_key(|&id| (id as u32, id));
-        let widest =
-            |width: fn(&Caption) -> usize| rows.iter().map(|row| width(&row.2)).max().unwrap_or(0);
+        let widest = |width: fn(&Caption<'_>) -> usize| rows.iter().map(width).max().unwrap_or(0);
         let place_width = widest(|caption| caption.place.width()).min(4);
         let needed =
             place_width + widest(|caption| caption.code.width() + caption.effect.width()) + 8;
@@ -148,8 +181,7 @@ impl Table {
 
     fn row(
         &self,
-        step: &Step,
-        Caption { place, code, effect, .. }: &Caption,
+        Caption { step, place, code, effect, .. }: &Caption<'_>,
         goes_on: bool,
     ) -> String {
         let column = self.threads.iter().position(|&id| id == step.thread).unwrap_or(0);

@@ -12,7 +12,7 @@ use vm_cli::arguments::Common;
 use vm_cli::files::{Input, Output, SourceOptions};
 use vm_debug::{Setup, explore};
 use vm_exec::verify::Scope;
-use vm_exec::{Engine, Options, Schedule, Scheduler};
+use vm_exec::{Engine, Options, Schedule, Scheduler, StartError};
 use vm_report::{Failure, Status};
 
 use crate::host;
@@ -225,6 +225,11 @@ impl Arguments {
         let message = format!("{count} integers are given, but only 8 fit in g0 to g7");
         Err(Failure::new(Status::Usage, message)
             .help("a program can read more with `arg` or `geti`"))
+    }
+
+    pub(crate) fn check_schedule(&self, program: &VerifiedProgram) -> Result<(), StartError> {
+        let fits = |schedule: &Schedule| schedule.fits(program, &self.integers(), &self.words());
+        self.schedule.as_ref().is_none_or(fits).then_some(()).ok_or(StartError::ForeignSchedule)
     }
 
     /// Refuses a port or a record that would be written over one of the program's `sources`.

@@ -45,6 +45,7 @@ fn run(arguments: &Arguments, console: &Console) -> Result<ExitCode, Failure> {
     // Granting a port may empty a file, so everything that can be refused comes first.
     let host = host::with_natives().words(arguments.words());
     host.check(&program).map_err(|error| reporter.refusal(&error))?;
+    arguments.check_schedule(&program).map_err(|error| reporter.refusal(&error))?;
     if let Some(seeds) = arguments.explore {
         return explore::run(seeds, input, &reporter);
     }

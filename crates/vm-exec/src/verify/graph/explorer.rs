@@ -7,7 +7,7 @@ use crate::engine::cell_use::CellUse;
 use crate::types::fault::Limit;
 use crate::verify::foresight::{Acts, Habits};
 use crate::verify::model::Model;
-use crate::verify::moves::{Effect, Gap, Move, MoveId, Moves, Request};
+use crate::verify::moves::{Effect, EffectId, Gap, Instead, Moves, Request};
 use crate::verify::state::{Folder, Form, Node, Part, PartId, Shapes, State, TextId};
 use crate::verify::{Defect, Obstacle};
 
@@ -81,7 +81,7 @@ pub(crate) struct Explorer<'m> {
     pub(crate) state: State<'m>,
     pub(crate) moves: Moves<'m>,
     /// The moves of the state that do not end the run.
-    pub(crate) ways: Vec<(Request, MoveId)>,
+    pub(crate) ways: Vec<(Request, EffectId)>,
     goers: Vec<usize>,
     can_end: bool,
     finding: Option<Finding>,
@@ -232,9 +232,8 @@ impl<'m> Explorer<'m> {
     /// Tells whether the work goes on.
     #[inline]
     fn offer(&mut self, request: Request) -> bool {
-        let id = self.moves.find(&self.state, request);
-        let finding = match *self.moves.get(id) {
-            Move::Goes(_) => {
+        let instead = match self.moves.find(&self.state, request) {
+            Ok(id) => {
                 self.ways.push((request, id));
                 if self.goers.last() != Some(&request.thread) {
                     self.goers.push(request.thread);
@@ -242,11 +241,14 @@ impl<'m> Explorer<'m> {
                 self.goers.extend(request.waiter);
                 return true;
             }
-            Move::Blocked => return true,
-            Move::Ends(defect) => defect.map(|defect| Finding::Ends(defect, request)),
-            Move::Unfollowed(gap) => Some(Finding::Unfollowed(gap, request)),
-            Move::Refutes(habits) => Some(Finding::Refutes(habits)),
-            Move::Abandoned => Some(Finding::Abandoned),
+            Err(instead) => instead,
+        };
+        let finding = match instead {
+            Instead::Blocked => return true,
+            Instead::Ends(defect) => defect.map(|defect| Finding::Ends(defect, request)),
+            Instead::Unfollowed(gap) => Some(Finding::Unfollowed(gap, request)),
+            Instead::Refutes(habits) => Some(Finding::Refutes(habits)),
+            Instead::Abandoned => Some(Finding::Abandoned),
         };
         self.can_end = true;
         finding.into_iter().for_each(|finding| self.note(finding));

@@ -4,9 +4,11 @@
 //! Each question follows from the answers before it, so what is known forms a tree.
 
 use foldhash::HashMap;
+use foldhash::fast::RandomState;
+use indexmap::IndexSet;
 
 use super::stepper::Stepper;
-use super::{Effect, Move, Pace, Question, Request};
+use super::{Effect, Instead, Pace, Question, Request};
 use crate::verify::model::Model;
 use crate::verify::state::{PartId, State};
 
@@ -20,9 +22,12 @@ pub(crate) struct Moves<'m> {
     stepper: Stepper<'m>,
     roots: HashMap<Root, Link>,
     /// By question and answer.
-    branches: HashMap<(u32, u32), Link>,
+    branches: HashMap<(u32, i64), Link>,
     questions: Vec<Question>,
-    moves: Vec<Move>,
+    /// Many answers lead to the same effect, and few effects stay in the processor's cache.
+    effects: IndexSet<Effect, RandomState>,
+    /// The first is [`Instead::Blocked`].
+    others: Vec<Instead>,
     entries: usize,
 }
 
@@ -46,17 +51,19 @@ impl std::hash::Hash for Root {
 #[derive(Clone, Copy)]
 enum Link {
     Ask(u32),
-    Known(MoveId),
+    Goes(EffectId),
+    Other(u32),
 }
 
 /// Good until [`Moves::make_room`].
 #[derive(Clone, Copy)]
-pub(crate) struct MoveId(u32);
+pub(crate) struct EffectId(u32);
 
 impl<'m> Moves<'m> {
     pub(crate) fn new(model: &'m Model<'m>) -> Self {
-        let (roots, branches, questions, moves) = Default::default();
-        Self { stepper: Stepper::new(model), roots, branches, questions, moves, entries: 0 }
+        let (roots, branches, questions, effects) = Default::default();
+        let (stepper, others) = (Stepper::new(model), vec![Instead::Blocked]);
+        Self { stepper, roots, branches, questions, effects, others, entries: 0 }
     }
 
     /// By address: whether some move has come to it.
@@ -69,58 +76,61 @@ impl<'m> Moves<'m> {
             self.roots.clear();
             self.branches.clear();
             self.questions.clear();
-            self.moves.clear();
+            self.effects.clear();
+            self.others.truncate(1);
             self.entries = 0;
         }
     }
 
     #[inline]
-    pub(crate) fn get(&self, id: MoveId) -> &Move {
-        &self.moves[id.0 as usize]
-    }
-
-    /// Of a move that goes on.
-    #[inline]
-    pub(crate) fn effect(&self, id: MoveId) -> &Effect {
-        let Move::Goes(effect) = self.get(id) else { unreachable!("the caller has looked") };
-        effect
+    pub(crate) fn effect(&self, id: EffectId) -> &Effect {
+        &self.effects[id.0 as usize]
     }
 
     #[inline]
-    pub(crate) fn find(&mut self, state: &State<'m>, request: Request) -> MoveId {
+    pub(crate) fn find(
+        &mut self,
+        state: &State<'m>,
+        request: Request,
+    ) -> Result<EffectId, Instead> {
         let root = Root {
             thread: state.ids[1 + request.thread],
             waiter: state.ids[1 + request.waiter.unwrap_or(request.thread)],
             choice: request.choice,
             pace: Pace::of(state),
         };
-        let mut link = self.roots.get(&root);
+        let mut link = self.roots.get(&root).copied();
         loop {
-            match link {
-                Some(&Link::Known(id)) => return id,
-                Some(&Link::Ask(number)) => {
+            link = match link {
+                Some(Link::Goes(id)) => return Ok(id),
+                Some(Link::Other(number)) => return Err(self.others[number as usize]),
+                Some(Link::Ask(number)) => {
                     let answer = self.questions[number as usize].answer(state, request.thread);
-                    link = self.branches.get(&(number, answer));
+                    self.branches.get(&(number, answer)).copied()
                 }
-                None => return self.learn(root, state, request),
+                None => Some(self.learn(root, state, request)),
             }
         }
     }
 
     #[inline(never)]
-    fn learn(&mut self, root: Root, state: &State<'m>, request: Request) -> MoveId {
+    fn learn(&mut self, root: Root, state: &State<'m>, request: Request) -> Link {
         let (made, asked) = self.stepper.make(state, request);
-        let (id, is_lasting) = (MoveId(self.moves.len() as u32), !matches!(made, Move::Abandoned));
-        self.entries += 1 + asked.len();
-        if let Move::Goes(effect) = &made {
-            self.entries += effect.fresh.len();
-        }
-        self.moves.push(made);
+        let is_lasting = !matches!(made, Err(Instead::Abandoned));
+        self.entries += 1 + asked.len() + made.as_ref().map_or(0, |effect| effect.fresh.len());
+        let known = match made {
+            Ok(effect) => Link::Goes(EffectId(self.effects.insert_full(effect).0 as u32)),
+            Err(Instead::Blocked) => Link::Other(0),
+            Err(other) => {
+                self.others.push(other);
+                Link::Other(self.others.len() as u32 - 1)
+            }
+        };
         if is_lasting && asked.len() <= MOST_QUESTIONS {
             let mut asked = asked.into_iter().peekable();
             let mut link_to = |next: Option<&Question>| {
                 self.questions.extend(next);
-                next.map_or(Link::Known(id), |_| Link::Ask(self.questions.len() as u32 - 1))
+                next.map_or(known, |_| Link::Ask(self.questions.len() as u32 - 1))
             };
             let mut link = *self.roots.entry(root).or_insert_with(|| link_to(asked.peek()));
             while let (Link::Ask(number), Some(question)) = (link, asked.next()) {
@@ -128,6 +138,6 @@ impl<'m> Moves<'m> {
                 link = *branch.or_insert_with(|| link_to(asked.peek()));
             }
         }
-        id
+        known
     }
 }

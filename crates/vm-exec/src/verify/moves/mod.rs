@@ -14,7 +14,7 @@ mod stepper;
 use smallvec::SmallVec;
 use vm_bytecode::Address;
 
-pub(super) use self::cache::{MoveId, Moves};
+pub(super) use self::cache::{EffectId, Moves};
 pub(super) use self::inputs::Inputs;
 use super::foresight::Habits;
 use super::state::{Name, PartId, State, TextId};
@@ -30,10 +30,11 @@ pub(crate) struct Request {
     pub(crate) choice: u32,
 }
 
-pub(crate) enum Move {
+/// What comes of a request that leads to no next state.
+#[derive(Clone, Copy)]
+pub(crate) enum Instead {
     /// There is no such move now.
     Blocked,
-    Goes(Effect),
     Ends(Option<Defect>),
     Unfollowed(Gap),
     /// It shows that the program has these habits after all.
@@ -64,7 +65,7 @@ impl From<Gap> for Obstacle {
     }
 }
 
-#[derive(Default)]
+#[derive(Default, PartialEq, Eq, Hash)]
 pub(crate) struct Effect {
     /// The context of a thread that has stopped is replaced by nothing.
     pub(crate) changes: SmallVec<[(Site, Option<PartId>); 3]>,
@@ -80,7 +81,7 @@ pub(crate) struct Effect {
 }
 
 /// Where a part is, in any state that a move fits.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Site {
     Shared,
     Object(Name),
@@ -106,19 +107,27 @@ impl Site {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Question {
     Part(Site),
+    /// What is at this index of the part: all that a read depends on, and a far shorter list of answers.
+    Item(Site, u32),
     /// Whether no other thread can reach it.
     IsPrivate(Name),
 }
 
 impl Question {
     #[inline]
-    fn answer(self, state: &State<'_>, mover: usize) -> u32 {
+    fn answer(self, state: &State<'_>, mover: usize) -> i64 {
         match self {
-            Self::Part(site) => state.ids[site.index(state, mover)].0,
+            Self::Part(site) => state.ids[site.index(state, mover)].0.into(),
+            Self::Item(site, index) => {
+                state.parts[site.index(state, mover)].0.item(index as usize).unwrap_or(NO_ITEM)
+            }
             Self::IsPrivate(name) => state.holders(name).is_only(mover).into(),
         }
     }
 }
+
+/// Nothing holds this name.
+const NO_ITEM: i64 = Name::MAIN.value();
 
 /// How far a move may go. States whose paces are equal can share their moves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -3,11 +3,11 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use vm_bytecode::effects::Touches;
-use vm_bytecode::{Instr, Value};
+use vm_bytecode::{AnyReg, Instr, Value};
 
 use super::bits::{self, Sight};
 use super::stage::{Halt, Stage};
-use super::{Effect, Gap, Move, Pace, Request, Site};
+use super::{Effect, Gap, Instead, Pace, Request, Site};
 use crate::engine::switch;
 use crate::heap::Lookup;
 use crate::ops::{Exit, Flow, Need};
@@ -33,13 +33,20 @@ pub(super) fn play(
     let mover = stage.load_context(state.contexts[request.thread], Site::Mover)?;
     let waiter = request.waiter.map(|waiter| state.contexts[waiter]);
     let waiter = waiter.map(|it| stage.load_context(it, Site::Context(it.name))).transpose()?;
-    let mut play =
-        Play { stage, reached, pace, actor: mover, has_shown: waiter.is_some(), shown: 0 };
+    let mut play = Play {
+        stage,
+        reached,
+        pace,
+        actor: mover,
+        has_shown: waiter.is_some(),
+        shown: 0,
+        is_first: false,
+    };
 
     if let Some(waiter) = waiter {
         play.enter(waiter);
         if !matches!(play.step(0)?, Stepped::Waits) {
-            return Err(Halt::With(Move::Blocked));
+            return Err(Halt::With(Instead::Blocked));
         }
     }
     play.enter(mover);
@@ -66,6 +73,8 @@ struct Play<'p, 's, 'm> {
     actor: usize,
     /// Whether another thread may have got a name during the move, so that what was private is not.
     has_shown: bool,
+    /// Whether nothing has been run yet, so that the state is as the move found it.
+    is_first: bool,
     /// The same for so many of the fresh objects.
     shown: usize,
 }
@@ -77,7 +86,7 @@ enum Stepped {
     Last,
     Waits,
     /// The instruction has had no effect on the state, and this is what comes of it.
-    Instead(Move),
+    Stands(Instead),
 }
 
 impl<'m> Play<'_, '_, 'm> {
@@ -97,7 +106,7 @@ impl<'m> Play<'_, '_, 'm> {
     /// The first instruction of a thread that is to wake `waiter`.
     fn meet(&mut self, waiter: usize, choice: u32) -> Result<bool, Halt> {
         let has_met = matches!(self.step(choice)?, Stepped::Done) && !self.is_waiting(waiter);
-        if has_met { Ok(true) } else { Err(Halt::With(Move::Blocked)) }
+        if has_met { Ok(true) } else { Err(Halt::With(Instead::Blocked)) }
     }
 
     /// Tells whether the move may go on.
@@ -112,7 +121,9 @@ impl<'m> Play<'_, '_, 'm> {
         }
         self.has_shown |=
             !insight.acts.is_empty() && passed.iter().any(|it| is_name(thread.get(it)));
+        self.is_first = true;
         let stepped = self.step_or_time_out(choice)?;
+        self.is_first = false;
         if self.stage.model.foresight.habits.peeks {
             // Its result may be in a register that another thread reads.
             self.shown = self.stage.made;
@@ -120,8 +131,8 @@ impl<'m> Play<'_, '_, 'm> {
         match stepped {
             Stepped::Done => Ok(true),
             Stepped::Last => Ok(false),
-            Stepped::Waits => Err(Halt::With(Move::Blocked)),
-            Stepped::Instead(other) => Err(Halt::With(other)),
+            Stepped::Waits => Err(Halt::With(Instead::Blocked)),
+            Stepped::Stands(other) => Err(Halt::With(other)),
         }
     }
 
@@ -133,14 +144,14 @@ impl<'m> Play<'_, '_, 'm> {
             match self.step_or_time_out(0)? {
                 Stepped::Done => count += 1,
                 Stepped::Last => return Ok(count + 1),
-                Stepped::Waits | Stepped::Instead(_) => break,
+                Stepped::Waits | Stepped::Stands(_) => break,
             }
             let words = (1 << self.pace.weight) + self.stage.size as u64;
             if self.stage.core.thread.pc() <= address && count >= INSTRUCTIONS_PER_WORD * words {
                 break;
             }
             if count % POLL_INTERVAL == 0 && self.stage.model.obstacle().is_some() {
-                return Err(Halt::With(Move::Abandoned));
+                return Err(Halt::With(Instead::Abandoned));
             }
         }
         Ok(count)
@@ -192,7 +203,7 @@ impl<'m> Play<'_, '_, 'm> {
                     let result = switch::step_on(&mut self.stage.core, &insight.instr, 0);
                     result.map_or_else(|exit| self.after_exit(exit), |()| Ok(Stepped::Done))
                 }
-                Err(gap) => Ok(Stepped::Instead(Move::Unfollowed(gap))),
+                Err(gap) => Ok(Stepped::Stands(Instead::Unfollowed(gap))),
             };
         }
         self.step_with_care(insight, choice)
@@ -201,13 +212,13 @@ impl<'m> Play<'_, '_, 'm> {
     fn step_with_care(&mut self, insight: &'m Insight, choice: u32) -> Result<Stepped, Halt> {
         let subject = match self.prepare(insight)? {
             Ok(subject) => subject,
-            Err(other) => return Ok(Stepped::Instead(other)),
+            Err(other) => return Ok(Stepped::Stands(other)),
         };
         let (thread, stage) = (self.stage.core.thread, &mut *self.stage);
         match bits::check(&stage.core, insight, subject) {
             Ok(Sight::Clear) => {}
             Ok(Sight::PrintsName) => stage.model.prints_names.store(true, Relaxed),
-            Err(gap) => return Ok(Stepped::Instead(Move::Unfollowed(gap))),
+            Err(gap) => return Ok(Stepped::Stands(Instead::Unfollowed(gap))),
         }
         stage.core.ready.clear();
         stage.core.dictated = Some(choice);
@@ -229,11 +240,30 @@ impl<'m> Play<'_, '_, 'm> {
     }
 
     /// Loads what the instruction uses, and gives its real subject; or what comes of it instead.
-    fn prepare(&mut self, insight: &Insight) -> Result<Result<i64, Move>, Halt> {
+    fn prepare(&mut self, insight: &Insight) -> Result<Result<i64, Instead>, Halt> {
         let (stage, acts) = (&mut *self.stage, insight.acts);
         let (thread, own_name) = (stage.core.thread, stage.actors[self.actor].name);
         if own_name == Name::MAIN && insight.stops(stage.core.stacks().frames.returns().len()) {
-            return Ok(Err(Move::Ends(None)));
+            return Ok(Err(Instead::Ends(None)));
+        }
+        if self.is_first {
+            let read = |value: Value| value.read(|register| thread.get(register));
+            match insight.instr {
+                Instr::Gcopy { dest: AnyReg::Local(_), source: AnyReg::Global(global) } => {
+                    stage.glimpse_global(global);
+                    return Ok(Ok(0));
+                }
+                Instr::Aget { array, index, .. }
+                | Instr::Aadd { array, index, value: Value::Const(0), .. }
+                    if let Some(array) =
+                        Name::of(thread.get(array)).filter(|it| it.class() == Class::Changing)
+                        && let Ok(index) = u32::try_from(read(index))
+                        && let Some(handle) = stage.glimpse_cell(array, index)? =>
+                {
+                    return Ok(Ok(handle));
+                }
+                _ => {}
+            }
         }
         if acts.intersects(Acts::READ_GLOBALS | Acts::WRITE_GLOBALS) {
             stage.load_shared();
@@ -251,19 +281,23 @@ impl<'m> Play<'_, '_, 'm> {
                 stage.handle(thread.get(register), may_change).map(Ok)
             }
             (_, Instr::Choose { count, .. }) if is_too_many(count.read(|it| thread.get(it))) => {
-                Ok(Err(Move::Unfollowed(Gap::Choices(thread.pc()))))
+                Ok(Err(Instead::Unfollowed(Gap::Choices(thread.pc()))))
             }
             (_, Instr::Fapply | Instr::Fcall) => {
                 let target = stage.core.stacks().frames.slots().first().copied().unwrap_or(0);
                 let is_id = Name::of(target).is_some_and(|name| name.class() == Class::Thread);
                 let is_unclear = is_id || bits::may_be_handle(target);
-                Ok(if is_unclear { Err(Move::Unfollowed(Gap::Bits(thread.pc()))) } else { Ok(0) })
+                Ok(if is_unclear {
+                    Err(Instead::Unfollowed(Gap::Bits(thread.pc())))
+                } else {
+                    Ok(0)
+                })
             }
             _ => Ok(Ok(0)),
         }
     }
 
-    fn prepare_thread(&mut self, value: i64, acts: Acts) -> Result<Result<i64, Move>, Halt> {
+    fn prepare_thread(&mut self, value: i64, acts: Acts) -> Result<Result<i64, Instead>, Halt> {
         let Some(name) = Name::of_thread(value) else { return Ok(Ok(0)) };
         let actor =
             self.stage.load_record(name, acts.intersects(Acts::PEEK | Acts::STOP_ANOTHER))?;
@@ -277,18 +311,18 @@ impl<'m> Play<'_, '_, 'm> {
                     && matches!(actor.life, Some(Life::Running | Life::Stopped)),
         };
         Ok(if needed != habits {
-            Err(Move::Refutes(needed))
+            Err(Instead::Refutes(needed))
         } else if name == Name::MAIN && acts.intersects(Acts::STOP_ANOTHER) {
-            Err(Move::Ends(None))
+            Err(Instead::Ends(None))
         } else {
             Ok(actor.id.into())
         })
     }
 
     /// A list of real channels, for a `cselect`.
-    fn prepare_list(&mut self, value: i64) -> Result<Result<i64, Move>, Halt> {
+    fn prepare_list(&mut self, value: i64) -> Result<Result<i64, Instead>, Halt> {
         let stage = &mut *self.stage;
-        let unclear = Move::Unfollowed(Gap::Bits(stage.core.thread.pc()));
+        let unclear = Instead::Unfollowed(Gap::Bits(stage.core.thread.pc()));
         let list = stage.handle(value, false)?;
         let Some(names) = stage.core.heap.readable_cells(list) else { return Ok(Ok(list)) };
         if names.iter().any(bits::may_be_handle) {
@@ -332,7 +366,7 @@ impl<'m> Play<'_, '_, 'm> {
                 thread.set(dest, Name::new(Class::Table, name.0).value())
             }
             Instr::Geti { dest, .. } if is_name(thread.get(dest)) => {
-                return Err(Halt::With(Move::Unfollowed(Gap::ReservedNumber)));
+                return Err(Halt::With(Instead::Unfollowed(Gap::ReservedNumber)));
             }
             instr if instr.effects().touches.any(Touches::ALLOCATES) => {
                 for dest in instr.writes().iter().filter(|&dest| thread.get(dest) != 0) {
@@ -354,13 +388,13 @@ impl<'m> Play<'_, '_, 'm> {
                 Stepped::Waits
             }
             (Exit::Suspended, _) => Stepped::Last,
-            (Exit::Ended, _) => Stepped::Instead(match core.machine.take_ending() {
-                Some(Ending::Exited(0)) => Move::Ends(None),
-                Some(Ending::Exited(_)) => Move::Ends(Some(Defect::Exit)),
+            (Exit::Ended, _) => Stepped::Stands(match core.machine.take_ending() {
+                Some(Ending::Exited(0)) => Instead::Ends(None),
+                Some(Ending::Exited(_)) => Instead::Ends(Some(Defect::Exit)),
                 Some(Ending::Fault(fault)) if let Cause::Limit(limit) = fault.cause => {
-                    Move::Unfollowed(Gap::Limit(limit))
+                    Instead::Unfollowed(Gap::Limit(limit))
                 }
-                _ => Move::Ends(Some(Defect::Fault)),
+                _ => Instead::Ends(Some(Defect::Fault)),
             }),
             _ => Stepped::Done,
         })

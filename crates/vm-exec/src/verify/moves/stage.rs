@@ -5,9 +5,9 @@
 
 use foldhash::HashMap;
 use smallvec::SmallVec;
-use vm_bytecode::{Reg, TableId};
+use vm_bytecode::{Global, Reg, TableId};
 
-use super::{Effect, Move, Question, Site};
+use super::{Effect, Instead, NO_ITEM, Question, Site};
 use crate::base::{Shortage, ThreadId};
 use crate::heap::Lookup;
 use crate::ops::{Core, Exit, Flow, Need};
@@ -20,7 +20,7 @@ use crate::verify::state::{Class, Context, Form, Life, Name, Part, PartId, State
 
 /// Why a move has no effect to tell.
 pub(super) enum Halt {
-    With(Move),
+    With(Instead),
     Short(Shortage),
 }
 
@@ -136,6 +136,26 @@ impl<'s, 'm> Stage<'s, 'm> {
         }
     }
 
+    /// Puts one global register here, only to be read.
+    pub(super) fn glimpse_global(&mut self, global: Global) {
+        let value = self.ask(Question::Item(Site::Shared, global.index() as u32));
+        self.core.machine.globals[global.index()].store(value, SeqCst);
+    }
+
+    /// The handle of an array with as much of `array` as it takes to read that cell, if there is one.
+    /// The array that the move may go on to load is another.
+    pub(super) fn glimpse_cell(&mut self, array: Name, index: u32) -> Result<Option<i64>, Halt> {
+        let (value, start) = (self.ask(Question::Item(Site::Object(array), index)), index as usize);
+        let make =
+            |core: &mut Core<'s>| core.new_object(ObjectKind::Array, start + 1, start, &[value]);
+        (value != NO_ITEM).then(|| self.build(make)).transpose()
+    }
+
+    fn ask(&mut self, question: Question) -> i64 {
+        self.asked.push(question);
+        question.answer(self.state, self.mover)
+    }
+
     /// Does something that reads `port`, from where this state has come to.
     pub(super) fn reading(
         &mut self,
@@ -147,7 +167,7 @@ impl<'s, 'm> Stage<'s, 'm> {
         };
         let task = self.model.task;
         let (number, contents) =
-            task.inputs.fetch(input.number, task).ok_or(Halt::With(Move::Abandoned))?;
+            task.inputs.fetch(input.number, task).ok_or(Halt::With(Instead::Abandoned))?;
         self.load_shared();
         let position = &mut self.positions.get_or_insert_default()[number];
         let mut state = input.state.lock();

@@ -2,7 +2,7 @@
 
 use super::play;
 use super::stage::{Halt, Stage};
-use super::{Gap, Move, Question, Request};
+use super::{Effect, Gap, Instead, Question, Request};
 use crate::base::Shortage;
 use crate::machine::{Machine, World};
 use crate::ops::Core;
@@ -40,11 +40,15 @@ impl<'m> Stepper<'m> {
     }
 
     /// The move, and what it asked of the state, in order.
-    pub(super) fn make(&mut self, state: &State<'m>, request: Request) -> (Move, Vec<Question>) {
+    pub(super) fn make(
+        &mut self,
+        state: &State<'m>,
+        request: Request,
+    ) -> (Result<Effect, Instead>, Vec<Question>) {
         let mut has_collected = false;
         loop {
             if self.model.obstacle().is_some() {
-                return (Move::Abandoned, Vec::new());
+                return (Err(Instead::Abandoned), Vec::new());
             }
             if self.garbage > MOST_GARBAGE {
                 self.garbage = 0;
@@ -57,8 +61,8 @@ impl<'m> Stepper<'m> {
             let asked = stage.clear();
             self.garbage += ENDLESS_ALLOWANCE.saturating_sub(self.world.memory.allowance());
             let shortage = match result {
-                Ok(effect) => return (Move::Goes(effect), asked),
-                Err(Halt::With(other)) => return (other, asked),
+                Ok(effect) => return (Ok(effect), asked),
+                Err(Halt::With(other)) => return (Err(other), asked),
                 Err(Halt::Short(shortage)) => shortage,
             };
             let lacks_bytes = matches!(shortage, Shortage::Bytes(_) | Shortage::Slots { .. });
@@ -67,7 +71,7 @@ impl<'m> Stepper<'m> {
                 false => self.world.relieve(shortage, &self.machine),
             };
             if let Err(limit) = relief {
-                return (Move::Unfollowed(Gap::Limit(limit)), asked);
+                return (Err(Instead::Unfollowed(Gap::Limit(limit))), asked);
             }
         }
     }

@@ -48,7 +48,7 @@ impl Name {
         (name.class() == Class::Thread).then_some(name)
     }
 
-    pub(crate) fn value(self) -> i64 {
+    pub(crate) const fn value(self) -> i64 {
         self.0
     }
 

@@ -86,6 +86,18 @@ impl Part {
         Some(Context { name: Name::of(name)?, pc, is_detached, registers, returns, stack, slots })
     }
 
+    /// A global register, or a cell of an array.
+    #[inline]
+    pub(crate) fn item(&self, index: usize) -> Option<i64> {
+        match self.form {
+            Form::Shared { .. } => self.values.get(index).copied(),
+            Form::Object { kind: ObjectKind::Array, length, start } if index < length => {
+                Some(self.values.get(index.wrapping_sub(start)).copied().unwrap_or(0))
+            }
+            _ => None,
+        }
+    }
+
     /// Those of the state's objects, each once, in order.
     pub(super) fn names(&self) -> Box<[Name]> {
         let mut seen = HashSet::new();

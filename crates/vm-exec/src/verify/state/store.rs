@@ -10,7 +10,7 @@ use crate::verify::foresight::{Foresight, Future};
 pub(crate) struct PartId(pub(in crate::verify) u32);
 
 /// Something that a move writes to standard output.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct TextId(u32);
 
 impl TextId {

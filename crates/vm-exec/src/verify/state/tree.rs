@@ -14,39 +14,64 @@ const NOTHING: u32 = INNER - 1;
 /// Each worker remembers up to so many nodes, to spare the shared set its lock.
 const REMEMBERED: usize = 1 << 15;
 
+/// Four children in one number, which stays in registers while one of them is replaced.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Node([u32; WIDTH]);
+#[repr(C, packed(4))]
+pub(crate) struct Node(u128);
 
 impl Node {
     /// No state: where a run ends.
-    pub(crate) const END: Self = Self([0; WIDTH]);
+    pub(crate) const END: Self = Self(0);
+
+    const EMPTY: Self = Self(NOTHING as u128 * (u128::MAX / u32::MAX as u128));
+
+    #[inline]
+    fn child(self, number: usize) -> u32 {
+        (self.0 >> (32 * number)) as u32
+    }
+
+    #[inline]
+    fn with_child(self, number: usize, child: u32) -> Self {
+        Self(self.0 ^ u128::from(self.child(number) ^ child) << (32 * number))
+    }
 
     #[inline]
     pub(crate) fn mix(self) -> u64 {
-        let [a, b, c, d] = self.0.map(u64::from);
-        let product = u128::from((a << 32 | b) ^ 0x9E37_79B9_7F4A_7C15)
-            * u128::from((c << 32 | d) ^ 0xD6E8_FEB8_6659_FD93);
+        let product = u128::from(self.0 as u64 ^ 0x9E37_79B9_7F4A_7C15)
+            * u128::from((self.0 >> 64) as u64 ^ 0xD6E8_FEB8_6659_FD93);
         (product as u64 ^ (product >> 64) as u64)
             .wrapping_mul(0x2545_F491_4F6C_DD1D)
             .rotate_left(26)
     }
 
     pub(crate) fn unfold(self, store: &Store, parts: &mut Vec<PartId>) {
-        parts.clear();
-        self.unfold_from(0, 1, store, parts);
+        let count = self.unfold_from(0, 1, store, parts);
+        parts.truncate(count);
     }
 
-    fn unfold_from(self, first: usize, stride: usize, store: &Store, parts: &mut Vec<PartId>) {
-        for (child, index) in self.0.into_iter().zip((first..).step_by(stride)) {
+    /// Tells how many parts there are at least.
+    fn unfold_from(
+        self,
+        first: usize,
+        stride: usize,
+        store: &Store,
+        parts: &mut Vec<PartId>,
+    ) -> usize {
+        let mut count = 0;
+        for number in 0..WIDTH {
+            let (child, index) = (self.child(number), first + number * stride);
             if child >= INNER {
-                store.nodes.get(child - INNER).0.unfold_from(index, stride * WIDTH, store, parts);
+                let node = store.nodes.get(child - INNER).0;
+                count = count.max(node.unfold_from(index, stride * WIDTH, store, parts));
             } else if child != NOTHING {
                 if parts.len() <= index {
                     parts.resize(index + 1, PartId(NOTHING));
                 }
                 parts[index] = PartId(child);
+                count = count.max(index + 1);
             }
         }
+        count
     }
 }
 
@@ -67,16 +92,17 @@ impl<'s> Folder<'s> {
     }
 
     fn fold_from(&mut self, first: usize, stride: usize, parts: &[PartId]) -> Node {
-        let mut children = [NOTHING; WIDTH];
-        for (child, index) in children.iter_mut().zip((first..parts.len()).step_by(stride)) {
-            *child = if index + stride * WIDTH < parts.len() {
-                let node = self.fold_from(index, stride * WIDTH, parts);
-                self.child_for(node)
+        let mut node = Node::EMPTY;
+        for (number, index) in (0..WIDTH).zip((first..parts.len()).step_by(stride)) {
+            let child = if index + stride * WIDTH < parts.len() {
+                let inner = self.fold_from(index, stride * WIDTH, parts);
+                self.child_for(inner)
             } else {
                 parts[index].0
             };
+            node = node.with_child(number, child);
         }
-        Node(children)
+        node
     }
 
     /// The tree of `parts`, given that of the `old` ones.
@@ -90,16 +116,17 @@ impl<'s> Folder<'s> {
 
     /// The same tree with another part at `index`.
     #[inline]
-    pub(crate) fn replace(&mut self, mut node: Node, index: usize, part: PartId) -> Node {
-        let child = &mut node.0[index % WIDTH];
-        *child = match child.checked_sub(INNER) {
-            Some(inner) => {
-                let changed = self.replace(self.store.nodes.get(inner).0, index / WIDTH, part);
-                self.child_for(changed)
-            }
+    pub(crate) fn replace(&mut self, node: Node, index: usize, part: PartId) -> Node {
+        let child = match node.child(index % WIDTH).checked_sub(INNER) {
+            Some(inner) => self.replace_within(inner, index / WIDTH, part),
             None => part.0,
         };
-        node
+        node.with_child(index % WIDTH, child)
+    }
+
+    fn replace_within(&mut self, inner: u32, index: usize, part: PartId) -> u32 {
+        let changed = self.replace(self.store.nodes.get(inner).0, index, part);
+        self.child_for(changed)
     }
 
     #[inline]
