@@ -16,12 +16,17 @@
 #![forbid(unsafe_code)]
 #![warn(missing_debug_implementations)]
 
+#[doc(hidden)]
+pub mod analysis;
 mod diagnostic;
 mod emit;
+mod fix;
+mod format;
 mod includes;
 mod language;
 mod lint;
 mod options;
+mod pipeline;
 mod pp;
 mod source;
 mod vimes;
@@ -30,15 +35,14 @@ mod vm;
 pub use vm_bytecode;
 use vm_bytecode::{SourceFile, VerifiedProgram};
 
-use crate::diagnostic::Reports;
 pub use crate::diagnostic::{Code, Diagnostic, Edit, Label, MAX_DIAGNOSTICS, Severity, Suggestion};
-use crate::emit::Emitter;
+pub use crate::fix::{FixedFile, fix};
+pub use crate::format::format;
 use crate::includes::NoIncludes;
 pub use crate::includes::{IncludeError, Includes, LIBRARY_PREFIX};
 pub use crate::language::Language;
 pub use crate::options::{DebugLevel, Define, DefineError, Options};
 pub use crate::source::MAX_SOURCE_BYTES;
-use crate::source::Source;
 
 /// What came of assembling.
 #[derive(Clone, Debug)]
@@ -69,7 +73,7 @@ pub fn assemble_with(
     options: &Options,
     includes: &mut dyn Includes,
 ) -> Assembly {
-    run(&[(name, contents.as_ref())], options, includes)
+    pipeline::assemble(&[(name, contents.as_ref())], options, includes)
 }
 
 /// Like [`assemble`], for a program in several files, each given by its name and its contents.
@@ -77,48 +81,5 @@ pub fn assemble_with(
 /// They are read one after the other, and share their functions, labels and constants.
 pub fn assemble_files(files: &[(&str, &[u8])], options: &Options) -> Assembly {
     let empty: [(&str, &[u8]); 1] = [("", &[])];
-    run(if files.is_empty() { &empty } else { files }, options, &mut NoIncludes)
-}
-
-fn run(files: &[(&str, &[u8])], options: &Options, includes: &mut dyn Includes) -> Assembly {
-    let mut reports = Reports::default();
-    let mut emitter = Emitter::default();
-    let mut source = read(files, options.language, &mut reports);
-    if !reports.has_errors() {
-        match options.language {
-            Language::Vm => vm::compile(&mut source, options, includes, &mut emitter, &mut reports),
-            Language::Pp => pp::compile(&source, &mut emitter, &mut reports),
-            form @ (Language::Vimes | Language::VimesRom) => {
-                vimes::compile(&source, form, &mut emitter, &mut reports);
-            }
-        }
-    }
-    if reports.has_errors()
-        && let [(_, contents)] = files
-        && let Some(hint) = options.language.mistaken_for(contents)
-    {
-        // The other errors only follow from this one.
-        reports = Reports::default();
-        reports.error(hint.span, || hint);
-    }
-    let program = emitter.finish(&source, options, &mut reports);
-    let (diagnostics, omitted) = reports.finish(source.locator());
-    Assembly { program, diagnostics, omitted, files: source.files(true) }
-}
-
-fn read(files: &[(&str, &[u8])], language: Language, reports: &mut Reports) -> Source {
-    let mut source = Source::default();
-    for &(name, contents) in files {
-        let added = source.add_file(name, contents, |source| match language {
-            Language::VimesRom => vimes::list_rom(contents, &mut source.text),
-            _ => source.decode(contents),
-        });
-        if let Err(refusal) = added {
-            reports.error(refusal.span, || *refusal);
-        }
-        if source.is_full() {
-            break;
-        }
-    }
-    source
+    pipeline::assemble(if files.is_empty() { &empty } else { files }, options, &mut NoIncludes)
 }

@@ -46,7 +46,7 @@ pub struct DefineError(String);
 impl Define {
     /// A constant of this name and value, if a constant may have that name.
     pub fn new(name: &str, value: i64) -> Result<Self, DefineError> {
-        vm::check_constant_name(name).map_err(DefineError)?;
+        vm::check_name(name, "constant").map_err(DefineError)?;
         Ok(Self { name: name.to_owned(), value })
     }
 }

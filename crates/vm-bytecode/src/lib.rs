@@ -27,7 +27,9 @@ mod text;
 mod verify;
 
 pub use debug_info::{DebugInfo, Explanation, Label, Position, SourceFile};
-pub use file::{FORMAT_VERSION, FileError, MAX_FILE_BYTES, decode, encode, starts_like_bytecode};
+pub use file::{
+    FORMAT_VERSION, FileError, MAX_FILE_BYTES, decode, encode, format_of, starts_like_bytecode,
+};
 #[doc(hidden)]
 pub use isa::effects;
 pub use isa::{

@@ -6,6 +6,7 @@
 //! This crate serves the project's own front ends, and is no stable API.
 #![forbid(unsafe_code)]
 
+pub mod bytecode;
 pub mod diagnostics;
 pub mod ending;
 mod excerpt;

@@ -1,6 +1,7 @@
 //! Errors and warnings.
 
 mod code;
+mod earliest;
 mod report;
 mod suggestion;
 mod typography;
@@ -11,8 +12,9 @@ use std::fmt;
 use vm_bytecode::Position;
 
 pub use self::code::Code;
-pub use self::report::MAX_DIAGNOSTICS;
-pub(crate) use self::report::{Earliest, Report, Reports};
+pub(crate) use self::earliest::Earliest;
+pub use self::earliest::MAX_DIAGNOSTICS;
+pub(crate) use self::report::{Report, Reports};
 pub(crate) use self::suggestion::Advice;
 pub use self::suggestion::{Edit, Suggestion};
 pub(crate) use self::typography::{plain_form, typographic, typographic_in};

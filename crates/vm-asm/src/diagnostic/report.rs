@@ -1,10 +1,7 @@
 //! Diagnostics while they are collected, with byte offsets for places.
 
-use super::{Advice, Code, Diagnostic, Label};
+use super::{Advice, Code, Diagnostic, Earliest, Label};
 use crate::source::{Locator, Span};
-
-/// The most diagnostics that one run gives. The rest are only counted.
-pub const MAX_DIAGNOSTICS: usize = 100;
 
 /// A [`Diagnostic`] whose lines and columns are not yet worked out.
 pub(crate) struct Report {
@@ -63,6 +60,15 @@ pub(crate) struct Reports {
 }
 
 impl Reports {
+    /// Keeps this many errors in place of the usual number.
+    pub(crate) fn keeping(limit: usize) -> Self {
+        Self { errors: Earliest::keeping(limit), ..Self::default() }
+    }
+
+    pub(crate) fn error_limit(&self) -> usize {
+        self.errors.limit()
+    }
+
     #[cold]
     pub(crate) fn error(&mut self, near: Span, report: impl FnOnce() -> Report) {
         self.errors.add(near, report);
@@ -90,9 +96,10 @@ impl Reports {
         mut word: impl FnMut(Span, T) -> Option<Report>,
     ) {
         for (own, found) in [(&mut self.errors, errors), (&mut self.warnings, warnings)] {
-            own.total += found.total - found.kept.len();
+            let (kept, omitted) = found.finish();
+            own.count_omitted(omitted);
             let (mut effects, causes): (Vec<_>, Vec<_>) =
-                found.kept.into_iter().partition(|(near, item)| follows(*near, item));
+                kept.into_iter().partition(|(near, item)| follows(*near, item));
             effects.truncate(causes.is_empty().into());
             for (near, item) in causes.into_iter().chain(effects) {
                 word(near, item).into_iter().for_each(|report| own.add(near, || report));
@@ -104,39 +111,21 @@ impl Reports {
         !self.errors.is_empty()
     }
 
-    /// The diagnostics in the order of the text, and how many were left out.
-    pub(crate) fn finish(self, mut locator: Locator<'_>) -> (Vec<Diagnostic>, usize) {
-        let Earliest { mut kept, total, .. } =
-            if self.has_errors() { self.errors } else { self.warnings };
+    /// The errors or else the warnings, in the order of the text, and how many were left out.
+    fn shown(self) -> (impl Iterator<Item = Report>, usize) {
+        let (mut kept, omitted) =
+            if self.has_errors() { self.errors } else { self.warnings }.finish();
         kept.sort_by_key(|(_, report)| report.span.start);
-        let omitted = total - kept.len();
-        (kept.into_iter().map(|(_, report)| report.locate(&mut locator)).collect(), omitted)
-    }
-}
-
-/// The first [`MAX_DIAGNOSTICS`] in the text of any number of things.
-pub(crate) struct Earliest<T> {
-    kept: Vec<(Span, T)>,
-    total: usize,
-}
-
-impl<T> Default for Earliest<T> {
-    fn default() -> Self {
-        Self { kept: Vec::new(), total: 0 }
-    }
-}
-
-impl<T> Earliest<T> {
-    pub(crate) fn add(&mut self, near: Span, make: impl FnOnce() -> T) {
-        self.total += 1;
-        let place = self.kept.partition_point(|(other, _)| other.start <= near.start);
-        if place < MAX_DIAGNOSTICS {
-            self.kept.insert(place, (near, make()));
-            self.kept.truncate(MAX_DIAGNOSTICS);
-        }
+        (kept.into_iter().map(|(_, report)| report), omitted)
     }
 
-    pub(crate) fn is_empty(&self) -> bool {
-        self.total == 0
+    pub(crate) fn finish(self, mut locator: Locator<'_>) -> (Vec<Diagnostic>, usize) {
+        let (reports, omitted) = self.shown();
+        (reports.map(|report| report.locate(&mut locator)).collect(), omitted)
+    }
+
+    /// The edits of each suggestion that is certain.
+    pub(crate) fn certain_edits(self) -> impl Iterator<Item = Vec<(Span, String)>> {
+        self.shown().0.filter_map(|report| report.help?.certain_edits())
     }
 }

@@ -74,12 +74,17 @@ impl Advice {
         Self { help: word(&self.help), ..self }
     }
 
+    fn is_suggestion(&self) -> bool {
+        let size: usize = self.edits.iter().map(|(_, replacement)| replacement.len()).sum();
+        !self.edits.is_empty() && size <= MAX_REPLACEMENT_BYTES
+    }
+
+    pub(super) fn certain_edits(self) -> Option<Vec<(Span, String)>> {
+        (self.is_certain && self.is_suggestion()).then_some(self.edits)
+    }
+
     pub(super) fn locate(self, locator: &mut Locator<'_>) -> Option<Suggestion> {
-        let Self { help: message, edits, is_certain } = self;
-        let size: usize = edits.iter().map(|(_, replacement)| replacement.len()).sum();
-        if edits.is_empty() || size > MAX_REPLACEMENT_BYTES {
-            return None;
-        }
+        let Self { help: message, edits, is_certain } = Some(self).filter(Self::is_suggestion)?;
         let edits = edits.into_iter().map(|(span, replacement)| {
             let position = locator.position(span);
             Edit { position, bytes: locator.bytes_in(position.file, span), replacement }

@@ -12,6 +12,13 @@ const SNIFFED_BYTES: usize = 8192;
 /// Some DOS and Windows tools end a text file with this.
 const END_OF_FILE_MARK: char = '\x1A';
 
+#[derive(Clone, Copy)]
+pub(super) enum Encoding {
+    Utf8,
+    /// With the ways to read and to write a unit.
+    Utf16(ReadUnit, fn(u16) -> [u8; 2]),
+}
+
 type ReadUnit = fn([u8; 2]) -> u16;
 
 /// Refuses more source than the limit allows.
@@ -38,9 +45,9 @@ impl Source {
         let start = self.text.len();
         self.text.reserve(bytes.len());
         let mut decoder = Decoder { source: self, line_has_undecodable: false };
-        match utf16_order(bytes) {
-            Some(read_unit) => decoder.utf16(bytes, read_unit),
-            None => decoder.utf8(bytes),
+        match Encoding::of(bytes) {
+            Encoding::Utf16(read_unit, _) => decoder.utf16(bytes, read_unit),
+            Encoding::Utf8 => decoder.utf8(bytes),
         }
         let added = &self.text[start..];
         if let Some(nul) = added.bytes().take(SNIFFED_BYTES).position(|byte| byte == 0) {
@@ -52,19 +59,25 @@ impl Source {
             let report = Report::of_file(Code::NotText, message);
             return Err(report.help("source is plain text, saved as UTF-8 or UTF-16").into());
         }
-        if self.text.ends_with(END_OF_FILE_MARK) {
+        if added.ends_with(END_OF_FILE_MARK) {
             self.text.pop();
         }
         Ok(())
     }
 }
 
-/// Without a byte-order mark the first character tells: no program starts beyond U+00FF.
-fn utf16_order(bytes: &[u8]) -> Option<ReadUnit> {
-    match bytes {
-        [0xFF, 0xFE, ..] | [1..=0xFF, 0, ..] => Some(u16::from_le_bytes),
-        [0xFE, 0xFF, ..] | [0, 1..=0xFF, ..] => Some(u16::from_be_bytes),
-        _ => None,
+impl Encoding {
+    /// Without a byte-order mark the first character tells: no program starts beyond U+00FF.
+    pub(super) fn of(bytes: &[u8]) -> Self {
+        match bytes {
+            [0xFF, 0xFE, ..] | [1..=0xFF, 0, ..] => {
+                Self::Utf16(u16::from_le_bytes, u16::to_le_bytes)
+            }
+            [0xFE, 0xFF, ..] | [0, 1..=0xFF, ..] => {
+                Self::Utf16(u16::from_be_bytes, u16::to_be_bytes)
+            }
+            _ => Self::Utf8,
+        }
     }
 }
 

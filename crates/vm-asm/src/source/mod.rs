@@ -3,11 +3,13 @@
 mod decode;
 mod number;
 mod span;
+mod splice;
 mod words;
 
 pub use decode::MAX_SOURCE_BYTES;
 pub(crate) use number::{NumberError, is_decimal, number, signed_number, starts_like_number};
 pub(crate) use span::{Locator, Span};
+pub(crate) use splice::splice;
 use vm_bytecode::SourceFile;
 pub(crate) use words::is_blank;
 

@@ -7,7 +7,7 @@ use vm_bytecode::MAX_INSTRUCTIONS;
 
 use super::library;
 use super::mistake::{Mistake, Mistakes, ScopeId};
-use super::syntax::{self, Block, Directive, Head, Item, Kind, Operand, Tree};
+use super::syntax::{self, Block, Directive, Head, Item, Kind, Lexer, Operand, Tree};
 use crate::diagnostic::{closest, quote};
 use crate::source::{Source, Span};
 use crate::{IncludeError, Includes, LIBRARY_PREFIX};
@@ -162,6 +162,23 @@ impl Loader<'_> {
         }
         self.includes.read(&name).map(|contents| Some((name, contents)))
     }
+}
+
+/// The paths that the lines of `text` include, found far more quickly than by parsing it.
+pub(crate) fn included_paths(text: &str) -> impl Iterator<Item = String> {
+    let mut offset = 0;
+    text.split_inclusive('\n').filter_map(move |line| {
+        offset += line.len();
+        memchr::memchr(b'"', line.as_bytes())?;
+        let mut lexer = Lexer::new(text, Span::new(offset - line.len(), offset));
+        while lexer.label_definition().is_some() {}
+        let mut tokens = lexer.filter(|token| token.kind != Kind::Comma);
+        tokens
+            .next()
+            .filter(|it| Directive::named(it.span.of(text)) == Some(Directive::Include))?;
+        let path = tokens.next().filter(|token| token.kind == Kind::Text)?;
+        String::from_utf8(syntax::string(text, path.span).ok()?).ok()
+    })
 }
 
 fn no_such_part(path: &str) -> IncludeError {

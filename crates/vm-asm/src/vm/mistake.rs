@@ -113,12 +113,30 @@ pub(super) enum Flaw {
 pub(super) struct Mistakes {
     pub(super) errors: Earliest<Mistake>,
     pub(super) warnings: Earliest<Mistake>,
+    /// Whether errors are passed over unless they are [of syntax](Mistake::is_of_syntax).
+    pub(super) only_syntax: bool,
+}
+
+impl Mistake {
+    /// Whether it leaves in doubt how its line is made up, whatever the names mean.
+    fn is_of_syntax(&self) -> bool {
+        matches!(
+            self,
+            Self::Slip(_)
+                | Self::Statement(_, _, Flaw::Unknown | Flaw::OperandCount)
+                | Self::Name { .. }
+                | Self::Number(_)
+                | Self::Literal(_)
+        )
+    }
 }
 
 impl Mistakes {
     #[cold]
     pub(super) fn error(&mut self, near: Span, mistake: Mistake) {
-        self.errors.add(near, || mistake);
+        if !self.only_syntax || mistake.is_of_syntax() {
+            self.errors.add(near, || mistake);
+        }
     }
 
     /// Notes an error in place of a result.

@@ -80,6 +80,11 @@ pub fn starts_like_bytecode(bytes: &[u8]) -> bool {
     bytes.starts_with(&MAGIC[..4])
 }
 
+/// The format version that the header of `file` states, whether or not this release can read it.
+pub fn format_of(file: &[u8]) -> Option<u32> {
+    take_u32(&mut file.strip_prefix(&MAGIC)?).ok()
+}
+
 /// The bytes of a `.vmb` file, in the oldest format that holds `program`. They depend on nothing else.
 pub fn encode(program: &VerifiedProgram) -> Result<Vec<u8>, FileError> {
     let annex = Annex::of(program);

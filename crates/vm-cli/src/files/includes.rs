@@ -42,12 +42,26 @@ struct Found {
     identity: Identity,
 }
 
+/// What the file called `name` may include, each under its path. Its own `path` need not exist yet.
+pub fn includes_of(name: &str, path: Option<&Path>, folders: &[PathBuf]) -> impl Includes + use<> {
+    let main = path.map(|path| {
+        let unsaved =
+            || Found { path: path.into(), real: path.into(), identity: Identity::default() };
+        regular_file(path).unwrap_or_else(unsaved)
+    });
+    FileIncludes::around(main, name, folders, Naming::ByPath)
+}
+
 impl FileIncludes {
     /// For the file `main`, which the assembler knows as `name`.
     pub(super) fn new(main: &Input, name: &str, folders: &[PathBuf], naming: Naming) -> Self {
+        Self::around(main.path().and_then(regular_file), name, folders, naming)
+    }
+
+    fn around(main: Option<Found>, name: &str, folders: &[PathBuf], naming: Naming) -> Self {
         let (confinement, roots, files, names) = Default::default();
         let mut includes = Self { naming, confinement, roots, files, names };
-        if let Some(main) = main.path().and_then(regular_file) {
+        if let Some(main) = main {
             let real_folder = folder_of(&main.real);
             let is_linked =
                 folder_of(&main.path).canonicalize().ok().as_deref() != Some(real_folder);

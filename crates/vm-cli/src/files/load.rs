@@ -41,7 +41,8 @@ pub fn load_bytecode(input: &Input) -> Result<VerifiedProgram, Failure> {
     decode(input, &input.read()?)
 }
 
-fn decode(input: &Input, contents: &[u8]) -> Result<VerifiedProgram, Failure> {
+/// The same, if its `contents` have been read.
+pub fn decode(input: &Input, contents: &[u8]) -> Result<VerifiedProgram, Failure> {
     vm_bytecode::decode(contents).map_err(|error| {
         let failure = Failure::new(Status::File, format!("cannot load {input}: {error}"));
         match error {

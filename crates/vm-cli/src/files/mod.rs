@@ -8,7 +8,8 @@ mod output;
 mod source;
 mod store;
 
+pub use includes::includes_of;
 pub use input::Input;
-pub use load::{load_bytecode, load_program};
+pub use load::{decode, load_bytecode, load_program};
 pub use output::Output;
 pub use source::{Assembled, Naming, SourceOptions, Sources};

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueHint};
-use vm_asm::{Assembly, DebugLevel, Define, Language, MAX_SOURCE_BYTES, Options};
+use vm_asm::{Assembly, DebugLevel, Define, FixedFile, Language, MAX_SOURCE_BYTES, Options};
 use vm_report::{Failure, Status, reason};
 
 use super::Input;
@@ -88,11 +88,40 @@ impl Sources {
         Ok(Self { language: Language::Pp, files })
     }
 
-    /// Assembles the files, and what they include.
-    pub fn assemble(&self, given: &SourceOptions, debug: DebugLevel, naming: Naming) -> Assembled {
+    /// Applies the suggestions that are certain to the contents that are held here. Gives each file
+    /// that is to change, whether it is one of these or included.
+    pub fn fix(&mut self, given: &SourceOptions) -> Vec<(Input, FixedFile)> {
+        let names = Vec::from_iter(self.files.iter().map(|(file, _)| file.to_string()));
+        let files =
+            Vec::from_iter(names.iter().zip(&self.files).map(|(name, it)| (&**name, &*it.1)));
+        let (main, folders) = (&self.files[0].0, &given.include_folders);
+        let mut includes = FileIncludes::new(main, &names[0], folders, Naming::ByPath);
+        let fixed = vm_asm::fix(&files, &self.options(given, DebugLevel::Stripped), &mut includes);
+        let with_input = |file: FixedFile| match names.iter().position(|name| *name == file.name) {
+            Some(index) => {
+                self.files[index].1.clone_from(&file.contents);
+                Some((self.files[index].0.clone(), file))
+            }
+            None => Some((Input::Path(includes.path_of(&file.name)?.into()), file)),
+        };
+        fixed.into_iter().filter_map(with_input).collect()
+    }
+
+    /// Those of the first file.
+    pub fn contents(&self) -> &[u8] {
+        &self.files[0].1
+    }
+
+    fn options(&self, given: &SourceOptions, debug: DebugLevel) -> Options {
         let mut options = Options::default();
         (options.language, options.debug) = (self.language, debug);
         options.defines.clone_from(&given.defines);
+        options
+    }
+
+    /// Assembles the files, and what they include.
+    pub fn assemble(&self, given: &SourceOptions, debug: DebugLevel, naming: Naming) -> Assembled {
+        let options = self.options(given, debug);
         let name_of = |file: &Input| match naming {
             Naming::Portable => file.base_name(),
             Naming::ByPath => file.to_string(),

@@ -23,6 +23,10 @@ pub(in crate::vm) fn replacement_in_routine(opcode: Opcode) -> Option<Option<Key
     })
 }
 
+pub(in crate::vm) fn is_jump(opcode: Opcode) -> bool {
+    matches!(opcode.effects().flow, Flow::Jump | Flow::Branch)
+}
+
 impl Checker<'_> {
     pub(super) fn instruction(
         &mut self,
@@ -51,7 +55,7 @@ impl Checker<'_> {
         }
         is_right.then_some(())?;
 
-        let is_jump = matches!(opcode.effects().flow, Flow::Jump | Flow::Branch);
+        let is_jump = is_jump(opcode);
         match self.code.args[first..] {
             [one, other, ..]
                 if one == other && one != Arg::Discard && specs[1].kind == OperandKind::Dest =>

@@ -34,7 +34,7 @@ impl Role {
         }
     }
 
-    fn takes(self, shape: Shape, scope: Scope<'_>) -> bool {
+    pub(in crate::vm) fn takes(self, shape: Shape, scope: Scope<'_>) -> bool {
         match shape {
             Shape::Local(_) => !scope.is_routine(),
             Shape::Variable(_) | Shape::Global(_) => true,

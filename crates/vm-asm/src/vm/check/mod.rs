@@ -7,7 +7,7 @@ mod keywords;
 
 use std::ops::Range;
 
-pub(super) use self::instructions::replacement_in_routine;
+pub(super) use self::instructions::{is_jump, replacement_in_routine};
 pub(super) use self::keywords::{MOST_ARGUMENTS, Role};
 use super::code::{Action, Body, Code, Step, TermId};
 use super::load::Outline;

@@ -1,7 +1,7 @@
 //! What a report may need to know of the program around its mistake.
 
 use std::cell::{OnceCell, RefCell};
-use std::ops::Deref;
+use std::ops::{Deref, Range};
 
 use foldhash::{HashMap, HashSet};
 use vm_bytecode::{Reg, is_name_char};
@@ -17,6 +17,8 @@ const MAX_INDENT: usize = 40;
 /// Facts about the whole program, each found once and only if a report asks.
 pub(super) struct Survey<'a> {
     symbols: &'a Symbols<'a>,
+    /// The items of each routine, and its number, in the order of the text.
+    bodies: OnceCell<Vec<(Range<usize>, u32)>>,
     spare_registers: OnceCell<Vec<Reg>>,
     /// Words that start a line as a label without its colon would, and whether an operand needs one.
     bare_labels: OnceCell<HashMap<String, bool>>,
@@ -40,8 +42,8 @@ impl<'a> Deref for Context<'a> {
 
 impl<'a> Survey<'a> {
     pub(super) fn new(symbols: &'a Symbols<'a>) -> Self {
-        let (spare_registers, bare_labels, told) = Default::default();
-        Self { symbols, spare_registers, bare_labels, told }
+        let (bodies, spare_registers, bare_labels, told) = Default::default();
+        Self { symbols, bodies, spare_registers, bare_labels, told }
     }
 
     pub(super) fn context(&'a self, id: ScopeId) -> Context<'a> {
@@ -50,18 +52,26 @@ impl<'a> Survey<'a> {
 
     /// For mistakes that were found before there were scopes.
     pub(super) fn context_at(&'a self, span: Span) -> Context<'a> {
-        let item = self.item_at(span).map(|(index, _)| index);
-        let routine = (self.symbols.routines.iter())
-            .position(|routine| item.is_some_and(|it| routine.block.body.range().contains(&it)));
-        self.context(routine.map_or(ScopeId::Program, |index| ScopeId::Routine(index as u32)))
+        let routine = self.item_at(span).and_then(|(item, _)| {
+            let bodies = self.bodies();
+            let (body, id) = bodies.get(bodies.partition_point(|(body, _)| body.end <= item))?;
+            body.contains(&item).then_some(*id)
+        });
+        self.context(routine.map_or(ScopeId::Program, ScopeId::Routine))
+    }
+
+    fn bodies(&self) -> &[(Range<usize>, u32)] {
+        self.bodies.get_or_init(|| {
+            let routines = self.symbols.routines.iter();
+            let mut bodies = Vec::from_iter(routines.map(|it| it.block.body.range()).zip(0..));
+            bodies.sort_by_key(|(body, _)| body.start);
+            bodies
+        })
     }
 
     fn item_at(&self, span: Span) -> Option<(usize, Statement)> {
         let items = &self.symbols.tree.items;
-        let after = items.partition_point(|item| match item {
-            Item::Label(label) => label.whole.start <= span.start,
-            Item::Statement(statement) => statement.span.start <= span.start,
-        });
+        let after = items.partition_point(|item| item.span().start <= span.start);
         match *items[..after].last()? {
             Item::Statement(statement)
                 if (statement.span.start..statement.span.end).contains(&span.start) =>
@@ -75,10 +85,7 @@ impl<'a> Survey<'a> {
     /// Each statement with its scope. That of a `.proc` is the routine that it opens.
     pub(super) fn statements(&self) -> impl Iterator<Item = (Scope<'a>, Statement)> {
         let symbols = self.symbols;
-        let mut bodies =
-            Vec::from_iter(symbols.routines.iter().map(|it| it.block.body.range()).zip(0..));
-        bodies.sort_by_key(|(body, _)| body.start);
-        let mut bodies = bodies.into_iter().peekable();
+        let mut bodies = self.bodies().iter().cloned().peekable();
         symbols.tree.items.iter().enumerate().filter_map(move |(index, item)| {
             let &Item::Statement(statement) = item else { return None };
             while bodies.next_if(|(body, _)| body.end <= index).is_some() {}

@@ -173,11 +173,16 @@ impl<'a> Scope<'a> {
     }
 
     /// The name of a local register means nothing in a routine.
+    pub(in crate::vm) fn name_index(self, name: &str) -> Option<usize> {
+        let names = &self.symbols.names;
+        let is_visible = |&index: &usize| {
+            !(self.is_routine() && matches!(names[index].meaning, Meaning::Local(_)))
+        };
+        self.chain(name).find_map(|id| names.get_index_of(&(id, name)).filter(is_visible))
+    }
+
     pub(in crate::vm) fn name(self, name: &str) -> Option<Name> {
-        let is_visible =
-            |found: &Name| !(self.is_routine() && matches!(found.meaning, Meaning::Local(_)));
-        self.chain(name)
-            .find_map(|id| self.symbols.names.get(&(id, name)).copied().filter(is_visible))
+        self.name_index(name).map(|index| self.symbols.names[index])
     }
 
     pub(in crate::vm) fn meaning(self, name: Span) -> Option<Meaning> {

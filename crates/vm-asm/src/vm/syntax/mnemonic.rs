@@ -9,7 +9,7 @@ pub(in crate::vm) enum Mnemonic {
 }
 
 macro_rules! words {
-    ($(#[$doc:meta])* $kind:ident { $($name:ident $word:literal $operands:literal,)* }) => {
+    ($(#[$doc:meta])* $kind:ident { $(#[doc = $summary:literal] $name:ident $word:literal $operands:literal,)* }) => {
         $(#[$doc])*
         #[derive(Clone, Copy, PartialEq, Eq)]
         pub(in crate::vm) enum $kind { $($name),* }
@@ -30,6 +30,11 @@ macro_rules! words {
             pub(in crate::vm) const fn form(self) -> &'static str {
                 match self { $(Self::$name => concat!($word, $operands)),* }
             }
+
+            /// What it does, in one sentence that names the operands.
+            pub(in crate::vm) const fn summary(self) -> &'static str {
+                match self { $(Self::$name => $summary.trim_ascii()),* }
+            }
         }
     };
 }
@@ -37,22 +42,34 @@ macro_rules! words {
 words! {
     /// A statement that the assembler makes several instructions of.
     Keyword {
+        /// Calls `target` with up to eight arguments, and puts its result in `dest`.
         Invoke "invoke" " dest target argument…",
+        /// Calls `closure` with up to eight arguments, and puts its result in `dest`.
         Invokec "invokec" " dest closure argument…",
+        /// Starts a thread at `target` with up to eight arguments, and puts its id in `dest`.
         Launch "launch" " dest target argument…",
+        /// Waits for `thread`, puts its result in `dest`, and deletes it.
         Join "join" " dest thread",
+        /// Leaves the routine with `value`, or without one with 0.
         Return "return" " value",
     }
 }
 
 words! {
     Directive {
+        /// Gives `NAME` the `value` of a constant expression.
         Const ".const" " NAME value",
+        /// Opens a routine with up to eight parameters.
         Proc ".proc" " :name parameter…",
+        /// Declares variables of the routine, each of which starts at 0.
         Var ".var" " name…",
+        /// Opens a table of constants, which follow on any number of lines.
         Table ".table" " NAME",
+        /// Closes a routine or a table.
         End ".end" "",
+        /// Gives `register` a `name`.
         Reg ".reg" " name register",
+        /// Reads the file at `path` in this place, unless it has been read.
         Include ".include" " \"path\"",
     }
 }

@@ -15,5 +15,5 @@ pub(super) use lexer::{
 };
 pub(super) use literal::{LiteralError, character, string, unquoted};
 pub(super) use mnemonic::{Directive, Keyword, Mnemonic};
-pub(super) use parser::{Slip, parse, parse_expression};
+pub(super) use parser::{Slip, head, parse, parse_expression};
 pub(super) use tree::{Block, Form, Head, Item, Node, NodeKind, Operand, Run, Statement, Tree};

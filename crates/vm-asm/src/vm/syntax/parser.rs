@@ -268,7 +268,7 @@ impl<R: FnMut(Span, Slip)> FileParser<'_, R> {
     }
 }
 
-fn head(first: Token, text: &str) -> Head {
+pub(in crate::vm) fn head(first: Token, text: &str) -> Head {
     let known = match first.kind {
         Kind::Word => Mnemonic::named(first.span.of(text)).map(Head::Mnemonic),
         Kind::Directive => Directive::named(first.span.of(text)).map(Head::Directive),

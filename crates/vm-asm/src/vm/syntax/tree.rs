@@ -41,6 +41,16 @@ pub(in crate::vm) enum Item {
     Statement(Statement),
 }
 
+impl Item {
+    /// What it takes of its first line.
+    pub(in crate::vm) fn span(&self) -> Span {
+        match self {
+            Self::Label(label) => label.whole,
+            Self::Statement(statement) => statement.span,
+        }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(in crate::vm) struct Statement {
     pub(in crate::vm) head: Head,

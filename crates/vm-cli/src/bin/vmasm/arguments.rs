@@ -3,11 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use clap::builder::{EnumValueParser, OsStringValueParser, TypedValueParser};
-use clap::{Parser, ValueEnum, ValueHint};
+use clap::{ArgGroup, Parser, ValueEnum, ValueHint};
 use vm_asm::{DebugLevel, Language};
 use vm_cli::arguments::Common;
 use vm_cli::files::{Input, Output, SourceOptions};
 use vm_report::diagnostics::MessageFormat;
+use vm_report::{Failure, Status};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -16,7 +17,10 @@ Examples:
   vmasm sieve.vm -D LIMIT=1000    override a constant
   vmasm fib.vm -I lib             also look for included files in lib
   vmasm --check fib.vm            only report errors and warnings
+  vmasm --fix fib.vm              mend the mistakes whose meaning is plain
+  vmasm --fmt *.vm                give files the standard layout
   vmasm -d fib.vmb                print bytecode as source
+  vmasm --info fib.vmb            tell what it takes to run
 
 Other languages:
   a folder or a .pp file holds functions and named threads;
@@ -26,15 +30,23 @@ Exit status:
   0 success, 1 the program has errors, 2 wrong usage,
   3 a file cannot be read or written, or is not valid bytecode";
 
+const USAGE: &str = "\
+vmasm [OPTIONS] <INPUT>
+       vmasm --fmt [--check] <INPUT>...
+       vmasm --lsp [-I <DIR>] [-D <NAME=VALUE>]";
+
+const ONLY_FOR_BYTECODE: [&str; 5] = ["output", "disassemble", "keep_source", "strip", "depfile"];
+
 /// Assembles source (.vm, .pp or Vimes p-code) into bytecode (.vmb)
 #[derive(Debug, Parser)]
 #[command(name = "vmasm", version, after_help = EXAMPLES, arg_required_else_help = true)]
-#[command(override_usage = "vmasm [OPTIONS] <INPUT>")]
+#[command(override_usage = USAGE)]
+#[command(group = ArgGroup::new("tool").conflicts_with_all(ONLY_FOR_BYTECODE))]
 pub(crate) struct Arguments {
     /// The file or the folder of .pp files to read, or - for standard input
-    #[arg(required_unless_present = "completions", value_hint = ValueHint::AnyPath)]
+    #[arg(required_unless_present_any = ["completions", "lsp"], value_name = "INPUT", value_hint = ValueHint::AnyPath)]
     #[arg(value_parser = OsStringValueParser::new().map(Input::from))]
-    pub(crate) input: Option<Input>,
+    pub(crate) inputs: Vec<Input>,
 
     /// The file to write, or - for standard output; by default the input's name with .vmb
     #[arg(short, long, value_hint = ValueHint::FilePath)]
@@ -47,6 +59,26 @@ pub(crate) struct Arguments {
     /// Report errors and warnings, and write nothing
     #[arg(long)]
     pub(crate) check: bool,
+
+    /// Apply the suggestions that are certain to the source, then report what is left
+    #[arg(long, group = "tool", conflicts_with = "check")]
+    pub(crate) fix: bool,
+
+    /// Rewrite .vm files in the standard layout; with --check, name those that would change
+    #[arg(long, group = "tool", conflicts_with_all = ["defines", "include_folders", "deny_warnings"])]
+    pub(crate) fmt: bool,
+
+    /// Be a language server for an editor, on the standard streams
+    #[arg(long, group = "tool", conflicts_with_all = ["inputs", "check", "from", "deny_warnings"])]
+    pub(crate) lsp: bool,
+
+    /// Some editors add this to the command of every server.
+    #[arg(long, hide = true, requires = "lsp")]
+    stdio: bool,
+
+    /// Print a .vmb's format, size, needs and debug information
+    #[arg(long, group = "tool", conflicts_with_all = ["check", "from", "defines", "include_folders"])]
+    pub(crate) info: bool,
 
     /// Print a .vmb as source that assembles to the same code
     #[arg(short, long, conflicts_with_all = ["check", "keep_source", "strip", "defines", "from"])]
@@ -101,6 +133,17 @@ impl From<FormatName> for MessageFormat {
 }
 
 impl Arguments {
+    pub(crate) fn only_input(&self) -> Result<&Input, Failure> {
+        match &self.inputs[..] {
+            [input] => Ok(input),
+            inputs => {
+                let extra = inputs.get(1).map(Input::to_string).unwrap_or_default();
+                Err(Failure::new(Status::Usage, format!("unexpected argument '{extra}' found"))
+                    .help("only `--fmt` takes several files; name an output with `-o FILE`"))
+            }
+        }
+    }
+
     pub(crate) fn debug_level(&self) -> DebugLevel {
         match (self.keep_source, self.strip) {
             (true, _) => DebugLevel::Source,
@@ -113,7 +156,8 @@ impl Arguments {
     pub(crate) fn output(&self, input: &Input) -> Option<Output> {
         let beside_input = input.path().filter(|_| !self.disassemble);
         let default = || beside_input.map(|path| Output::Path(bytecode_name(path)));
-        (!self.check).then(|| self.output.clone().or_else(default).unwrap_or(Output::Stdout))
+        (!self.check && !self.fix)
+            .then(|| self.output.clone().or_else(default).unwrap_or(Output::Stdout))
     }
 }
 

@@ -3,12 +3,14 @@
 
 mod arguments;
 mod depfile;
+mod lsp;
+mod rewrite;
 
 use std::io::{self, IsTerminal};
 use std::process::ExitCode;
 
 use vm_cli::Console;
-use vm_cli::files::{Assembled, Input, Naming, Output, Sources, load_bytecode};
+use vm_cli::files::{Assembled, Input, Naming, Output, Sources, decode, load_bytecode};
 use vm_report::diagnostics::MessageFormat;
 use vm_report::{Failure, Status};
 
@@ -18,14 +20,22 @@ fn main() -> ExitCode {
     vm_cli::signals::survive_size_limit();
     let arguments: Arguments = vm_cli::arguments::parse();
     let console = Console::new(arguments.common.color).with_format(arguments.message_format);
-    run(&arguments, &console).map_or_else(|failure| console.fail(&failure), |()| ExitCode::SUCCESS)
+    let result = match arguments.common.completions {
+        Some(shell) => vm_cli::arguments::print_completions::<Arguments>(shell),
+        None if arguments.lsp => lsp::serve(&arguments.source),
+        None if arguments.fmt => return rewrite::format_all(&arguments, &console),
+        None => run(&arguments, &console),
+    };
+    result.map_or_else(|failure| console.fail(&failure), |()| ExitCode::SUCCESS)
 }
 
 fn run(arguments: &Arguments, console: &Console) -> Result<(), Failure> {
-    if let Some(shell) = arguments.common.completions {
-        return vm_cli::arguments::print_completions::<Arguments>(shell);
+    let input = arguments.only_input()?;
+    if arguments.info {
+        let file = input.read()?;
+        let text = vm_report::bytecode::describe(&file, &decode(input, &file)?);
+        return Output::Stdout.write(|sink| sink.write_all(text.as_bytes()));
     }
-    let input = arguments.input.as_ref().expect("clap requires it without --completions");
     let output = arguments.output(input);
     if output.as_ref().is_some_and(|output| output.is_same_file_as(input)) {
         let message = format!("the output would overwrite the input, {input}");
@@ -52,7 +62,10 @@ fn assemble(
     output: Option<Output>,
     console: &Console,
 ) -> Result<(), Failure> {
-    let sources = Sources::read(input, arguments.source.from)?;
+    let sources = match arguments.fix {
+        true => rewrite::fix(arguments, input, console)?,
+        false => Sources::read(input, arguments.source.from)?,
+    };
     let Assembled { assembly, names, paths } =
         sources.assemble(&arguments.source, arguments.debug_level(), Naming::Portable);
     console.diagnostics(input, &names, &assembly);
