@@ -12,4 +12,4 @@ mod mutators;
 
 pub use engines::check_engines;
 pub use heap::check_heap;
-pub use loading::{check_payload, check_source};
+pub use loading::{check_format, check_payload, check_source};

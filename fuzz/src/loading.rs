@@ -24,6 +24,16 @@ pub fn check_source(language: Language, files: &[&[u8]]) {
     }
 }
 
+/// Formatting keeps the code, and a second pass changes nothing.
+pub fn check_format(source: &[u8]) {
+    let Ok(tidy) = vm_asm::format("file", source) else { return };
+    assert_eq!(vm_asm::format("file", &tidy).unwrap(), tidy);
+    let mut options = Options::default();
+    options.debug = DebugLevel::Stripped;
+    let code = |text| vm_asm::assemble("file", text, &options).program;
+    assert_eq!(code(source), code(&tidy));
+}
+
 /// Decodes `body` as each version, behind a length and a checksum that agree with it.
 pub fn check_payload(body: &[u8]) {
     _ = decode(body);

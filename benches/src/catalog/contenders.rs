@@ -1,8 +1,8 @@
 //! Our engines and their peers.
 
 use super::Suite::{
-    self, Assembler, Concurrent, Dispatch, Exploring, Memory, PCode, Pauses, Scaling, Sequential,
-    Startup, Verifying,
+    self, Assembler, Concurrent, Dispatch, Editing, Exploring, Memory, PCode, Pauses, Scaling,
+    Sequential, Startup, Verifying,
 };
 
 /// The contender that runs as `vmexec` does without flags.
@@ -121,6 +121,15 @@ pub(crate) const CONTENDERS: &[Contender] = &[
         run: "{vmasm} --deny-warnings {source} -o {output}",
         processes: 1,
         suites: &[Assembler],
+    },
+    Contender {
+        name: "lsp",
+        extensions: &["vm"],
+        version: "{vmasm} --version",
+        build: &[],
+        run: "{vmasm} --lsp",
+        processes: 1,
+        suites: &[Editing],
     },
     Contender {
         name: "gnu-as",

@@ -22,6 +22,8 @@ pub(crate) enum Figure {
     SecondCore { workload: &'static str },
     /// Microseconds for each of the workload's operations.
     Each { workload: &'static str, contender: &'static str },
+    /// The lateness, in milliseconds.
+    Late { workload: &'static str, contender: &'static str },
     /// Peak memory, in megabytes.
     Peak { workload: &'static str, contender: &'static str },
 }
@@ -57,6 +59,9 @@ impl Figure {
                 let operations =
                     WORKLOADS.iter().find(|entry| entry.name == workload)?.operations?;
                 Some(1e6 * time(workload, contender)? / operations as f64)
+            }
+            Self::Late { workload, contender } => {
+                Some(1e3 * results.get(workload, contender, Metric::Lateness)?)
             }
             Self::Peak { workload, contender } => results.get(workload, contender, Metric::Memory),
         }

@@ -26,6 +26,7 @@ pub(crate) enum Suite {
     Exploring,
     Verifying,
     Assembler,
+    Editing,
 }
 
 impl Suite {
@@ -42,13 +43,14 @@ impl Suite {
             Self::Exploring => "Exploring",
             Self::Verifying => "Verifying",
             Self::Assembler => "The assembler",
+            Self::Editing => "In an editor",
         }
     }
 
     /// What the section's table compares.
     pub(crate) fn metric(self) -> Metric {
         match self {
-            Self::Pauses => Metric::Lateness,
+            Self::Pauses | Self::Editing => Metric::Lateness,
             Self::Memory => Metric::Memory,
             _ => Metric::Time,
         }
@@ -73,7 +75,7 @@ pub(crate) enum Metric {
     Time,
     /// Megabytes resident at the peak.
     Memory,
-    /// Seconds by which the latest of a program's sleeps ended late.
+    /// Seconds by which the latest of a program's sleeps ended late, or its slowest answer took.
     Lateness,
 }
 
@@ -102,7 +104,9 @@ mod tests {
         let mut results = Results::default();
         for workload in WORKLOADS {
             for contender in CONTENDERS.iter().filter(|entry| everything.selects(workload, entry)) {
-                let lateness = matches!(workload.expected, Expected::Lateness).then_some(1.0);
+                let lateness =
+                    matches!(workload.expected, Expected::Lateness | Expected::Diagnostics)
+                        .then_some(1.0);
                 let measurement = Measurement { lateness, ..Measurement::of(1.0) };
                 results.record(workload.name, contender.name, measurement);
             }

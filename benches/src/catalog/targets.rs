@@ -152,6 +152,15 @@ pub(crate) const TARGETS: &[Target] = &[
         },
         bound: AtMost(1.0),
     },
+    // An editor.
+    Target {
+        figure: Figure::Late { workload: "edit-plain", contender: "lsp" },
+        bound: AtMost(50.0),
+    },
+    Target {
+        figure: Figure::Late { workload: "edit-routines", contender: "lsp" },
+        bound: AtMost(50.0),
+    },
 ];
 
 const fn ratio(

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::Suite::{
-    self, Assembler, Concurrent, Dispatch, Exploring, Memory, PCode, Pauses, Scaling, Sequential,
-    Startup, Verifying,
+    self, Assembler, Concurrent, Dispatch, Editing, Exploring, Memory, PCode, Pauses, Scaling,
+    Sequential, Startup, Verifying,
 };
 
 #[derive(Debug)]
@@ -43,6 +43,8 @@ pub(crate) enum Expected {
     Lateness,
     /// That a whole search has found nothing wrong.
     Proof,
+    /// It is a language server, and must tell when a line that is being typed is wrong.
+    Diagnostics,
 }
 
 const EXPLORED_SEEDS: u64 = 50_000;
@@ -112,6 +114,8 @@ pub(crate) const WORKLOADS: &[Workload] = &[
     model("election", &[200]),
     assemble("100k-lines", 100_000),
     assemble("1m-lines", 1_000_000),
+    edit("edit-plain", "assemble"),
+    edit("edit-routines", "routines"),
 ];
 
 const fn run(
@@ -135,6 +139,11 @@ const fn model(name: &'static str, depth: &'static [u64; 1]) -> Workload {
 
 const fn assemble(name: &'static str, lines: usize) -> Workload {
     Workload { program: "assemble", input: Input::Lines(lines), ..run(name, &[], "", &[Assembler]) }
+}
+
+const fn edit(name: &'static str, program: &'static str) -> Workload {
+    let (input, expected) = (Input::Lines(10_000), Expected::Diagnostics);
+    Workload { program, input, expected, ..run(name, &[], "", &[Editing]) }
 }
 
 impl Workload {

@@ -30,6 +30,7 @@ fn row(Target { figure, bound }: &Target, results: &Results) -> Option<[String; 
         | Figure::Growth { .. } => ("", 2),
         Figure::SecondCore { .. } => ("%", 0),
         Figure::Each { .. } => (" µs", 2),
+        Figure::Late { .. } => (" ms", 1),
         Figure::Peak { .. } => (" MB", 1),
     };
     let wanted = match bound {
@@ -67,6 +68,7 @@ fn describe(figure: &Figure, results: &Results) -> Option<String> {
         }
         Figure::SecondCore { workload } => format!("{workload}: gain of 2-workers / 2-processes"),
         Figure::Each { workload, contender } => format!("{workload}: time of {contender} for each"),
+        Figure::Late { workload, contender } => format!("{workload}: lateness of {contender}"),
         Figure::Peak { workload, contender } => format!("{workload}: peak memory of {contender}"),
     })
 }

@@ -9,7 +9,7 @@ use anyhow::{Context, Result};
 use tempfile::TempDir;
 
 use super::toolchain::Toolchain;
-use super::{generate, output, process};
+use super::{editor, generate, output, process};
 use crate::catalog::{Contender, Expected, Input, Workload};
 use crate::results::Measurement;
 
@@ -18,6 +18,7 @@ pub(super) struct Entrant {
     /// By all its runs so far.
     pub(super) seconds_spent: f64,
     command: Command,
+    source: PathBuf,
     /// The file that is its standard input.
     input: Option<PathBuf>,
     processes: usize,
@@ -51,7 +52,7 @@ impl Entrant {
             }
         };
         let replacements = [
-            ("{source}", vec![source.into()]),
+            ("{source}", vec![source.clone().into()]),
             ("{program}", vec![workload.program.into()]),
             ("{output}", vec![folder.path().join("output").into()]),
             (
@@ -72,6 +73,7 @@ impl Entrant {
             name: contender.name,
             seconds_spent: 0.0,
             command: command(contender.run),
+            source,
             input,
             processes: contender.processes,
             _folder: folder,
@@ -80,8 +82,10 @@ impl Entrant {
 
     /// Runs it once; a result other than `expected` is an error.
     pub(super) fn run(&mut self, expected: Expected) -> Result<Measurement> {
-        let (outputs, mut measurement) =
-            process::run(&mut self.command, self.input.as_deref(), self.processes)?;
+        let (outputs, mut measurement) = match expected {
+            Expected::Diagnostics => (Vec::new(), editor::run(&mut self.command, &self.source)?),
+            _ => process::run(&mut self.command, self.input.as_deref(), self.processes)?,
+        };
         self.seconds_spent += measurement.seconds;
         for printed in outputs {
             measurement.lateness = output::check(printed, expected)?;

@@ -1,5 +1,6 @@
 //! Builds the selected programs and times them in turns.
 
+mod editor;
 mod entrant;
 mod generate;
 mod output;

@@ -2,7 +2,7 @@
 
 use std::io::{self, BufReader, Read};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
 use crate::catalog::Expected;
 
@@ -30,6 +30,7 @@ pub(super) fn check(output: impl Read, expected: Expected) -> Result<Option<f64>
             ensure!(says_safe && !is_cut_short, "it proved nothing: {printed}");
             Ok(None)
         }
+        Expected::Diagnostics => bail!("a language server has to be talked to"),
         Expected::Lateness => {
             let printed = text(output)?;
             let microseconds: u32 = printed

@@ -2,11 +2,14 @@
 
 mod encodings;
 mod expressions;
+mod fixing;
+mod formatting;
 mod hostile;
 mod includes;
 mod manual;
 mod round_trip;
 mod routines;
+mod saving;
 mod suggestions;
 mod syntax;
 mod warnings;

@@ -325,7 +325,7 @@ proptest! {
 }
 
 /// Lines of any words, before a routine and in it.
-fn nonsense() -> impl Strategy<Value = String> {
+pub(crate) fn nonsense() -> impl Strategy<Value = String> {
     let starts = "mov add jge jmp call ret spawn eval set gset print aget invoke return join table a f r0 \
                   end loop .proc .func .var .reg .end .table .include .equ";
     let pieces = "r0 r1 g0 a f :f :a a: _ 1 -1 \"s\" 'c' ( ) , + - ~ < = : ; // /* */ #1 % “ ” é invoke loop";

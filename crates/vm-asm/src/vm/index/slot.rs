@@ -75,7 +75,8 @@ impl Slot {
                 let shape = Scope { text: name, ..scope }
                     .shape_of_token(Kind::Word, Span::new(0, name.len()));
                 // A constant may be an address, but hardly ever is.
-                self.takes(scope, shape) && (target.is_none() || shape != Shape::Constant)
+                let is_likely = target.is_none() || shape != Shape::Constant;
+                is_likely && self.takes(scope, shape) && self.head != Head::Directive(Directive::Reg)
             }
         });
         let labels = labels.map(|(id, _)| id).filter(|_| self.takes(scope, Shape::Constant));

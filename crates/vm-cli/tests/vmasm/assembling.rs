@@ -1,79 +1,12 @@
-//! The `vmasm` command, as a user or a script sees it.
+//! From source to bytecode, and back.
 
 use std::fs;
-use std::path::PathBuf;
-use std::process::{Command, Output};
+use std::process::Output;
 
-use assert_cmd::assert::{Assert, OutputAssertExt};
+use assert_cmd::assert::OutputAssertExt;
 use serde_json::{Value, json};
-use tempfile::TempDir;
-use vm_bytecode::VerifiedProgram;
 
-const GOOD: &str = ".const N 3\n:top print N\n";
-
-/// A scratch folder that holds `good.vm`, `bad.vm` and `warns.vm`.
-struct Folder(TempDir);
-
-impl Folder {
-    fn new() -> Self {
-        let folder = Self(TempDir::new().unwrap());
-        folder.write("good.vm", GOOD);
-        folder.write("bad.vm", "yield\n:é pirnt 1\n");
-        folder.write("warns.vm", "halt 256\n");
-        folder
-    }
-
-    fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
-        fs::write(self.path(name), contents).unwrap();
-    }
-
-    fn read(&self, name: &str) -> Vec<u8> {
-        fs::read(self.path(name)).unwrap()
-    }
-
-    fn load(&self, name: &str) -> VerifiedProgram {
-        vm_bytecode::decode(&self.read(name)).unwrap()
-    }
-
-    fn file_count(&self) -> usize {
-        fs::read_dir(&self.0).unwrap().count()
-    }
-
-    fn command(&self, arguments: &str) -> Command {
-        let mut vmasm = Command::new(env!("CARGO_BIN_EXE_vmasm"));
-        vmasm.args(arguments.split_whitespace()).current_dir(&self.0);
-        vmasm.env_remove("NO_COLOR").env_remove("CLICOLOR_FORCE");
-        vmasm
-    }
-
-    fn vmasm(&self, arguments: &str) -> Assert {
-        self.command(arguments).assert()
-    }
-}
-
-trait Printed {
-    fn out(&self) -> String;
-    fn err(&self) -> String;
-
-    #[track_caller]
-    fn says(&self, words: &str) {
-        assert!(self.err().contains(words), "{words:?} is not in {:?}", self.err());
-    }
-}
-
-impl Printed for Assert {
-    fn out(&self) -> String {
-        String::from_utf8(self.get_output().stdout.clone()).unwrap()
-    }
-
-    fn err(&self) -> String {
-        String::from_utf8(self.get_output().stderr.clone()).unwrap()
-    }
-}
+use crate::{Folder, GOOD, Printed};
 
 #[test]
 fn the_output_goes_beside_the_input_and_holds_only_its_base_name() {
