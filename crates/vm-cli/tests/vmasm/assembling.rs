@@ -1,6 +1,5 @@
 //! From source to bytecode, and back.
 
-use std::fs;
 use std::process::Output;
 
 use assert_cmd::assert::OutputAssertExt;

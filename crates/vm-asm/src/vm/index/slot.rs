@@ -76,7 +76,9 @@ impl Slot {
                     .shape_of_token(Kind::Word, Span::new(0, name.len()));
                 // A constant may be an address, but hardly ever is.
                 let is_likely = target.is_none() || shape != Shape::Constant;
-                is_likely && self.takes(scope, shape) && self.head != Head::Directive(Directive::Reg)
+                is_likely
+                    && self.takes(scope, shape)
+                    && self.head != Head::Directive(Directive::Reg)
             }
         });
         let labels = labels.map(|(id, _)| id).filter(|_| self.takes(scope, Shape::Constant));
