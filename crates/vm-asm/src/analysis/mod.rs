@@ -50,6 +50,11 @@ impl Analysis {
         &self.index().tokens
     }
 
+    /// The path of each `.include` and the file that it leads to, in the order of reading.
+    pub fn inclusions(&self) -> &[(Place, usize)] {
+        &self.index().inclusions
+    }
+
     /// What may be typed at the byte `offset` of `file`. In a comment, nothing may.
     pub fn cursor(&self, file: usize, offset: usize) -> Option<Cursor> {
         vm::cursor(&self.source, self.parsed.as_ref()?, &self.options.defines, file, offset)

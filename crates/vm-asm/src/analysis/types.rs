@@ -8,6 +8,7 @@ use vm_bytecode::{Address, AnyReg, Opcode};
 pub(crate) struct Index {
     pub(crate) symbols: Vec<Symbol>,
     pub(crate) tokens: Vec<Token>,
+    pub(crate) inclusions: Vec<(Place, usize)>,
 }
 
 /// A stretch of one file's decoded text.
@@ -109,10 +110,10 @@ pub enum Class {
     Character(Option<i64>),
     /// A string.
     Text,
-    /// The string of an `.include`.
-    Path,
     /// The name of a host function.
     Native,
+    /// `_`, unless a constant has that name.
+    Discard,
     /// Unary or binary.
     Operator,
     /// From its `#` on.

@@ -21,6 +21,8 @@ pub(super) struct Outline {
     /// The items outside routines.
     pub(super) plain: Vec<(ScopeId, Range<usize>)>,
     pub(super) routines: Vec<Routine>,
+    /// The path of each `.include` and the name that it leads to, in the order of reading.
+    pub(super) inclusions: Vec<(Span, String)>,
     /// Whether a file is missing, which may have defined any name.
     pub(super) is_incomplete: bool,
     /// Just after the last word of the main file.
@@ -132,7 +134,7 @@ impl Loader<'_> {
 
     fn add_file(&mut self, path: Span) -> Result<(), Option<Mistake>> {
         let written = syntax::string(&self.source.text, path).map_err(Mistake::Literal)?;
-        let (name, contents) = match self.fetch(&written) {
+        let (name, contents) = match self.fetch(&written, path) {
             Ok(Some(file)) => file,
             Ok(None) => return Ok(()),
             Err(error) => {
@@ -149,18 +151,21 @@ impl Loader<'_> {
     }
 
     /// The name and the contents of the file at `path`, unless it has been read.
-    fn fetch(&mut self, path: &[u8]) -> Result<Option<(String, Vec<u8>)>, IncludeError> {
+    fn fetch(&mut self, path: &[u8], at: Span) -> Result<Option<(String, Vec<u8>)>, IncludeError> {
         let path = str::from_utf8(path).map_err(|_| IncludeError::new("the path is not UTF-8"))?;
-        if path.starts_with(LIBRARY_PREFIX) {
-            let text = library::text_of(path).ok_or_else(|| no_such_part(path))?;
-            return Ok(self.seen.insert(path.to_owned()).then(|| (path.to_owned(), text.into())));
-        }
-        let from = self.open.last().map_or("", |file| &file.name);
-        let name = self.includes.find(path, from)?;
+        let (name, built_in) = match path.starts_with(LIBRARY_PREFIX) {
+            true => {
+                (path.to_owned(), Some(library::text_of(path).ok_or_else(|| no_such_part(path))?))
+            }
+            false => (self.includes.find(path, self.open.last().map_or("", |it| &it.name))?, None),
+        };
+        self.outline.inclusions.push((at, name.clone()));
         if !self.seen.insert(name.clone()) {
             return Ok(None);
         }
-        self.includes.read(&name).map(|contents| Some((name, contents)))
+        let contents =
+            built_in.map_or_else(|| self.includes.read(&name), |text| Ok(text.into()))?;
+        Ok(Some((name, contents)))
     }
 }
 

@@ -154,8 +154,14 @@ fn diagnostics_come_and_go_with_the_files_of_a_program() {
     editor.tell("workspace/didChangeWatchedFiles", json!({ "changes": [] }));
     assert_eq!(editor.news(), ["/extra/b.vm"]);
 
+    folder.write("deep.vm", ".include \"deeper.vm\"");
+    folder.write("deeper.vm", "pirnt 1");
+    editor.open("main.vm", ".const SIZE 3\n.include \"my lib/a.vm\"\n.include \"deep.vm\"");
+    assert_eq!(editor.news(), ["/deeper.vm E010", "/main.vm E010"]);
+    assert_eq!(editor.published[1]["diagnostics"][0]["range"]["start"]["line"], 2);
+
     editor.open("main.vm", ".include \"my lib/a.vm\"\n.include \"new.vm\"");
-    assert_eq!(editor.news(), ["/main.vm E073"]);
+    assert_eq!(editor.news(), ["/deeper.vm", "/main.vm E073"]);
     editor.open("new.vm", ".include \"../outside.vm\"");
     assert_eq!(editor.news(), ["/main.vm", "/new.vm E073"]);
     editor.open("new.vm", "");

@@ -57,10 +57,10 @@ impl Document {
                     SymbolKind::Variable | SymbolKind::Register(_) => Color::Variable,
                 }
             }
-            Class::Register => Color::Variable,
+            Class::Register | Class::Discard => Color::Variable,
             Class::Native => Color::Routine,
             Class::Number(_) => Color::Number,
-            Class::Character(_) | Class::Text | Class::Path => Color::Text,
+            Class::Character(_) | Class::Text => Color::Text,
             Class::Operator => Color::Operator,
             Class::Comment => Color::Comment,
         };

@@ -72,8 +72,7 @@ impl Workspace {
         let program = &*document.program;
         let mut symbols = Vec::from_iter(wanted.symbols.iter().map(|&id| program.symbol(id)));
         symbols.sort_by_key(|it| {
-            let is_elsewhere = it.definition.is_none_or(|place| place.file != document.file);
-            (it.owner.is_none(), is_elsewhere, it.kind.is_label() && !wanted.is_target)
+            (it.owner.is_none(), it.definition.is_none_or(|place| place.file != document.file))
         });
         let mut items = Vec::from_iter(symbols.into_iter().map(|symbol| Completion {
             text: describe::spelling(symbol),
@@ -102,6 +101,17 @@ impl Workspace {
                 add(CompletionKind::Path, path.replace('\\', "\\\\").replace('"', "\\\""), "");
             }
         }
+        items.sort_by_key(|item| match &item.kind {
+            CompletionKind::Symbol(SymbolKind::Routine(_)) if wanted.is_target => 0,
+            CompletionKind::Symbol(kind) if kind.is_label() => {
+                if wanted.is_target {
+                    1
+                } else {
+                    3
+                }
+            }
+            _ => 2,
+        });
         items
     }
 }

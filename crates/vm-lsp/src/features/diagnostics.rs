@@ -1,9 +1,9 @@
 //! Errors and warnings, and the suggestions that come with them.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use vm_asm::analysis::Place;
-use vm_asm::{Code, LIBRARY_PREFIX, Suggestion};
+use vm_asm::{Code, LIBRARY_PREFIX, Severity, Suggestion};
 
 use crate::document::Program;
 use crate::{Document, Edit, Location, Range, Workspace};
@@ -63,20 +63,44 @@ impl Workspace {
     /// By file: those of each that is open, and of any other of their programs' files that has some.
     pub fn diagnostics(&self) -> BTreeMap<String, Vec<Diagnostic>> {
         let documents = Vec::from_iter(self.open.keys().filter_map(|name| self.document(name)));
-        let mut all = BTreeMap::from_iter(
-            documents.iter().map(|it| (it.name().to_owned(), it.diagnostics())),
-        );
-        for Document { program, .. } in &documents {
-            for found in &program.analysis.assembly.diagnostics {
-                let other =
-                    Document { program: program.clone(), file: found.position.file as usize };
-                if !other.name().starts_with(LIBRARY_PREFIX) && !all.contains_key(other.name()) {
-                    all.insert(other.name().to_owned(), other.diagnostics());
+        let mut all = BTreeMap::new();
+        for document in &documents {
+            let mut own = document.diagnostics();
+            let found = &document.program.analysis.assembly.diagnostics;
+            for file in BTreeSet::from_iter(found.iter().map(|it| it.position.file as usize)) {
+                let other = Document { file, ..document.clone() };
+                if !other.name().starts_with(LIBRARY_PREFIX)
+                    && !self.open.contains_key(other.name())
+                {
+                    let theirs =
+                        all.entry(other.name().to_owned()).or_insert_with(|| other.diagnostics());
+                    own.extend(theirs.first().and_then(|first| echo(first, &other, document)));
                 }
             }
+            all.insert(document.name().to_owned(), own);
         }
         all
     }
+}
+
+/// An error of a file that is closed would go unseen, so it also shows where `open` includes that.
+fn echo(error: &Diagnostic, closed: &Document, open: &Document) -> Option<Diagnostic> {
+    (error.code.severity() == Severity::Error).then_some(())?;
+    let inclusions = open.program.analysis.inclusions();
+    // The first `.include` of a file is in one that was read before it.
+    let opener =
+        |file: usize| inclusions.iter().find(|&&(path, to)| to == file && path.file < file);
+    let mut chain = std::iter::successors(opener(closed.file), |(path, _)| opener(path.file));
+    let &(path, _) = chain.find(|(path, _)| path.file == open.file)?;
+    let message = error.message.lines().next()?;
+    let location = Location { file: closed.name().to_owned(), range: error.range };
+    Some(Diagnostic {
+        range: open.program.range(path),
+        code: error.code,
+        message: format!("in an included file: {message}"),
+        related: vec![(location, "the error is here".to_owned())],
+        fixes: Vec::new(),
+    })
 }
 
 fn diagnostic(program: &Program, found: &vm_asm::Diagnostic, omitted: usize) -> Diagnostic {
@@ -107,8 +131,16 @@ fn quick_fix(program: &Program, suggestion: &Suggestion) -> QuickFix {
         let (file, bytes) = (edit.position.file as usize, &edit.bytes);
         program.edit(Place { file, start: bytes.start, end: bytes.end }, &edit.replacement)
     });
+    // A help may go on to teach, which a menu has no room for.
+    let is_whole =
+        |part: &&str| part.contains("write `") && part.matches('`').count().is_multiple_of(2);
     QuickFix {
-        title: suggestion.message.clone(),
+        title: suggestion
+            .message
+            .split("; ")
+            .find(is_whole)
+            .unwrap_or(&suggestion.message)
+            .to_owned(),
         edits: edits.collect(),
         is_certain: suggestion.is_certain,
     }

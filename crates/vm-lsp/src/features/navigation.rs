@@ -3,11 +3,10 @@
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
-use vm_asm::analysis::{Class, Place, SymbolId, included_paths};
-use vm_asm::{Includes, LIBRARY_PREFIX};
+use vm_asm::analysis::{Class, Place, SymbolId};
 
 use crate::document::Program;
-use crate::{Document, Location, Position, Range, Workspace};
+use crate::{Document, Location, Position, Workspace};
 
 /// A mention of a name.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -19,6 +18,20 @@ pub struct Reference {
 }
 
 impl Document {
+    /// That of the name at `position`, or the start of the file that is included there.
+    pub fn definition(&self, position: Position) -> Option<Location> {
+        let (token, program) = (self.token_at(position)?, &*self.program);
+        let place = match token.class {
+            Class::Symbol(id) => program.symbol(id).definition?,
+            _ => {
+                let &(_, file) =
+                    program.analysis.inclusions().iter().find(|it| it.0 == token.place)?;
+                Place { file, start: 0, end: 0 }
+            }
+        };
+        Some(program.location(place))
+    }
+
     /// The mentions in this file of the name at `position`.
     pub fn highlights(&self, position: Position) -> Vec<Reference> {
         let Some((id, _)) = self.symbol_at(position) else { return Vec::new() };
@@ -27,20 +40,6 @@ impl Document {
 }
 
 impl Workspace {
-    /// That of the name at `position`, or the start of the file that is included there.
-    pub fn definition(&self, document: &Document, position: Position) -> Option<Location> {
-        let (token, program) = (document.token_at(position)?, &*document.program);
-        match token.class {
-            Class::Symbol(id) => Some(program.location(program.symbol(id).definition?)),
-            Class::Path => {
-                let line = document.text().line(document.text().line_of(token.place.start));
-                let path = included_paths(line.as_bytes()).pop()?;
-                Some(Location { file: self.included(document, path)?, range: Range::default() })
-            }
-            _ => None,
-        }
-    }
-
     /// The mentions of the name at `position`, in every program that has its definition.
     pub fn references(&self, document: &Document, position: Position) -> Vec<Reference> {
         let Some((id, _)) = document.symbol_at(position) else { return Vec::new() };
@@ -66,21 +65,6 @@ impl Workspace {
             Some((other, id))
         }));
         found
-    }
-
-    fn included(&self, document: &Document, path: String) -> Option<String> {
-        let program = &*document.program;
-        if path.starts_with(LIBRARY_PREFIX) {
-            return program.file_named(&path).map(|_| path);
-        }
-        // What a path means depends on how its file was found, so the files before it are too.
-        let mut includes = self.overlay(&[]).includes(program.name(0));
-        for file in 0..document.file {
-            for path in included_paths(program.text(file).decoded.as_bytes()) {
-                _ = includes.find(&path, program.name(file));
-            }
-        }
-        includes.find(&path, document.name()).ok()
     }
 }
 

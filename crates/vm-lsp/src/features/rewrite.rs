@@ -21,7 +21,7 @@ impl Document {
 
 impl Workspace {
     /// What `vmasm --fix` would change in `document`, if anything.
-    pub fn fix_all(&self, document: &Document) -> Option<Edit> {
+    pub fn fix_all(&self, document: &Document) -> Option<Vec<Edit>> {
         let (program, old) = (&*document.program, document.contents());
         let trial = [(document.name().to_owned(), old.to_owned())];
         let (overlay, main) = (self.overlay(&trial), program.name(0));
@@ -33,12 +33,27 @@ impl Workspace {
         let new = fixed.into_iter().find(|file| file.name == document.name())?.contents;
         let new = String::from_utf8(new).ok()?;
 
-        let length = |(same, _): (char, char)| same.len_utf8();
-        let start: usize =
-            old.chars().zip(new.chars()).take_while(|(a, b)| a == b).map(length).sum();
-        let ends = old[start..].chars().rev().zip(new[start..].chars().rev());
-        let kept: usize = ends.take_while(|(a, b)| a == b).map(length).sum();
-        let place = Place { file: document.file, start, end: old.len() - kept };
-        Some(program.edit(place, &new[start..new.len() - kept]))
+        // Line by line, so that an editor leaves its cursor and its marks where they are.
+        let lines = |text| str::split_inclusive(text, '\n');
+        let pairs = match lines(old).count() == lines(&new).count() {
+            true => Vec::from_iter(lines(old).zip(lines(&new))),
+            false => vec![(old, &*new)],
+        };
+        let mut end = 0;
+        let edits = pairs.into_iter().filter_map(|(old, new)| {
+            let start = end;
+            end += old.len();
+            let (head, tail) = (old != new).then(|| common_ends(old, new))?;
+            let place = Place { file: document.file, start: start + head, end: end - tail };
+            Some(program.edit(place, &new[head..new.len() - tail]))
+        });
+        Some(edits.collect())
     }
+}
+
+/// How many bytes the two have in common at their starts, and then at their ends.
+fn common_ends(old: &str, new: &str) -> (usize, usize) {
+    let same = |(one, other): (char, char)| (one == other).then(|| one.len_utf8());
+    let head: usize = old.chars().zip(new.chars()).map_while(same).sum();
+    (head, old[head..].chars().rev().zip(new[head..].chars().rev()).map_while(same).sum())
 }

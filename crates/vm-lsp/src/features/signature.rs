@@ -12,14 +12,14 @@ pub struct Signature {
     pub word: String,
     /// The names of its operands.
     pub operands: Vec<String>,
-    /// The one that is being typed, unless there are too many.
-    pub active: Option<usize>,
+    /// The one that is being typed.
+    pub active: usize,
     /// What it does, in the manner of [`Description::prose`](crate::Description::prose).
     pub prose: String,
 }
 
 impl Document {
-    /// Once the first word of the statement at `position` is complete.
+    /// Once the first word of the statement at `position` is complete, and until its last operand is.
     pub fn signature(&self, position: Position) -> Option<Signature> {
         let cursor = self.program.analysis.cursor(self.file, self.text().offset(position))?;
         let Expected::Operand { form, index, callee, .. } = cursor.expected else { return None };
@@ -34,7 +34,7 @@ impl Document {
             prose = if comment.is_empty() { prose } else { comment };
         }
         let last = operands.len().checked_sub(1)?;
-        let active = (index <= last || operands[last].ends_with('…')).then_some(index.min(last));
+        let active = (index <= last || operands[last].ends_with('…')).then_some(index.min(last))?;
         Some(Signature { word: form.word.to_owned(), operands, active, prose })
     }
 }

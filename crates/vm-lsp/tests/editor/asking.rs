@@ -27,12 +27,21 @@ fn hover_tells_forms_values_and_comments() {
         (".reg ^total g3", ".reg total g3 | "),
         (".table ^T 1 2\n3 .end", ".table T | It has 3 values."),
         ("puts 1 \"😀\" ^0x100", "256 | `0x100`"),
+        ("push (1 >^>> 2)", ">>> | Shifts right by 0 to 63, filling with zeros."),
+        ("invoke ^_ 0", "_ | Discards a result, or ignores a parameter."),
         ("yield # j^z", ""),
         ("print ^NOTHING", ""),
     ] {
         assert_eq!(hover(text), expected, "{text}");
     }
     assert!(hover(".include \"std:text\"\npush :text.^concat").starts_with(".proc :text.concat "));
+}
+
+#[test]
+fn only_comparisons_are_described_as_such() {
+    for op in vm_bytecode::BinaryOp::ALL.iter().filter(|op| op.symbol() != "^") {
+        assert_eq!(hover(&format!("eval r0 ^{op}")).contains("if it holds"), op.is_comparison());
+    }
 }
 
 #[test]
@@ -50,11 +59,7 @@ fn a_name_leads_to_the_definition_that_its_scope_sees() {
     ] {
         let scene =
             Scene::of_files(&[("main.vm", &format!(".include \"lib.vm\"\n{text}")), library]);
-        assert_eq!(
-            shown(&scene.workspace.definition(&scene.document, scene.cursor).unwrap()),
-            expected,
-            "{text}"
-        );
+        assert_eq!(shown(&scene.document.definition(scene.cursor).unwrap()), expected, "{text}");
     }
 }
 

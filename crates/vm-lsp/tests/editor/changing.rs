@@ -75,8 +75,10 @@ fn formatting_and_fixing_are_those_of_the_command() {
     assert_eq!(scene.after("main.vm", &scene.document.format().unwrap()).as_bytes(), expected);
     assert_eq!(Scene::of(":a yield\r\n").document.format().unwrap()[0].text, "\r\n    ");
 
-    let scene = Scene::of("# 😀\ntop: mov r0, 4 ; é\npirnt r0");
+    let scene = Scene::of("# 😀\ntop: mov r0, 4 ; é\npirnt r0\n; end");
     assert_eq!(scene.document.format(), None);
-    let edit = scene.workspace.fix_all(&scene.document).unwrap();
-    assert_eq!(scene.after("main.vm", &[edit]), "# 😀\n:top set r0 4 # é\npirnt r0");
+    let edits = scene.workspace.fix_all(&scene.document).unwrap();
+    assert_eq!(scene.after("main.vm", &edits), "# 😀\n:top set r0 4 # é\npirnt r0\n# end");
+    assert_eq!(edits.len(), 2);
+    assert_eq!(scene.document.diagnostics()[1].fixes[0].title, "write `set r0 4`");
 }

@@ -36,14 +36,14 @@ pub(crate) fn ask_everything(workspace: &Workspace, name: &str, position: Positi
 
     document.hover(position).into_iter().for_each(|hover| check(hover.range));
     if let Some(signature) = document.signature(position) {
-        assert!(signature.active.is_none_or(|index| index < signature.operands.len()));
+        assert!(signature.active < signature.operands.len());
     }
     if let Some(found) = workspace.completions(&document, position) {
         check(found.range);
         assert_eq!(found.range.start.line, found.range.end.line);
     }
     let (definition, references) =
-        (workspace.definition(&document, position), workspace.references(&document, position));
+        (document.definition(position), workspace.references(&document, position));
     assert!(
         references
             .iter()
@@ -55,5 +55,5 @@ pub(crate) fn ask_everything(workspace: &Workspace, name: &str, position: Positi
         check_edits(&edits);
     }
     check_edits(&document.format().unwrap_or_default());
-    check_edits(workspace.fix_all(&document).as_slice());
+    check_edits(&workspace.fix_all(&document).unwrap_or_default());
 }

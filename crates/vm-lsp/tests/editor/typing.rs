@@ -28,12 +28,13 @@ fn plain_code_is_offered_what_fits_the_operand() {
     for (text, expected) in [
         ("pop ^", "total r*"),
         ("gadd r0, ^", "shared g*"),
-        ("push ^", "SIZE total :top :area r*"),
+        ("push ^", "SIZE total r* :top :area"),
         ("push (1 + S^", "SIZE :top :area"),
         ("push (1 ^", ""),
         ("set r0 2 * ^", "SIZE :top :area"),
         ("jump ^", ":top total r*"),
-        ("call :^", ":top :area"),
+        ("call :^", ":area :top"),
+        ("invoke r0 :area 1 2 ^", ""),
         ("table r0 ^", "PRIMES"),
         (".table T\n1 ^\n.end", "SIZE :top :area"),
         (".table T\n.^", ".end"),
@@ -58,9 +59,9 @@ fn a_routine_is_offered_its_own_names_first_and_no_local_registers() {
     for (line, expected) in [
         ("pop ^", "a b _"),
         ("jz ^", ":own a b shared g*"),
-        ("invoke a :^", ":f :top :area"),
-        ("invoke a :area (b + ^", "a b :own SIZE shared :f :top :area g*"),
-        ("return -^", "a b :own SIZE shared :f :top :area g*"),
+        ("invoke a :^", ":f :area :top"),
+        ("invoke a :area (b + ^", "a b SIZE shared g* :own :f :top :area"),
+        ("return -^", "a b SIZE shared g* :own :f :top :area"),
         ("tget a b ^", "r*"),
     ] {
         assert_eq!(in_routine(line), expected, "{line}");
@@ -93,7 +94,7 @@ fn a_signature_marks_the_operand_that_is_being_typed() {
         ("eval r0, +, (1 + ^", "eval dest op [left] right"),
         ("eval r0 + -1^", "eval dest op [left] right"),
         ("eval r0 + -1 ^ 5", "eval dest op left [right]"),
-        ("eval r0 + 1 2 ^", "eval dest op left right"),
+        ("eval r0 + 1 2 ^", ""),
         ("set r0 1 + 2 ^", "set dest [value]"),
         ("invoke r0 :area 3 ^", "invoke dest :area width [height]"),
         ("launch r0 :top 1 2 ^", "launch dest target [argument…]"),
@@ -102,9 +103,7 @@ fn a_signature_marks_the_operand_that_is_being_typed() {
     ] {
         let scene = Scene::of(&format!("{text}{PROGRAM}"));
         let shown = scene.document.signature(scene.cursor).map(|mut it| {
-            it.active
-                .into_iter()
-                .for_each(|index| it.operands[index] = format!("[{}]", it.operands[index]));
+            it.operands[it.active] = format!("[{}]", it.operands[it.active]);
             format!("{} {}", it.word, it.operands.join(" "))
         });
         assert_eq!(shown.unwrap_or_default(), expected, "{text}");

@@ -4,11 +4,11 @@ use vm_bytecode::is_name_char;
 
 use super::slot::Slot;
 use super::{Program, form, heads};
-use crate::analysis::{Cursor, Expected, SymbolId};
+use crate::analysis::{Cursor, Expected, SymbolId, Wanted};
 use crate::source::Span;
 use crate::vm::check::{Role, replacement_in_routine};
 use crate::vm::mistake::ScopeId;
-use crate::vm::resolve::Scope;
+use crate::vm::resolve::{Routine, Scope};
 use crate::vm::syntax::{self, Directive, Head, Item, Keyword, Kind, Lexer, Mnemonic, Token};
 
 pub(super) fn at(program: &Program<'_>, file: usize, offset: usize) -> Option<Cursor> {
@@ -41,11 +41,14 @@ pub(super) fn at(program: &Program<'_>, file: usize, offset: usize) -> Option<Cu
     };
     let mut slot = Slot::after(head, operands, word);
     slot.index += usize::from(is_in_table);
+    let callee = callee(program, scope, head, operands);
+    let parameters = callee.map(|(_, routine)| routine.parameters);
     let wanted = match string {
+        _ if parameters.is_some_and(|count| slot.index >= 2 + count) => Wanted::default(),
         Some(string) => slot.in_quotes(string.span.of(text).starts_with('"')),
         None => slot.wanted(program, scope),
     };
-    let callee = callee(program, scope, head, operands);
+    let callee = callee.map(|(id, _)| id);
     let expected = Expected::Operand { form: form(head)?, index: slot.index, callee, wanted };
     Some(Cursor { word: word.start as usize - base..word.end as usize - base, expected })
 }
@@ -103,15 +106,15 @@ fn may_start(head: Head, scope: Scope<'_>, is_in_table: bool) -> bool {
     }
 }
 
-fn callee(
-    program: &Program<'_>,
+fn callee<'a>(
+    program: &'a Program<'_>,
     scope: Scope<'_>,
     head: Head,
     operands: &[Token],
-) -> Option<SymbolId> {
+) -> Option<(SymbolId, &'a Routine)> {
     let Head::Mnemonic(Mnemonic::Keyword(keyword)) = head else { return None };
     let target = operands.iter().filter(|token| token.kind != Kind::Comma).nth(1)?;
     (Role::of(keyword, 1) == Role::Target && target.kind == Kind::Label).then_some(())?;
     let id = program.lookup(scope, target.kind, target.span.of(scope.text))?;
-    program.symbols.labels[id].routine.map(|_| id)
+    Some((id, &program.symbols.routines[program.symbols.labels[id].routine? as usize]))
 }

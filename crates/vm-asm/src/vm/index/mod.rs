@@ -7,6 +7,7 @@ mod tokens;
 
 use std::ops::Range;
 
+use foldhash::HashMap;
 use vm_bytecode::Opcode;
 
 use super::Parsed;
@@ -19,7 +20,11 @@ use crate::source::{Source, Span};
 
 pub(crate) fn index(source: &Source, parsed: &Parsed, defines: &[Define]) -> Index {
     let program = Program::new(source, parsed, defines);
-    Index { symbols: symbols::all(&program), tokens: tokens::all(&program) }
+    let files = HashMap::from_iter(source.places().map(|(name, _)| name).zip(0..));
+    let inclusion =
+        |(path, name): &(Span, String)| Some((program.place(*path), *files.get(&**name)?));
+    let inclusions = parsed.outline.inclusions.iter().filter_map(inclusion).collect();
+    Index { symbols: symbols::all(&program), tokens: tokens::all(&program), inclusions }
 }
 
 pub(crate) fn cursor(

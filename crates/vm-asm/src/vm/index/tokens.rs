@@ -5,7 +5,7 @@ use vm_bytecode::Opcode;
 use super::{Program, form};
 use crate::analysis::{self, Class};
 use crate::source::{self, Span};
-use crate::vm::resolve::Scope;
+use crate::vm::resolve::{DISCARD, Scope};
 use crate::vm::syntax::{self, Directive, Head, Item, Kind, Lexer, Mnemonic, Statement, Token};
 
 pub(super) fn all(program: &Program<'_>) -> Vec<analysis::Token> {
@@ -50,14 +50,12 @@ fn statement(
             inner.filter(|_| kind == Kind::Word).map_or(scope, |id| scope.symbols.scope(id));
         let class = match kind {
             Kind::Word | Kind::Label => {
-                program.lookup(scope, kind, span.of(text)).map(Class::Symbol)
+                let symbol = program.lookup(scope, kind, span.of(text)).map(Class::Symbol);
+                symbol.or((span.of(text) == DISCARD).then_some(Class::Discard))
             }
             Kind::Local(_) | Kind::Global(_) => Some(Class::Register),
             Kind::Number => Some(Class::Number(source::number(text, span, None).ok())),
             Kind::Character => Some(Class::Character(syntax::character(text, span).ok())),
-            Kind::Text if statement.head == Head::Directive(Directive::Include) => {
-                Some(Class::Path)
-            }
             Kind::Text | Kind::Unclosed => Some(Class::Text),
             Kind::Operator(_) | Kind::Tilde | Kind::Bang => Some(Class::Operator),
             Kind::Directive | Kind::Open | Kind::Close | Kind::Comma | Kind::Stray => None,

@@ -18,7 +18,7 @@ Examples:
   vmasm fib.vm -I lib             also look for included files in lib
   vmasm --check fib.vm            only report errors and warnings
   vmasm --fix fib.vm              mend the mistakes whose meaning is plain
-  vmasm --fmt *.vm                give files the standard layout
+  vmasm --fmt fib.vm              give it the standard layout
   vmasm -d fib.vmb                print bytecode as source
   vmasm --info fib.vmb            tell what it takes to run
 

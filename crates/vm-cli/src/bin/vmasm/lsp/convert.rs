@@ -117,7 +117,7 @@ pub(super) fn signature(signature: Signature, as_markdown: bool) -> lsp::Signatu
         label.extend([" ", &operand]);
         parameters.push(lsp::ParameterInformation::new((start, end).into(), None));
     }
-    let active = lsp::ActiveParameter::Int(signature.active.unwrap_or(parameters.len()) as u32);
+    let active = lsp::ActiveParameter::Int(signature.active as u32);
     let documentation = markup::prose(&signature.prose, as_markdown).into();
     let only = lsp::SignatureInformation::new(label, Some(documentation), Some(parameters), None);
     lsp::SignatureHelp {

@@ -86,7 +86,7 @@ fn signature(
 
 fn definition(server: &Server, place: lsp::TextDocumentPositionParams) -> Option<lsp::Location> {
     let (document, position) = at(server, &place)?;
-    server.location(&document, server.workspace.definition(&document, position)?)
+    server.location(&document, document.definition(position)?)
 }
 
 fn references(server: &Server, params: lsp::ReferenceParams) -> Option<Vec<lsp::Location>> {
@@ -180,8 +180,8 @@ fn code_actions(server: &Server, params: lsp::CodeActionParams) -> Option<Vec<ls
         Some(kinds) => kinds.contains(&SourceFixAll) || kinds.contains(&Source),
         None => actions.iter().any(|action| action.is_preferred == Some(true)),
     };
-    if wants_all && let Some(edit) = server.workspace.fix_all(&document) {
-        actions.push(action("fix all that is certain in this file", SourceFixAll, vec![edit]));
+    if wants_all && let Some(edits) = server.workspace.fix_all(&document) {
+        actions.push(action("fix all that is certain in this file", SourceFixAll, edits));
     }
     Some(actions)
 }
