@@ -153,7 +153,7 @@ mod tests {
     fn a_group_has_a_mean_and_a_worst_only_when_all_of_it_ran() {
         let (group, contender, rival) = (Group::Named(&["lcg", "fib"]), "vm", "c");
         let mean = Figure::MeanRatio { group, contender, rival };
-        let worst = Figure::WorstRatio { group, contender, rival };
+        let worst = Figure::WorstRatio { metric: Metric::Time, group, contender, rival };
         let times = [("lcg", "vm", 2.0), ("lcg", "c", 1.0), ("fib", "vm", 8.0), ("fib", "c", 1.0)];
         assert_eq!(mean.value(&Results::of(&times)), Some(4.0));
         assert_eq!(worst.value(&Results::of(&times)), Some(8.0));
