@@ -3,16 +3,19 @@
 use std::ffi::OsString;
 use std::fmt;
 use std::fs::{self, File};
-use std::io::{self, ErrorKind, Write};
-use std::path::{Path, PathBuf};
+use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::path::{Component, Path, PathBuf, Prefix, absolute};
 
 use same_file::Handle;
 use vm_report::{Failure, Status, reason};
 
 use super::Input;
 use super::input::identity;
-use super::store::{Contents, fill, folder_of, open_writable, store};
+use super::store::{Contents, fill, folder_of, open_writable, store, store_executable};
 use crate::{Stream, signals};
+
+/// A way to write a regular file.
+type Store = fn(&Path, &Contents<'_>) -> io::Result<()>;
 
 /// A path, or standard output for `-`. It displays as the user knows it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -42,10 +45,30 @@ impl Output {
     /// Whether writing this would destroy `input`, under whatever names the two go.
     pub fn is_same_file_as(&self, input: &Input) -> bool {
         let own = match self {
-            Self::Stdout => Handle::stdout().ok(),
+            Self::Stdout => identified(Handle::stdout()),
             Self::Path(path) => identity(path),
         };
         own.is_some_and(|own| input.includes(&own))
+    }
+
+    /// Whether standard output and standard error lead to one place, as far as the system tells.
+    pub fn are_standard_streams_one() -> bool {
+        let [output, errors] = [Handle::stdout(), Handle::stderr()].map(identified);
+        // A process has only one console.
+        (output.is_some() && output == errors)
+            || (cfg!(windows) && io::stdout().is_terminal() && io::stderr().is_terminal())
+    }
+
+    /// Whether this is a Windows device, such as `NUL` or a named pipe, which has no metadata.
+    pub fn is_windows_device(path: &Path) -> bool {
+        let is_device = |path: PathBuf| match path.components().next() {
+            Some(Component::Prefix(prefix)) => match prefix.kind() {
+                Prefix::DeviceNS(name) => !name.as_encoded_bytes().ends_with(b":"),
+                _ => false,
+            },
+            _ => false,
+        };
+        cfg!(windows) && absolute(path).is_ok_and(is_device)
     }
 
     /// Refuses to go on if this, which is called `role`, is one of a program's `sources`.
@@ -66,9 +89,18 @@ impl Output {
         &self,
         contents: impl Fn(&mut dyn Write) -> io::Result<()>,
     ) -> Result<(), Failure> {
+        self.write_with(store, &contents)
+    }
+
+    /// As [`write`](Self::write), but a regular file is always a new one, and may be executed.
+    pub fn write_executable(&self, bytes: &[u8]) -> Result<(), Failure> {
+        self.write_with(store_executable, &|sink| sink.write_all(bytes))
+    }
+
+    fn write_with(&self, store: Store, contents: &Contents<'_>) -> Result<(), Failure> {
         let written = match self {
-            Self::Stdout => fill(Stream::new(io::stdout()), &contents),
-            Self::Path(path) => write_path(path, &contents),
+            Self::Stdout => fill(Stream::new(io::stdout()), contents),
+            Self::Path(path) => write_path(path, store, contents),
         };
         match written {
             Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(self.failure(&error)),
@@ -92,7 +124,18 @@ impl Output {
     }
 }
 
+/// Windows tells only files on a disk apart: any two pipes may look the same.
+fn identified(stream: io::Result<Handle>) -> Option<Handle> {
+    let stream = stream.ok()?;
+    #[cfg(windows)]
+    winapi_util::file::typ(stream.as_file()).ok().filter(|kind| kind.is_disk())?;
+    Some(stream)
+}
+
 fn probe_path(path: &Path) -> io::Result<()> {
+    if Output::is_windows_device(path) {
+        return Ok(());
+    }
     match fs::metadata(path) {
         Err(error) if error.kind() != ErrorKind::NotFound => Err(error),
         // Only making it shows that the name will do.
@@ -106,15 +149,22 @@ fn probe_path(path: &Path) -> io::Result<()> {
     }
 }
 
-fn write_path(path: &Path, contents: &Contents<'_>) -> io::Result<()> {
+fn write_path(path: &Path, store: Store, contents: &Contents<'_>) -> io::Result<()> {
     match regular_name(path)? {
         Some(path) => signals::postponed(|| store(&path, contents)),
-        None => fill(Stream::new(File::options().append(true).open(path)?), contents),
+        // Appending is for a path such as `/dev/fd/3`. The devices of Windows refuse it.
+        None => {
+            let file = File::options().write(true).append(cfg!(unix)).open(path)?;
+            fill(Stream::new(file), contents)
+        }
     }
 }
 
 /// The name of the regular file that `path` leads to or would make, if there is one.
 fn regular_name(path: &Path) -> io::Result<Option<PathBuf>> {
+    if Output::is_windows_device(path) {
+        return Ok(None);
+    }
     // This also refuses a loop of links, so that `final_name` ends.
     match fs::metadata(path) {
         Err(error) if error.kind() != ErrorKind::NotFound => Err(error),

@@ -13,17 +13,21 @@ use crate::Stream;
 
 pub(super) type Contents<'a> = dyn Fn(&mut dyn Write) -> io::Result<()> + 'a;
 
+/// The modes of new files, before the umask.
+const DATA_MODE: u32 = 0o666;
+const EXECUTABLE_MODE: u32 = 0o777;
+
 pub(super) fn store(path: &Path, contents: &Contents<'_>) -> io::Result<()> {
     let old = match open_writable(path) {
         Err(error) if error.kind() == ErrorKind::NotFound => {
-            let new = temporary_beside(path)?;
+            let new = temporary_beside(path, DATA_MODE)?;
             fill_and_sync(new.as_file(), contents)?;
             return Ok(new.persist(path).map(drop)?);
         }
         old => old?,
     };
     let about = old.metadata()?;
-    if let Ok(new) = temporary_beside(path)
+    if let Ok(new) = temporary_beside(path, DATA_MODE)
         && make_alike(new.as_file(), &about).unwrap_or(false)
     {
         fill_and_sync(new.as_file(), contents)?;
@@ -34,18 +38,53 @@ pub(super) fn store(path: &Path, contents: &Contents<'_>) -> io::Result<()> {
     overwrite(path, &old, contents)
 }
 
-/// Refuses a read-only file even for root, whom the system would let through.
-pub(super) fn open_writable(path: &Path) -> io::Result<File> {
-    if path.metadata()?.permissions().readonly() {
-        return Err(io::Error::new(ErrorKind::PermissionDenied, "it is read-only"));
+/// The old file is never written over, since it may be running.
+pub(super) fn store_executable(path: &Path, contents: &Contents<'_>) -> io::Result<()> {
+    let old = path.metadata().ok().map(unless_read_only).transpose()?;
+    let new = temporary_beside(path, EXECUTABLE_MODE)?;
+    if let Some(old) = old {
+        make_alike_and_executable(new.as_file(), &old);
     }
+    fill_and_sync(new.as_file(), contents)?;
+    Ok(new.persist(path).map(drop)?)
+}
+
+pub(super) fn open_writable(path: &Path) -> io::Result<File> {
+    unless_read_only(path.metadata()?)?;
     File::options().write(true).open(path)
 }
 
-fn temporary_beside(path: &Path) -> io::Result<NamedTempFile> {
-    // Made by hand, it gets the permissions of any new file rather than a temporary one's.
-    tempfile::Builder::new().make_in(folder_of(path), |name| File::create_new(name))
+/// Refuses a read-only file even for root, whom the system would let through.
+fn unless_read_only(file: Metadata) -> io::Result<Metadata> {
+    match file.permissions().readonly() {
+        true => Err(io::Error::new(ErrorKind::PermissionDenied, "it is read-only")),
+        false => Ok(file),
+    }
 }
+
+#[cfg_attr(not(unix), expect(unused_variables))]
+fn temporary_beside(path: &Path, mode: u32) -> io::Result<NamedTempFile> {
+    // Made by hand, it gets the permissions of any new file rather than a temporary one's.
+    let mut options = File::options();
+    options.read(true).write(true).create_new(true);
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, mode);
+    tempfile::Builder::new().make_in(folder_of(path), |name| options.open(name))
+}
+
+/// Gives `new` the owner and group of `old` if it can, and lets whoever may read `old` run it.
+#[cfg(unix)]
+fn make_alike_and_executable(new: &File, old: &Metadata) {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
+
+    _ = fchown(new, Some(old.uid()), Some(old.gid()));
+    // Not the set-user-ID bit, which was given to other code.
+    let mode = old.mode() & 0o777;
+    _ = new.set_permissions(PermissionsExt::from_mode(mode | 0o100 | (mode & 0o044) >> 2));
+}
+
+#[cfg(not(unix))]
+fn make_alike_and_executable(_: &File, _: &Metadata) {}
 
 /// Gives `new` the owner, group and mode of `old`, and tells whether it can now take its place.
 #[cfg(unix)]

@@ -1,6 +1,8 @@
 //! The `vmexec` command, as a user or a script sees it.
 
 #[cfg(target_os = "linux")]
+mod bundle;
+#[cfg(target_os = "linux")]
 mod debugger;
 #[cfg(unix)]
 mod depfile;

@@ -31,11 +31,6 @@ fn every_option_in_the_help_is_described() {
 fn the_transcripts_are_true() {
     assert!(blocks("vm").count() > 0 && blocks("vm").count() == blocks("console").count());
     for (source, transcript) in blocks("vm").zip(blocks("console")) {
-        let sandbox = Sandbox::with(source);
-        let replay = transcript.lines().filter_map(|line| line.strip_prefix("$ ")).map(|line| {
-            let ended = sandbox.run(line);
-            format!("$ {line}\n{}{}", ended.output, ended.errors)
-        });
-        assert_eq!(String::from_iter(replay), transcript);
+        assert_eq!(Sandbox::with(source).replay(transcript), transcript);
     }
 }

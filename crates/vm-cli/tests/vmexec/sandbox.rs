@@ -35,6 +35,15 @@ impl Sandbox {
         self.command(line).stdin(Stdio::null()).output().unwrap().into()
     }
 
+    /// What the commands of a transcript, each after `$ `, really show.
+    pub(crate) fn replay(&self, transcript: &str) -> String {
+        let lines = transcript.lines().filter_map(|line| line.strip_prefix("$ "));
+        String::from_iter(lines.map(|line| {
+            let ended = self.run(line);
+            format!("$ {line}\n{}{}", ended.output, ended.errors)
+        }))
+    }
+
     /// Profiles a run that is too short to time. A busy machine can make any run long, now and then.
     pub(crate) fn run_briefly(&self, line: &str) -> Ended {
         let is_brief = |ended: &Ended| ended.errors.contains("too little work to time\n");

@@ -30,6 +30,7 @@ Examples:
   vmexec bank.vm --seed 7                  replay the seventh of them
   vmexec bank.vm --seed 7 --debug          step through that run
   vmexec bank.vm --verify                  prove it right, or show a run that fails
+  vmexec fib.vm --bundle fib               make an executable, to run as `./fib 30`
 
 Exit status:
   0 success, 1 compile errors or a fault, 2 wrong usage,
@@ -39,6 +40,24 @@ Exit status:
 const LIMITS: &str = "Limits";
 const PROOF: &str = "Verifying";
 const INSIGHT: &str = "Looking inside";
+
+/// The options that `--bundle` passes on to every run of the bundle.
+pub(crate) const BUNDLED: &[&str] = &[
+    "workers",
+    "engine",
+    "scheduler",
+    "seed",
+    "ports",
+    "timeout",
+    "fuel",
+    "max_threads",
+    "max_memory",
+    "stats",
+    "dump_registers",
+    "stress_collect",
+    "stress_audit",
+    "stress_slice",
+];
 
 /// Runs bytecode (.vmb) or source text
 #[derive(Debug, Parser)]
@@ -52,7 +71,7 @@ pub(crate) struct Arguments {
 
     /// Up to eight integers, which fill g0 to g7; or any words, for a program that has an `arg`
     #[arg(value_name = "ARGUMENT", allow_negative_numbers = true)]
-    words: Vec<OsString>,
+    pub(crate) words: Vec<OsString>,
 
     #[command(flatten)]
     pub(crate) source: SourceOptions,
@@ -81,6 +100,13 @@ pub(crate) struct Arguments {
     #[arg(long = "port", value_name = "N=MODE:PATH")]
     #[arg(value_parser = OsStringValueParser::new().try_map(Grant::parse))]
     pub(crate) ports: Vec<Grant>,
+
+    /// Do not run the program, but write an executable that does, with the options given here
+    #[arg(long, value_name = "OUT", value_hint = ValueHint::FilePath)]
+    #[arg(value_parser = OsStringValueParser::new().map(Output::from))]
+    #[arg(conflicts_with_all = ["explore", "verify", "endless", "max_states", "json", "unreduced"])]
+    #[arg(conflicts_with_all = ["schedule", "trace", "profile", "flame_graph", "debug"])]
+    pub(crate) bundle: Option<Output>,
 
     #[command(flatten)]
     pub(crate) common: Common,
@@ -209,10 +235,7 @@ impl Arguments {
 
     /// Refuses words that `program` would have no way to see.
     pub(crate) fn check_words(&self, program: &VerifiedProgram) -> Result<(), Failure> {
-        let (count, are_integers) =
-            (self.words.len(), self.words.iter().all(|word| integer_in(word).is_some()));
-        let has_arg = || program.code.iter().any(|instr| instr.opcode() == Opcode::Arg);
-        if (are_integers && count <= 8) || has_arg() {
+        if self.words_suit(program) {
             return Ok(());
         }
         let only_integers = |words: Arg| words.value_name("INTEGER").value_parser(values::integer);
@@ -222,9 +245,29 @@ impl Arguments {
                 false => arg,
             }
         }));
+        let count = self.words.len();
         let message = format!("{count} integers are given, but only 8 fit in g0 to g7");
         Err(Failure::new(Status::Usage, message)
             .help("a program can read more with `arg` or `geti`"))
+    }
+
+    /// The same for the user of a bundle, who knows neither `vmexec` nor the program's source.
+    pub(crate) fn check_bundle_words(&self, program: &VerifiedProgram) -> Result<(), Failure> {
+        if self.words_suit(program) {
+            return Ok(());
+        }
+        let mistake = self.words.iter().map(|word| word.to_string_lossy()).find_map(|word| {
+            values::integer(&word).err().map(|why| format!("invalid argument `{word}`: {why}"))
+        });
+        let message =
+            mistake.unwrap_or_else(|| format!("{} arguments are given", self.words.len()));
+        Err(Failure::new(Status::Usage, message).help("this program takes only integers, up to 8"))
+    }
+
+    fn words_suit(&self, program: &VerifiedProgram) -> bool {
+        let are_integers = self.words.iter().all(|word| integer_in(word).is_some());
+        (are_integers && self.words.len() <= 8)
+            || program.code.iter().any(|instr| instr.opcode() == Opcode::Arg)
     }
 
     pub(crate) fn check_schedule(&self, program: &VerifiedProgram) -> Result<(), StartError> {
@@ -247,6 +290,10 @@ impl Arguments {
         if self.seed.is_some() && scheduler == Scheduler::Steal {
             let help = "leave out `--scheduler`, and `--seed` chooses `random`";
             return refuse("`--scheduler steal` does not repeat, so it takes no `--seed`", help);
+        }
+        if self.bundle.is_some() && !self.words.is_empty() {
+            let help = "give them to the bundle when it runs, or fix a constant with `-D`";
+            return refuse("`--bundle` takes no arguments for the program", help);
         }
         if self.explore.is_none() {
             return Ok(());
@@ -323,4 +370,24 @@ fn integer_in(word: &OsStr) -> Option<i64> {
 /// How many workers `options` allow.
 pub(crate) fn worker_count(options: &Options) -> usize {
     options.workers.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_option_is_lost_on_a_bundle() {
+        let command = Arguments::command();
+        let bundle = command.get_arguments().find(|option| option.get_id() == "bundle").unwrap();
+        let refused = command.get_arg_conflicts_with(bundle);
+        let others = command.get_arguments().filter(|option| !refused.contains(option));
+        let ids = others.map(|option| option.get_id().as_str());
+        let (bundled, for_bundling): (Vec<_>, Vec<_>) = ids.partition(|id| BUNDLED.contains(id));
+        assert_eq!(bundled, BUNDLED);
+        assert_eq!(
+            for_bundling.join(" "),
+            "file words from defines include_folders bundle color completions"
+        );
+    }
 }

@@ -4,7 +4,6 @@ use std::fs::{self, File, OpenOptions};
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::PathBuf;
 
-use same_file::Handle;
 use vm_cli::Stream;
 use vm_cli::files::{Input, Output};
 use vm_exec::Host;
@@ -30,9 +29,9 @@ pub(crate) fn with_standard_ports(host: Host) -> Host {
     let host = host.input(0, Stream::new(io::stdin()));
     let host = host.polled_output(1, Stream::new(io::stdout()), stdout_is_ready);
     // On a terminal, or after `2>&1`, what is written to the two must stay in order.
-    match (Handle::stdout(), Handle::stderr()) {
-        (Ok(output), Ok(errors)) if output == errors => host.alias(2, 1),
-        _ => host.output(2, Stream::new(io::stderr())),
+    match Output::are_standard_streams_one() {
+        true => host.alias(2, 1),
+        false => host.output(2, Stream::new(io::stderr())),
     }
 }
 
@@ -110,7 +109,7 @@ pub(crate) fn open_for_reading(
     grants.iter().filter(|grant| grant.access == Access::Read).map(open).collect()
 }
 
-fn check_conflicts(grants: &[Grant], program: &Input) -> Result<(), Failure> {
+pub(crate) fn check_conflicts(grants: &[Grant], program: &Input) -> Result<(), Failure> {
     for (index, grant) in grants.iter().enumerate() {
         let Grant { port, path, .. } = grant;
         let is_read = |other: &Grant| other.access == Access::Read && overwrites(grant, other);
@@ -155,6 +154,9 @@ impl GrantedFile {
         let mut options = File::options();
         options.read(!writes).write(writes).create(writes).truncate(false);
         let mut granted = Self { options, path: grant.path.clone(), file: None };
+        if Output::is_windows_device(&grant.path) {
+            return Ok(granted);
+        }
         match fs::metadata(&grant.path) {
             Ok(metadata) if metadata.is_dir() => return Err(io::ErrorKind::IsADirectory.into()),
             Ok(metadata) if !metadata.is_file() => {}

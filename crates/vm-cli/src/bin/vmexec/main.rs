@@ -1,7 +1,8 @@
 //! The executor's command.
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
 
 mod arguments;
+mod bundle;
 mod debug;
 mod explore;
 mod host;
@@ -13,31 +14,46 @@ mod verify;
 
 use std::process::ExitCode;
 
-use vm_cli::files::load_program;
+use clap::ColorChoice;
+use vm_cli::files::{Input, Naming, load_program};
 use vm_cli::{Console, signals};
-use vm_exec::Interrupt;
+use vm_exec::{Host, Interrupt};
 use vm_report::Failure;
 
 use crate::arguments::Arguments;
+use crate::bundle::{Bundle, Slot};
 use crate::reporter::Reporter;
 
 fn main() -> ExitCode {
     signals::survive_size_limit();
-    let arguments: Arguments = vm_cli::arguments::parse();
-    let console = Console::new(arguments.common.color);
-    let status = run(&arguments, &console).unwrap_or_else(|failure| console.fail(&failure));
+    let status = if let Some(slot) = Slot::filled() {
+        let console = Console::new(ColorChoice::Auto);
+        run_bundle(slot, &console).unwrap_or_else(|failure| console.fail(&failure))
+    } else {
+        let arguments: Arguments = vm_cli::arguments::parse();
+        let console = Console::new(arguments.common.color);
+        run_command(&arguments, &console).unwrap_or_else(|failure| console.fail(&failure))
+    };
     signals::die_if_received();
     status
 }
 
-fn run(arguments: &Arguments, console: &Console) -> Result<ExitCode, Failure> {
+fn run_bundle(slot: Slot, console: &Console) -> Result<ExitCode, Failure> {
+    let Bundle { file, program, arguments } = &bundle::open(slot)?;
+    let host = host::with_natives().words(arguments.words());
+    run_once(host, file, &Reporter { program, arguments, console })
+}
+
+fn run_command(arguments: &Arguments, console: &Console) -> Result<ExitCode, Failure> {
     if let Some(shell) = arguments.common.completions {
         return vm_cli::arguments::print_completions::<Arguments>(shell)
             .map(|()| ExitCode::SUCCESS);
     }
     let input = arguments.file.as_ref().expect("clap requires it without --completions");
     arguments.check()?;
-    let (program, sources) = load_program(input, &arguments.source, console)?;
+    // A bundle leaves this machine, so it gets no paths of it.
+    let naming = if arguments.bundle.is_some() { Naming::Portable } else { Naming::ByPath };
+    let (program, sources) = load_program(input, &arguments.source, naming, console)?;
     arguments.spare(&sources)?;
     arguments.check_words(&program)?;
     let reporter = Reporter { program: &program, arguments, console };
@@ -46,6 +62,9 @@ fn run(arguments: &Arguments, console: &Console) -> Result<ExitCode, Failure> {
     let host = host::with_natives().words(arguments.words());
     host.check(&program).map_err(|error| reporter.refusal(&error))?;
     arguments.check_schedule(&program).map_err(|error| reporter.refusal(&error))?;
+    if let Some(output) = &arguments.bundle {
+        return bundle::make(output, input, &sources, &reporter).map(|()| ExitCode::SUCCESS);
+    }
     if let Some(seeds) = arguments.explore {
         return explore::run(seeds, input, &reporter);
     }
@@ -55,12 +74,17 @@ fn run(arguments: &Arguments, console: &Console) -> Result<ExitCode, Failure> {
     if arguments.debug {
         return debug::run(input, &reporter);
     }
+    run_once(host, input, &reporter)
+}
+
+fn run_once(host: Host, input: &Input, reporter: &Reporter<'_>) -> Result<ExitCode, Failure> {
+    let Reporter { program, arguments, .. } = reporter;
     records::check(arguments, input)?;
     let host = host::grant_ports(host::with_standard_ports(host), &arguments.ports, input)?;
 
     let host = host.interrupt(&Interrupt::on_flag(signals::catch()));
     let options = arguments.options();
-    let outcome = vm_exec::run(&program, &arguments.integers(), &options, host);
+    let outcome = vm_exec::run(program, &arguments.integers(), &options, host);
     let outcome = outcome.map_err(|error| reporter.refusal(&error))?;
-    Ok(records::write_and_conclude(&outcome, input, &reporter))
+    Ok(records::write_and_conclude(&outcome, input, reporter))
 }

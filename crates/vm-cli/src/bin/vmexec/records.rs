@@ -77,7 +77,7 @@ pub(crate) fn check(arguments: &Arguments, program: &Input) -> Result<(), Failur
     })
 }
 
-fn is_at(file: &Output, other: &Path) -> bool {
+pub(crate) fn is_at(file: &Output, other: &Path) -> bool {
     // A file that is yet to be made can only be known by its name.
     matches!(file, Output::Path(path) if absolute(path).ok() == absolute(other).ok())
         || file.is_same_file_as(&Input::Path(other.into()))
