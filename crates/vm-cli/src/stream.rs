@@ -11,6 +11,11 @@ pub struct Stream<T> {
     /// Whether another process takes what is written, once a long write has made that matter.
     #[cfg(unix)]
     has_reader: Option<bool>,
+    #[cfg(windows)]
+    is_console: Option<bool>,
+    /// The first bytes of a character, which a console gets once the rest has come.
+    #[cfg(windows)]
+    unfinished: Vec<u8>,
 }
 
 impl<T> Stream<T> {
@@ -20,6 +25,10 @@ impl<T> Stream<T> {
             inner,
             #[cfg(unix)]
             has_reader: None,
+            #[cfg(windows)]
+            is_console: None,
+            #[cfg(windows)]
+            unfinished: Vec::new(),
         }
     }
 
@@ -103,20 +112,51 @@ mod unix {
     }
 }
 
-#[cfg(not(unix))]
-impl<T: Read> Read for Stream<T> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.inner.read(buffer)
-    }
-}
+#[cfg(windows)]
+mod windows {
+    use std::io::{ErrorKind, IsTerminal};
+    use std::mem;
+    use std::os::windows::io::AsHandle;
 
-#[cfg(not(unix))]
-impl<T: Write> Write for Stream<T> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.inner.write(bytes).inspect(|_| crate::signals::note_progress())
+    use windows_sys::Win32::Foundation::ERROR_PIPE_NOT_CONNECTED;
+
+    use super::{Read, Stream, Write, io};
+
+    impl<T: Read> Read for Stream<T> {
+        fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+            self.inner.read(buffer)
+        }
     }
 
-    fn flush(&mut self) -> io::Result<()> {
-        self.inner.flush()
+    impl<T: Write + AsHandle> Write for Stream<T> {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            if !*self.is_console.get_or_insert_with(|| self.inner.as_handle().is_terminal()) {
+                return self.inner.write(bytes).map_err(with_usual_kind);
+            }
+            // A console takes only whole characters, and a program may write any bytes.
+            let mut whole = [&mem::take(&mut self.unfinished), bytes].concat();
+            self.unfinished = whole.split_off(whole.len() - unfinished_length(&whole));
+            self.inner.write_all(String::from_utf8_lossy(&whole).as_bytes())?;
+            Ok(bytes.len())
+        }
+
+        fn flush(&mut self) -> io::Result<()> {
+            self.inner.flush().map_err(with_usual_kind)
+        }
+    }
+
+    /// How many bytes at the end may yet become a character.
+    fn unfinished_length(bytes: &[u8]) -> usize {
+        let last = bytes.utf8_chunks().last().map_or(&[][..], |chunk| chunk.invalid());
+        let is_unfinished = str::from_utf8(last).is_err_and(|error| error.error_len().is_none());
+        if is_unfinished { last.len() } else { 0 }
+    }
+
+    /// The standard library knows only two of the three errors for a reader that has gone.
+    fn with_usual_kind(error: io::Error) -> io::Error {
+        match error.raw_os_error() == Some(ERROR_PIPE_NOT_CONNECTED.cast_signed()) {
+            true => ErrorKind::BrokenPipe.into(),
+            false => error,
+        }
     }
 }

@@ -3,9 +3,11 @@
 //! The system is never asked about anything outside them. If it resolved the whole path first,
 //! whether `../private/../project/lib.vm` is found would tell whether `../private` exists.
 
+use std::borrow::Cow;
+use std::ffi::OsString;
 use std::fs::{self, Metadata};
 use std::io;
-use std::path::{Component, Path, PathBuf, absolute};
+use std::path::{Component, Path, PathBuf, Prefix, PrefixComponent, absolute};
 
 /// More links than this on one path are taken for a loop.
 const MOST_LINKS: usize = 40;
@@ -57,7 +59,8 @@ impl Confinement {
             match component {
                 Component::CurDir => {}
                 Component::ParentDir => _ = place.pop(),
-                Component::Prefix(_) | Component::RootDir => place.push(component),
+                Component::Prefix(prefix) => place.push(as_resolved(prefix)),
+                Component::RootDir => place.push(component),
                 Component::Normal(name) => {
                     place.push(name);
                     self.resolve_last(place, links_left)?;
@@ -68,12 +71,16 @@ impl Confinement {
     }
 
     fn resolve_last(&self, place: &mut PathBuf, links_left: &mut usize) -> Result<(), DeadEnd> {
-        let is_on_the_way = self.approaches.contains(place)
-            || self.folders.iter().any(|folder| folder.starts_with(&place));
-        if !is_on_the_way && !self.contains(place) {
+        if !self.contains(place) && !self.is_on_the_way(place) {
             return Err(DeadEnd::Outside);
         }
         if !fs::symlink_metadata(&place).map_err(DeadEnd::Failed)?.is_symlink() {
+            // There a name has many spellings, in any case and in a short form.
+            if cfg!(windows)
+                && let Ok(real) = place.canonicalize()
+            {
+                *place = real;
+            }
             return Ok(());
         }
         let endless = || DeadEnd::Failed(io::Error::other("too many levels of symbolic links"));
@@ -83,7 +90,31 @@ impl Confinement {
         self.walk(place, &target, links_left)
     }
 
+    fn is_on_the_way(&self, place: &Path) -> bool {
+        let place = comparable(place);
+        self.approaches.iter().any(|approach| comparable(approach) == place)
+            || self.folders.iter().any(|folder| comparable(folder).starts_with(&place))
+    }
+
     fn contains(&self, place: &Path) -> bool {
         self.folders.iter().any(|folder| place.starts_with(folder))
+    }
+}
+
+fn comparable(path: &Path) -> Cow<'_, Path> {
+    match cfg!(windows) {
+        true => PathBuf::from(path.to_string_lossy().to_uppercase()).into(),
+        false => path.into(),
+    }
+}
+
+/// A drive or a share of Windows, in the form that `canonicalize` gives it.
+fn as_resolved(prefix: PrefixComponent<'_>) -> OsString {
+    match prefix.kind() {
+        Prefix::Disk(letter) => format!(r"\\?\{}:", char::from(letter)).into(),
+        Prefix::UNC(server, share) => {
+            OsString::from_iter([r"\\?\UNC\".as_ref(), server, r"\".as_ref(), share])
+        }
+        _ => prefix.as_os_str().to_owned(),
     }
 }

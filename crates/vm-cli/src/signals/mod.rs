@@ -6,14 +6,16 @@
 //! None of this takes an OS thread.
 
 #[cfg_attr(unix, path = "unix.rs")]
-#[cfg_attr(not(unix), path = "other.rs")]
+#[cfg_attr(windows, path = "windows.rs")]
 mod system;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
 
+#[cfg(unix)]
+pub(crate) use system::note_progress;
+pub(crate) use system::postponed;
 pub use system::{catch, catch_quit, die_if_received, name, survive_size_limit};
-pub(crate) use system::{note_progress, postponed};
 
 static RAISED: OnceLock<Arc<AtomicBool>> = OnceLock::new();
 
