@@ -304,9 +304,9 @@ impl Program {
         options
     }
 
-    fn run(&self, options: &[String], folder: &Path) -> Result<FinalState> {
+    fn execute(&self, options: &[String], folder: &Path) -> Result<Output> {
         let executor = env::var_os("VM_TEST_EXECUTOR");
-        let output = Command::new(executor.unwrap_or(env!("CARGO_BIN_EXE_vmexec").into()))
+        Ok(Command::new(executor.unwrap_or(env!("CARGO_BIN_EXE_vmexec").into()))
             .args(options)
             .arg(BYTECODE)
             .args(&self.arguments)
@@ -314,7 +314,15 @@ impl Program {
             .write_stdin(self.stdin.as_str())
             // For a run so stuck that its own timeout does not end it.
             .timeout(TIMEOUT * 2)
-            .output()?;
+            .output()?)
+    }
+
+    fn run(&self, options: &[String], folder: &Path) -> Result<FinalState> {
+        let mut output = self.execute(options, folder)?;
+        if env::var_os("VM_TEST_UNDER_WINE").is_some() && has_wine_crashed(&output) {
+            eprintln!("Wine has crashed, so the run is repeated");
+            output = self.execute(options, folder)?;
+        }
         let stderr = String::from_utf8_lossy(&output.stderr);
         let (registers, report): (Vec<&str>, Vec<&str>) =
             stderr.lines().partition(|line| line.starts_with("r0=") || line.starts_with("g0="));
@@ -351,6 +359,12 @@ impl Expected {
         }
         Ok(())
     }
+}
+
+/// Wine 8 does now and then, if a process ends just as one of its threads does. A crash of the
+/// program under it is no signal, but an exit status.
+fn has_wine_crashed(output: &Output) -> bool {
+    output.status.to_string().contains("SIGSEGV")
 }
 
 /// The `line:column` that a report names first.
