@@ -33,6 +33,7 @@ pub(crate) fn counted_in_groups(count: u64, noun: &str) -> String {
 pub fn reason(error: &io::Error) -> String {
     let text = error.to_string();
     let words = text.split_once(" (os error").map_or(text.as_str(), |(words, _)| words);
-    let mut characters = words.chars();
+    // Windows writes whole sentences.
+    let mut characters = words.trim_end_matches('.').chars();
     characters.next().into_iter().flat_map(char::to_lowercase).chain(characters).collect()
 }

@@ -51,7 +51,8 @@ impl FileIncludes {
             let real_folder = folder_of(&main.real);
             let is_linked =
                 folder_of(&main.path).canonicalize().ok().as_deref() != Some(real_folder);
-            includes.add_root(main.path.parent().filter(|_| !is_linked).unwrap_or(real_folder), 0);
+            let given = main.path.parent().filter(|_| !is_linked);
+            includes.add_root(&given.map_or_else(|| as_typed(real_folder), Path::to_owned), 0);
             includes.add_file(name.to_owned(), main);
         }
         (1..).zip(folders).for_each(|(number, folder)| includes.add_root(folder, number));
@@ -165,6 +166,14 @@ fn regular_file(path: &Path) -> Option<Found> {
     let real = path.canonicalize().ok()?;
     let identity = identity(&real, &fs::metadata(&real).ok().filter(Metadata::is_file)?);
     Some(Found { path: path.to_owned(), real, identity })
+}
+
+/// A resolved path without the `\\?\` that Windows puts before it, unless it needs that.
+fn as_typed(real: &Path) -> PathBuf {
+    let plain = real.to_str().and_then(|text| text.strip_prefix(r"\\?\")).map(|rest| {
+        PathBuf::from(rest.strip_prefix(r"UNC\").map_or(rest.into(), |share| format!(r"\\{share}")))
+    });
+    plain.filter(|plain| plain.canonicalize().is_ok_and(|it| it == real)).unwrap_or(real.into())
 }
 
 fn is_absence(error: &io::Error) -> bool {

@@ -13,10 +13,11 @@ use crate::Console;
 /// or, unless a language is chosen, is named `.vmb`.
 ///
 /// Anything else is assembled, with its diagnostics printed. Such a program keeps its source
-/// text, under names that the user can open.
+/// text, under names as `naming` says.
 pub fn load_program(
     input: &Input,
     options: &SourceOptions,
+    naming: Naming,
     console: &Console,
 ) -> Result<(VerifiedProgram, Vec<PathBuf>), Failure> {
     let sources = Sources::read(input, options.from)?;
@@ -31,7 +32,7 @@ pub fn load_program(
         return Ok((program, Vec::new()));
     }
     let Assembled { assembly, names, paths } =
-        sources.assemble(options, DebugLevel::Source, Naming::ByPath);
+        sources.assemble(options, DebugLevel::Source, naming);
     console.diagnostics(input, &names, &assembly);
     Ok((assembly.program.ok_or(Failure::reported(Status::Program))?, paths))
 }

@@ -69,13 +69,19 @@ enum Role {
 
 /// `path` as one word of a rule, unless make would take it for something else however it is written.
 fn escaped(path: &Path, role: Role) -> Option<Vec<u8>> {
-    let bytes = path.as_os_str().as_encoded_bytes();
+    let mut bytes = path.as_os_str().as_encoded_bytes().to_vec();
+    // On Windows, make takes either slash, and knows a drive's colon from a rule's.
+    if cfg!(windows) {
+        bytes.iter_mut().filter(|byte| **byte == b'\\').for_each(|byte| *byte = b'/');
+    }
+    let has_drive = cfg!(windows) && matches!(bytes[..], [_, b':', b'/', ..]);
+    let (drive, bytes) = bytes.split_at(if has_drive { 2 } else { 0 });
     if bytes.iter().any(|byte| byte.is_ascii_control() || b";=|".contains(byte))
         || matches!(bytes, [b'~', ..] | [.., b'\\' | b')' | b'&' | b' '])
     {
         return None;
     }
-    let (mut word, mut backslashes) = (Vec::new(), 0);
+    let (mut word, mut backslashes) = (drive.to_vec(), 0);
     for &byte in bytes {
         if b" #:*?[".contains(&byte) || (byte == b'%' && role == Role::Target) {
             // Backslashes are special only before such a character.
