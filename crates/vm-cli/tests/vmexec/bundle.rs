@@ -53,16 +53,6 @@ fn dynamic_loader(executable: &[u8]) -> &str {
 }
 
 #[test]
-fn the_transcripts_in_the_manual_are_true() {
-    let page = include_str!("../../../../docs/handing-out.md");
-    let blocks = |fence| page.split("```").filter_map(move |block| block.strip_prefix(fence));
-    let sandbox = Sandbox::with(blocks("vm\n").next().unwrap());
-    let transcript = String::from_iter(blocks("console\n"));
-    assert!(transcript.contains("--bundle"));
-    assert_eq!(sandbox.replay(&transcript), transcript);
-}
-
-#[test]
 fn all_of_the_command_line_goes_to_the_program() {
     let sandbox = bundled(ECHO, "");
     let words = ["--help", "--", "-w", "0", "", "-V", "--bundle", "x", "--color=always", "a b"];

@@ -1,17 +1,10 @@
-//! `docs/commands.md` and the README say what the commands do.
+//! The manual says what the commands do.
+
+use std::fs;
 
 use crate::sandbox::Sandbox;
 
 const PAGE: &str = include_str!("../../../../docs/commands.md");
-const README: &str = include_str!("../../../../README.md");
-
-/// The text of each fenced block of this language.
-fn blocks(language: &str) -> impl Iterator<Item = &'static str> {
-    [PAGE, README]
-        .into_iter()
-        .flat_map(|page| page.split("```"))
-        .filter_map(move |block| block.strip_prefix(language)?.strip_prefix('\n'))
-}
 
 #[test]
 fn every_option_in_the_help_is_described() {
@@ -26,11 +19,28 @@ fn every_option_in_the_help_is_described() {
     }
 }
 
-/// Each program on a page is `main.vm` for the transcript that follows it.
+/// Each program on a page is `main.vm` for the transcripts that follow it.
+#[track_caller]
+fn check_transcripts(page: &str) {
+    let (mut sandbox, mut count) = (Sandbox::with(""), 0);
+    for block in page.split("```") {
+        if let Some(source) = block.strip_prefix("vm\n") {
+            sandbox = Sandbox::with("");
+            fs::write(sandbox.path("main.vm"), source).unwrap();
+        } else if let Some(transcript) = block.strip_prefix("console\n") {
+            assert_eq!(sandbox.replay(transcript), transcript);
+            count += 1;
+        }
+    }
+    assert!(count > 0);
+}
+
 #[test]
 fn the_transcripts_are_true() {
-    assert!(blocks("vm").count() > 0 && blocks("vm").count() == blocks("console").count());
-    for (source, transcript) in blocks("vm").zip(blocks("console")) {
-        assert_eq!(Sandbox::with(source).replay(transcript), transcript);
-    }
+    check_transcripts(PAGE);
+    check_transcripts(include_str!("../../../../README.md"));
+    #[cfg(unix)]
+    check_transcripts(include_str!("../../../../docs/editors.md"));
+    #[cfg(target_os = "linux")]
+    check_transcripts(include_str!("../../../../docs/handing-out.md"));
 }

@@ -11,8 +11,6 @@ use vm_report::{Failure, Status, reason};
 
 use crate::values::{Access, Grant};
 
-pub(crate) const NATIVES: &str = "`clock` and `random`";
-
 pub(crate) fn with_natives() -> Host {
     Host::new()
         .native("clock", |call| {

@@ -20,7 +20,8 @@ pub(crate) struct Reporter<'a> {
 impl Reporter<'_> {
     /// Explains why the run did not start.
     pub(crate) fn refusal(&self, error: &StartError) -> Failure {
-        let (text, status) = ending::refusal(self.program, error, host::NATIVES);
+        let natives = vm_cli::NATIVES.map(|(name, _)| format!("`{name}`")).join(" and ");
+        let (text, status) = ending::refusal(self.program, error, &natives);
         self.console.print(&text);
         Failure::reported(status)
     }
