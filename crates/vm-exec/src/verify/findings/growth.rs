@@ -25,6 +25,18 @@ struct Series {
     latest: Growth,
 }
 
+impl Series {
+    /// Each further thread or message may double the states, but a number that has had only a few
+    /// values is not why there are many.
+    fn could_explain(&self, states: usize) -> bool {
+        let is_number = matches!(
+            self.latest.spot,
+            Spot::Global(_) | Spot::Register(..) | Spot::Slot(..) | Spot::Cell { .. }
+        );
+        !is_number || self.range.0.abs_diff(self.range.1) > states.ilog2().into()
+    }
+}
+
 pub(crate) fn growth(graph: &Graph, explorer: &mut Explorer<'_>) -> Option<Growth> {
     let last = graph.expanded().checked_sub(1)?;
     let path = graph.path_to(last as StateId);
@@ -45,7 +57,9 @@ pub(crate) fn growth(graph: &Graph, explorer: &mut Explorer<'_>) -> Option<Growt
         });
     }
     let grows = |series: &Series| {
-        series.records >= LEAST_RECORDS && 3 * series.last_record >= 2 * samples.len()
+        series.records >= LEAST_RECORDS
+            && 3 * series.last_record >= 2 * samples.len()
+            && series.could_explain(graph.expanded())
     };
     let best = all.values().filter(|it| grows(it)).map(|series| series.records).max()?;
     // Of those that keep up, the plainest cause: a register is often just a copy.

@@ -291,5 +291,7 @@ fn what_grows_is_named() {
     assert_eq!(looping("send r6 0"), Some(Spot::Messages));
     assert_eq!(looping("csend r5 0"), Some(Spot::Buffered));
     assert_eq!(looping("push r4; tuple r4 1"), Some(Spot::Objects));
+    let doubling = "gadd r0 g3 1; choose r2 2; eval r3 * r3 2; eval r3 + r3 r2; eval r3 + r3 1";
+    assert!(matches!(looping(doubling), Some(Spot::Register(_, Reg::R3))));
     assert_eq!(spot("choose r0 1000; choose r1 1; print r0"), None);
 }
