@@ -29,7 +29,7 @@ pub fn format(name: &str, contents: impl AsRef<[u8]>) -> Result<Vec<u8>, Box<Ass
     }
 }
 
-/// What [`format`] changes in the decoded text, in order.
+/// What [`format()`] changes in the decoded text, in order.
 pub fn layout_edits(
     name: &str,
     contents: &[u8],
