@@ -26,7 +26,7 @@ const UNTIDY: &str = "
    # About the constant. 😀¤\x20
   .CONST SIZE 1<<3#eight ¤
 \t:a :b\tEVAL R0,+,R0,-1,\t# first
-\t\t\t\t\t\t# and more of it
+\t\t\t\t\t# and more of it
 
 
 
