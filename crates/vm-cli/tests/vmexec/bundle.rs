@@ -78,7 +78,7 @@ fn a_program_without_arg_takes_only_integers() {
 fn it_takes_what_vmexec_takes() {
     let sandbox = Sandbox::with(".const N 1; .include \"lib.vm\"")
         .and("shelf/lib.vm", "print N")
-        .and("other.txt", "DEF MAIN 0; LOAD 9; PRINT; LOAD 0; RETURN");
+        .and("other.txt", "DEF MAIN 0; LOAD 9; PRINT; LOAD 0; RETURN; END");
     sandbox.run("vmasm main.vm -I shelf").prints("");
     for (words, output) in
         [("main.vm -I shelf -D N=7", "7\n"), ("main.vmb", "1\n"), ("other.txt --from pp", "9\n")]
