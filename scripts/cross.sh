@@ -29,7 +29,7 @@ cross_cargo() {
         cargo "$subcommand" "${flags[@]}" "$@"
     else
         unpack_debian_rust "$triple"
-        RUSTC=$cross/rustc RUSTC_BOOTSTRAP=1 cargo "$subcommand" -Zbuild-std "${flags[@]}" "$@"
+        RUSTC=$cross/rustc RUSTC_BOOTSTRAP=1 cargo "$subcommand" -Zbuild-std=std,panic_abort "${flags[@]}" "$@"
     fi
 }
 

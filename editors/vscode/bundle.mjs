@@ -1,8 +1,8 @@
 // Bundles the extension into one file, and gathers the licences of the libraries in it.
 
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { basename, join } from "node:path";
+import { writeFileSync } from "node:fs";
 import { build } from "esbuild";
+import { licences } from "../../scripts/licences.mjs";
 
 const { metafile } = await build({
   entryPoints: ["src/extension.ts"],
@@ -15,14 +15,4 @@ const { metafile } = await build({
   external: ["vscode"],
 });
 
-const libraries = new Set(
-  Object.keys(metafile.inputs).flatMap((file) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(file) ?? []),
-);
-const notices = [...libraries].sort().map((library) => {
-  const licence = readdirSync(library).find((file) => /^licen[cs]e/i.test(file));
-  if (licence === undefined) {
-    throw new Error(`${library} has no licence file`);
-  }
-  return `== ${basename(library)}\n\n${readFileSync(join(library, licence), "utf8")}`;
-});
-writeFileSync("dist/third-party-notices.txt", notices.join("\n"));
+writeFileSync("dist/third-party-notices.txt", licences(metafile));

@@ -11,9 +11,3 @@ mod stream;
 
 pub use console::{Console, is_colored};
 pub use stream::Stream;
-
-/// The host functions that `vmexec` has, and what each does.
-pub const NATIVES: [(&str, &str); 2] = [
-    ("clock", "Gives the nanoseconds since the run began."),
-    ("random", "Gives a random number that is not negative."),
-];

@@ -9,6 +9,7 @@
 pub mod describe;
 pub mod explore;
 pub mod listing;
+pub mod offer;
 mod setup;
 pub mod travel;
 

@@ -67,6 +67,11 @@ impl<'p> Listing<'p> {
         self.program.debug.as_ref()?.routine_at(address)
     }
 
+    /// Whether the instruction at `address` comes from another file than the main one.
+    pub fn is_included(&self, address: Address) -> bool {
+        self.position(address).is_some_and(|position| position.file > 0)
+    }
+
     /// Whether `address` comes before the first statement of its routine. Only the text tells.
     pub(crate) fn is_prologue(&self, address: Address) -> bool {
         let text = || {

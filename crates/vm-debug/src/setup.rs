@@ -13,13 +13,11 @@ pub struct Setup<'p> {
     pub words: Vec<Vec<u8>>,
     /// The scheduler, the seed and the limits.
     pub options: Options,
-    /// Makes a host with the functions that the program may call.
-    pub natives: fn() -> Host,
 }
 
 impl Setup<'_> {
     /// A host with the functions and the words, and no ports yet.
-    pub(crate) fn host(&self) -> Host {
-        (self.natives)().words(self.words.iter().cloned())
+    pub fn host(&self) -> Host {
+        crate::offer::host(&self.words)
     }
 }

@@ -23,4 +23,4 @@ mod wording;
 pub use excerpt::{Mark, Report, SourceText, Tone};
 pub use safe_text::{stand_in, terminal_safe};
 pub use status::{Failure, Status};
-pub use wording::{counted, grouped, reason};
+pub use wording::{counted, counted_in_groups, grouped, reason};

@@ -25,7 +25,8 @@ pub fn grouped(number: impl Display) -> String {
     Vec::from_iter(groups).join(",")
 }
 
-pub(crate) fn counted_in_groups(count: u64, noun: &str) -> String {
+/// `12,345 states`.
+pub fn counted_in_groups(count: u64, noun: &str) -> String {
     format!("{} {noun}{}", grouped(count), if count == 1 { "" } else { "s" })
 }
 

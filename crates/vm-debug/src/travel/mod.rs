@@ -7,11 +7,13 @@ mod goal;
 mod outlet;
 mod playthrough;
 mod ports;
+mod reel;
 mod timeline;
 mod watch;
 
 pub use goal::{Arrival, Direction, LineStarts, Stops, Stride};
 pub use outlet::Sink;
 pub use ports::Ports;
+pub use reel::Reel;
 pub use timeline::{Progress, Refusal, Timeline};
 pub use watch::VariableWatch;

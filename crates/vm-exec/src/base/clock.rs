@@ -1,7 +1,9 @@
 //! The time that programs see.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use web_time::Instant;
 
 /// Microseconds since the run began.
 pub(crate) type Micros = u64;

@@ -15,6 +15,9 @@ use std::time::Duration;
 
 use crate::sync::{AtomicBool, AtomicUsize, Condvar, Mutex, Ordering, fence};
 
+/// Waits for so long, which may be no time at all, where an OS thread cannot be put to sleep.
+pub(crate) type Rest = Box<dyn Fn(Duration) + Send + Sync>;
+
 pub(crate) struct Idle {
     /// How many workers there are.
     workers: Mutex<usize>,
@@ -24,6 +27,7 @@ pub(crate) struct Idle {
     /// Something outside the workers has news: a port, or an interrupt.
     bell: AtomicBool,
     closed: AtomicBool,
+    rest: Option<Rest>,
 }
 
 /// What could end the wait of the last worker to fall asleep.
@@ -40,13 +44,14 @@ pub(crate) enum Outlook {
 pub(crate) struct Deadlock;
 
 impl Idle {
-    pub(crate) fn new() -> Self {
+    pub(crate) fn new(rest: Option<Rest>) -> Self {
         Self {
             workers: Mutex::new(1),
             wakeup: Condvar::new(),
             sleepers: AtomicUsize::new(0),
             bell: AtomicBool::new(false),
             closed: AtomicBool::new(false),
+            rest,
         }
     }
 
@@ -67,13 +72,21 @@ impl Idle {
         let mut result = Ok(());
         if !(has_work() || self.bell.load(Ordering::Relaxed) || self.is_closed()) {
             match if is_last { outlook() } else { Outlook::Bell } {
-                Outlook::Alarm(delay) => _ = self.wakeup.wait_for(&mut workers, delay),
+                Outlook::Alarm(delay) => match &self.rest {
+                    Some(rest) => rest(delay),
+                    None => _ = self.wakeup.wait_for(&mut workers, delay),
+                },
                 Outlook::Bell => self.wakeup.wait(&mut workers),
                 Outlook::Nothing => result = Err(Deadlock),
             }
         }
         self.sleepers.fetch_sub(1, Ordering::Relaxed);
         result
+    }
+
+    /// Gives a host that has no OS thread but the worker's a moment for itself.
+    pub(crate) fn make_way(&self) {
+        self.rest.iter().for_each(|rest| rest(Duration::ZERO));
     }
 
     /// A hint, which may be out of date.

@@ -11,7 +11,7 @@ mod timers;
 mod wait_queue;
 
 pub(crate) use clock::{Clock, Micros};
-pub(crate) use idle::{Idle, Outlook};
+pub(crate) use idle::{Idle, Outlook, Rest};
 pub(crate) use memory::{Budget, Footprint, Memory, Shortage};
 pub(crate) use pages::{prefer_large_pages, prefetch};
 #[cfg(feature = "jit")]

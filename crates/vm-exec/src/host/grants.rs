@@ -4,10 +4,12 @@ use std::collections::{BTreeMap, HashMap};
 use std::fmt;
 use std::io::{Read, Write};
 use std::sync::Arc;
+use std::time::Duration;
 
 use vm_bytecode::{Instr, VerifiedProgram};
 
 use super::{Interrupt, NativeCall, NativeFn, NativeResult};
+use crate::base::Rest;
 use crate::port::{Capture, Endpoint, Recording};
 use crate::types::outcome::StartError;
 
@@ -21,6 +23,7 @@ pub struct Host {
     pub(crate) natives: HashMap<String, NativeFn>,
     pub(crate) words: Vec<Vec<u8>>,
     pub(crate) interrupt: Option<Interrupt>,
+    pub(crate) rest: Option<Rest>,
 }
 
 impl Host {
@@ -32,6 +35,7 @@ impl Host {
             natives: HashMap::new(),
             words: Vec::new(),
             interrupt: None,
+            rest: None,
         }
     }
 
@@ -113,6 +117,15 @@ impl Host {
     #[must_use]
     pub fn interrupt(mut self, interrupt: &Interrupt) -> Self {
         self.interrupt = Some(interrupt.clone());
+        self
+    }
+
+    /// For a run on one worker in a browser, which has no other OS thread and no way to sleep.
+    /// `rest` is to wait for the given time, and is also called between turns, with none.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn rest(mut self, rest: impl Fn(Duration) + Send + Sync + 'static) -> Self {
+        self.rest = Some(Box::new(rest));
         self
     }
 

@@ -2,10 +2,11 @@
 
 use std::io::ErrorKind::BrokenPipe;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use crossbeam_utils::CachePadded;
 use vm_bytecode::VerifiedProgram;
+use web_time::Instant;
 
 use super::{Probes, Tracer, World};
 use crate::base::{Clock, Idle, Outlook, Slot, Timers};
@@ -67,7 +68,7 @@ impl<'p> Machine<'p> {
             return Err(StartError::ForeignSchedule);
         }
         let natives = program.natives.iter().map(|name| host.natives.get(name).cloned()).collect();
-        let idle = Arc::new(Idle::new());
+        let idle = Arc::new(Idle::new(host.rest));
         if let Some(interrupt) = &host.interrupt {
             interrupt.watch(&idle);
         }

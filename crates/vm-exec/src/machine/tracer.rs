@@ -1,8 +1,9 @@
 //! Recording a trace, in bounded memory.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use parking_lot::Mutex;
+use web_time::Instant;
 
 use crate::base::ThreadId;
 use crate::thread::Threads;

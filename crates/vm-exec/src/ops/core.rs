@@ -266,6 +266,7 @@ impl<'w> Core<'w> {
     /// Wakes the threads whose ports have news, and ends the run if the host or a port calls for that.
     pub(crate) fn hear_host(&mut self) {
         let machine = self.machine;
+        machine.idle.make_way();
         if machine.idle.answer() {
             machine.ports.release_readers(|reader| self.retry(reader));
             machine.ports.release_writers(|writer| self.resume(writer));

@@ -5,7 +5,7 @@ mod pool;
 mod repeatable;
 mod steal;
 
-use std::time::Instant;
+use web_time::Instant;
 
 pub(crate) use pool::Pool;
 pub use repeatable::{Moment, ObjectView, Pause, Session, ThreadView};

@@ -58,8 +58,8 @@ pub enum Deed {
     Receives(Place, Datum),
     /// It closes a channel.
     Closes(Place),
-    /// It finds that no value will come.
-    FindsClosed,
+    /// It finds that no value will come: from this channel, or else from any of a list.
+    FindsClosed(Option<Place>),
     /// Its time limit passes.
     GivesUp,
     /// It gets this number, by chance or from the input.

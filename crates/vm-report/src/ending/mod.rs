@@ -83,8 +83,8 @@ pub fn status(ending: &Ending) -> u8 {
     status as u8
 }
 
-/// Why the run did not start, and the status for that. `natives` names the functions on offer.
-pub fn refusal(program: &VerifiedProgram, error: &StartError, natives: &str) -> (String, Status) {
+/// Why the run did not start, and the status for that.
+pub fn refusal(program: &VerifiedProgram, error: &StartError) -> (String, Status) {
     let StartError::UnknownNative { address, .. } = error else {
         let mut failure = Failure::new(Status::Usage, error.to_string());
         if *error == StartError::ForeignSchedule {
@@ -93,6 +93,7 @@ pub fn refusal(program: &VerifiedProgram, error: &StartError, natives: &str) -> 
         return (failure.render(MessageFormat::Human), failure.status());
     };
     let places = Places::new(program);
+    let natives = vm_debug::offer::NATIVES.map(|(name, _)| format!("`{name}`")).join(" and ");
     let help = format!("vmexec offers {natives}; others need a host that registers them");
     let mut notes = places.identify(*address);
     notes.push(Note::new("help", help));

@@ -2,6 +2,7 @@
 
 mod coverage;
 mod json;
+mod links;
 mod shortfall;
 mod story;
 
@@ -10,7 +11,8 @@ use vm_exec::Options;
 use vm_exec::verify::{Counterexample, Defect, Obstacle, Progress, Verdict, Verification};
 
 pub use self::json::json;
-pub use self::story::{Caption, captions};
+pub use self::links::{Link, LinkKind, links};
+pub use self::story::{Caption, captions, column_name};
 use crate::places::Places;
 use crate::styles::{BAD, BOLD, GOOD, NOTE};
 use crate::wording::counted_in_groups;

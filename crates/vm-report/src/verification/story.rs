@@ -174,7 +174,7 @@ impl Table {
         let columns = self.threads.iter().take(MOST_COLUMNS).enumerate();
         let names = columns.map(|(column, &id)| match self.is_crowded(column) {
             true => "others".to_owned(),
-            false => format!("{:1$} ", name(id), self.column_width - 1),
+            false => format!("{:1$} ", column_name(id), self.column_width - 1),
         });
         format!("  {BOLD}{}{BOLD:#}\n", String::from_iter(names).trim_end())
     }
@@ -187,7 +187,7 @@ impl Table {
         let column = self.threads.iter().position(|&id| id == step.thread).unwrap_or(0);
         let margin = format!("{:1$}", "│", self.column_width).repeat(column.min(MOST_COLUMNS - 1));
         let who = if self.is_crowded(column) {
-            format!("{}: ", name(step.thread))
+            format!("{}: ", column_name(step.thread))
         } else {
             String::new()
         };
@@ -207,7 +207,8 @@ impl Table {
     }
 }
 
-fn name(thread: i64) -> String {
+/// What a story calls a thread.
+pub fn column_name(thread: i64) -> String {
     if thread == 1 { "main".to_owned() } else { format!("thread {thread}") }
 }
 
@@ -218,16 +219,16 @@ fn effect(step: &Step) -> String {
         Deed::Changes(at, found, left) => {
             format!("{} = {}, was {}", place(at), datum(left), datum(found))
         }
-        Deed::Spawns(thread) => format!("starts {}", name(thread)),
-        Deed::Joins(thread) => format!("{} has stopped", name(thread)),
-        Deed::Peeks(thread, found) => format!("{} from {}", datum(found), name(thread)),
-        Deed::Removes(thread) => format!("{} is gone", name(thread)),
+        Deed::Spawns(thread) => format!("starts {}", column_name(thread)),
+        Deed::Joins(thread) => format!("{} has stopped", column_name(thread)),
+        Deed::Peeks(thread, found) => format!("{} from {}", datum(found), column_name(thread)),
+        Deed::Removes(thread) => format!("{} is gone", column_name(thread)),
         Deed::Stops => "stops".to_owned(),
         Deed::Sends(to, value) => format!("{} to {}", datum(value), place(to)),
         Deed::Receives(Place::Mailbox(_), value) => format!("gets {}", datum(value)),
         Deed::Receives(from, value) => format!("{} from {}", datum(value), place(from)),
         Deed::Closes(channel) => format!("closes {}", place(channel)),
-        Deed::FindsClosed => "finds it closed".to_owned(),
+        Deed::FindsClosed(_) => "finds it closed".to_owned(),
         Deed::GivesUp => "the time is up".to_owned(),
         Deed::Gets(number) => format!("gets {number}"),
         Deed::Prints(Some(number)) => format!("prints {number}"),
@@ -243,7 +244,7 @@ fn place(place: Place) -> String {
         Place::Global(global) => global.to_string(),
         Place::Cell(object, index) => format!("{}[{index}]", datum(object)),
         Place::Channel(channel) => datum(channel),
-        Place::Mailbox(thread) => name(thread),
+        Place::Mailbox(thread) => column_name(thread),
         _ => "somewhere".to_owned(),
     }
 }

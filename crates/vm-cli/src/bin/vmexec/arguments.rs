@@ -1,21 +1,20 @@
 //! The command line of `vmexec`.
 
-use std::ffi::{OsStr, OsString};
+use std::ffi::OsString;
 use std::num::NonZero;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{OsStringValueParser, TypedValueParser};
 use clap::{Arg, CommandFactory, Parser, ValueEnum, ValueHint};
-use vm_bytecode::{Opcode, VerifiedProgram};
+use vm_bytecode::VerifiedProgram;
 use vm_cli::arguments::Common;
 use vm_cli::files::{Input, Output, SourceOptions};
-use vm_debug::{Setup, explore};
+use vm_debug::{Setup, explore, offer};
 use vm_exec::verify::Scope;
 use vm_exec::{Engine, Options, Schedule, Scheduler, StartError};
 use vm_report::{Failure, Status};
 
-use crate::host;
 use crate::records::Record;
 use crate::values::{self, Access, Grant};
 
@@ -224,9 +223,8 @@ enum SchedulerName {
 }
 
 impl Arguments {
-    /// For the global registers. A word that is no integer leaves its own at 0.
     pub(crate) fn integers(&self) -> Vec<i64> {
-        self.words.iter().take(8).map(|word| integer_in(word).unwrap_or(0)).collect()
+        offer::integers(&self.words())
     }
 
     pub(crate) fn words(&self) -> Vec<Vec<u8>> {
@@ -235,10 +233,10 @@ impl Arguments {
 
     /// Refuses words that `program` would have no way to see.
     pub(crate) fn check_words(&self, program: &VerifiedProgram) -> Result<(), Failure> {
-        if self.words_suit(program) {
+        if offer::check_words(program, &self.words()).is_ok() {
             return Ok(());
         }
-        let only_integers = |words: Arg| words.value_name("INTEGER").value_parser(values::integer);
+        let only_integers = |words: Arg| words.value_name("INTEGER").value_parser(offer::integer);
         vm_cli::arguments::require(&Self::command().mut_args(|arg| {
             match arg.get_id() == "words" {
                 true => only_integers(arg),
@@ -253,21 +251,9 @@ impl Arguments {
 
     /// The same for the user of a bundle, who knows neither `vmexec` nor the program's source.
     pub(crate) fn check_bundle_words(&self, program: &VerifiedProgram) -> Result<(), Failure> {
-        if self.words_suit(program) {
-            return Ok(());
-        }
-        let mistake = self.words.iter().map(|word| word.to_string_lossy()).find_map(|word| {
-            values::integer(&word).err().map(|why| format!("invalid argument `{word}`: {why}"))
-        });
-        let message =
-            mistake.unwrap_or_else(|| format!("{} arguments are given", self.words.len()));
-        Err(Failure::new(Status::Usage, message).help("this program takes only integers, up to 8"))
-    }
-
-    fn words_suit(&self, program: &VerifiedProgram) -> bool {
-        let are_integers = self.words.iter().all(|word| integer_in(word).is_some());
-        (are_integers && self.words.len() <= 8)
-            || program.code.iter().any(|instr| instr.opcode() == Opcode::Arg)
+        offer::check_words(program, &self.words()).map_err(|mistake| {
+            Failure::new(Status::Usage, mistake).help("this program takes only integers, up to 8")
+        })
     }
 
     pub(crate) fn check_schedule(&self, program: &VerifiedProgram) -> Result<(), StartError> {
@@ -317,7 +303,7 @@ impl Arguments {
 
     pub(crate) fn setup<'p>(&self, program: &'p VerifiedProgram) -> Setup<'p> {
         let (integers, words, options) = (self.integers(), self.words(), self.options());
-        Setup { program, integers, words, options, natives: host::with_natives }
+        Setup { program, integers, words, options }
     }
 
     pub(crate) fn scope(&self) -> Scope {
@@ -361,10 +347,6 @@ impl Arguments {
         options.stress.slice = self.stress_slice;
         options
     }
-}
-
-fn integer_in(word: &OsStr) -> Option<i64> {
-    values::integer(word.to_str()?).ok()
 }
 
 /// How many workers `options` allow.

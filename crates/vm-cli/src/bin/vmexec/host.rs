@@ -1,4 +1,4 @@
-//! What `vmexec` lets a program reach: two functions, the standard streams, and granted files.
+//! What `vmexec` lets a program reach: the standard streams, and granted files.
 
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, Read, Seek, SeekFrom, Write};
@@ -10,18 +10,6 @@ use vm_exec::Host;
 use vm_report::{Failure, Status, reason};
 
 use crate::values::{Access, Grant};
-
-pub(crate) fn with_natives() -> Host {
-    Host::new()
-        .native("clock", |call| {
-            call.registers[0] = call.elapsed().as_nanos().try_into().unwrap_or(i64::MAX);
-            Ok(())
-        })
-        .native("random", |call| {
-            call.registers[0] = call.random();
-            Ok(())
-        })
-}
 
 pub(crate) fn with_standard_ports(host: Host) -> Host {
     let host = host.input(0, Stream::new(io::stdin()));

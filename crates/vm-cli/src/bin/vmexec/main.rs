@@ -17,6 +17,7 @@ use std::process::ExitCode;
 use clap::ColorChoice;
 use vm_cli::files::{Input, Naming, load_program};
 use vm_cli::{Console, signals};
+use vm_debug::offer;
 use vm_exec::{Host, Interrupt};
 use vm_report::Failure;
 
@@ -40,7 +41,7 @@ fn main() -> ExitCode {
 
 fn run_bundle(slot: Slot, console: &Console) -> Result<ExitCode, Failure> {
     let Bundle { file, program, arguments } = &bundle::open(slot)?;
-    let host = host::with_natives().words(arguments.words());
+    let host = offer::host(&arguments.words());
     run_once(host, file, &Reporter { program, arguments, console })
 }
 
@@ -59,7 +60,7 @@ fn run_command(arguments: &Arguments, console: &Console) -> Result<ExitCode, Fai
     let reporter = Reporter { program: &program, arguments, console };
 
     // Granting a port may empty a file, so everything that can be refused comes first.
-    let host = host::with_natives().words(arguments.words());
+    let host = offer::host(&arguments.words());
     host.check(&program).map_err(|error| reporter.refusal(&error))?;
     arguments.check_schedule(&program).map_err(|error| reporter.refusal(&error))?;
     if let Some(output) = &arguments.bundle {

@@ -20,8 +20,7 @@ pub(crate) struct Reporter<'a> {
 impl Reporter<'_> {
     /// Explains why the run did not start.
     pub(crate) fn refusal(&self, error: &StartError) -> Failure {
-        let natives = vm_cli::NATIVES.map(|(name, _)| format!("`{name}`")).join(" and ");
-        let (text, status) = ending::refusal(self.program, error, &natives);
+        let (text, status) = ending::refusal(self.program, error);
         self.console.print(&text);
         Failure::reported(status)
     }

@@ -1,21 +1,12 @@
 //! Parsers for the values of options.
 
 use std::ffi::OsString;
-use std::num::{IntErrorKind, NonZero};
+use std::num::NonZero;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use clap_lex::OsStrExt;
 use vm_exec::{Options, Schedule};
-
-pub(crate) fn integer(text: &str) -> Result<i64, String> {
-    text.replace('_', "").parse::<i64>().map_err(|error| match error.kind() {
-        IntErrorKind::PosOverflow | IntErrorKind::NegOverflow => {
-            format!("integers go from {} to {}", i64::MIN, i64::MAX)
-        }
-        _ => "expected a decimal integer, such as 30 or -7".to_owned(),
-    })
-}
 
 pub(crate) fn count(text: &str) -> Result<u64, String> {
     text.replace('_', "").parse().map_err(|_| "expected a whole number, such as 1000".to_owned())

@@ -4,10 +4,11 @@ use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::thread::available_parallelism;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use parking_lot::Mutex;
 use vm_bytecode::{Address, Instr, VerifiedProgram};
+use web_time::Instant;
 
 use super::backend::{self, Unavailable};
 use super::emit::Linkage;

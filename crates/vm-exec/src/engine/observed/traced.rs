@@ -1,6 +1,6 @@
 //! The engine of a traced run.
 
-use std::time::Instant;
+use web_time::Instant;
 
 use crate::engine::Execute;
 use crate::ops::{Core, Exit};

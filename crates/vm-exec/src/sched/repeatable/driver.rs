@@ -1,6 +1,8 @@
 //! Running one instruction after another, and all that lies between two.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use web_time::Instant;
 
 use super::inspect::Moment;
 use super::policy::{self, Policy, Running, Verdict};

@@ -156,14 +156,18 @@ pub struct ObjectView {
     pub items: Vec<i64>,
     /// The whole length of that.
     pub length: usize,
+    /// How many values a channel has room for. It is 0 for any other kind.
+    pub capacity: usize,
+    /// Whether it is a channel that has been closed.
+    pub is_closed: bool,
 }
 
 impl ObjectView {
     pub(super) fn of(handle: i64, heap: &Heap, most_items: usize) -> Option<Self> {
         let (kind, number) = (heap.kind_of(handle)?, heap.number_of(heap::index_of(handle)));
         let view = |items: &mut dyn ExactSizeIterator<Item = i64>| {
-            let length = items.len();
-            Self { kind, number, items: items.take(most_items).collect(), length }
+            let (length, items) = (items.len(), items.take(most_items).collect());
+            Self { kind, number, items, length, capacity: 0, is_closed: false }
         };
         Some(match kind {
             ObjectKind::Array | ObjectKind::Tuple => view(&mut heap.readable_cells(handle)?.iter()),
@@ -171,7 +175,12 @@ impl ObjectView {
                 view(&mut heap.readable_bytes(handle)?.iter().map(i64::from))
             }
             ObjectKind::Closure => view(&mut heap.closure(handle)?.iter()),
-            ObjectKind::Channel => view(&mut heap.channel(handle)?.lock().buffer.iter().copied()),
+            ObjectKind::Channel => {
+                let channel = heap.channel(handle)?;
+                let state = channel.lock();
+                let held = view(&mut state.buffer.iter().copied());
+                Self { capacity: channel.capacity, is_closed: state.closed, ..held }
+            }
         })
     }
 }

@@ -2,9 +2,10 @@
 
 use std::fmt;
 use std::ops::Range;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use vm_bytecode::VerifiedProgram;
+use web_time::Instant;
 
 use super::driver::Driver;
 use super::inspect::{self, Moment, ObjectView, ThreadView};

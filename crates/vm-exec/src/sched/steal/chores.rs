@@ -1,6 +1,8 @@
 //! A worker's share of collecting, which it does between its turns.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use web_time::Instant;
 
 use super::lease::Leases;
 use crate::heap::Progress;

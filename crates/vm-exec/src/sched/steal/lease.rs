@@ -5,10 +5,11 @@
 //! running. Most stops are over sooner than the system wakes a thread, so both sides spin a while
 //! before they sleep. The lock is released fairly, so every worker gets a turn between two stops.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use crossbeam_utils::CachePadded;
 use parking_lot::{RwLock, RwLockReadGuard, RwLockWriteGuard};
+use web_time::Instant;
 
 use crate::machine::World;
 use crate::sync::{AtomicUsize, Ordering::Relaxed};

@@ -17,7 +17,7 @@ struct Pool {
 
 impl Pool {
     fn new(workers: usize) -> Arc<Self> {
-        let idle = Arc::new(Idle::new());
+        let idle = Arc::new(Idle::new(None));
         idle.add_workers(workers - 1);
         Arc::new(Self { idle, jobs: AtomicUsize::new(0) })
     }

@@ -36,7 +36,8 @@ impl Server {
         let mut settings = Settings::default();
         settings.encoding = client.encoding;
         settings.defines.clone_from(&options.defines);
-        settings.natives = vm_cli::NATIVES.map(|(name, does)| (name.into(), does.into())).into();
+        settings.natives =
+            vm_debug::offer::NATIVES.map(|(name, does)| (name.into(), does.into())).into();
         let (published, library) = Default::default();
         Self { client, workspace: Workspace::new(disk, settings), uris, published, library }
     }

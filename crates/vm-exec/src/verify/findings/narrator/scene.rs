@@ -121,7 +121,9 @@ impl Scene<'_> {
             | Instr::Csendfor { channel: it, value: sent, .. } => {
                 Deed::Sends(channel(before(it)), value(sent))
             }
-            Instr::Crecv { ok, .. } if after(ok) == 0 => Deed::FindsClosed,
+            Instr::Crecv { ok, channel: it, .. } if after(ok) == 0 => {
+                Deed::FindsClosed(Some(channel(before(it))))
+            }
             Instr::Crecv { dest, channel: it, .. } => {
                 Deed::Receives(channel(before(it)), self.datum(after(dest)))
             }
@@ -129,7 +131,7 @@ impl Scene<'_> {
             | Instr::Cselectfor { dest, index, channels, .. } => {
                 match self.cell(before(channels), after(index)) {
                     Some(chosen) => Deed::Receives(channel(chosen), self.datum(after(dest))),
-                    None if after(index) == -1 => Deed::FindsClosed,
+                    None if after(index) == -1 => Deed::FindsClosed(None),
                     None => Deed::GivesUp,
                 }
             }

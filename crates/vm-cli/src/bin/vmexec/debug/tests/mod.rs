@@ -43,7 +43,7 @@ fn seeded(seed: u64) -> Options {
 
 fn debug_with(program: &VerifiedProgram, options: Options, ports: Ports) -> Debugger<'_> {
     let (integers, words) = Default::default();
-    let setup = Setup { program, integers, words, options, natives: crate::host::with_natives };
+    let setup = Setup { program, integers, words, options };
     let timeline = Timeline::new(setup, ports).unwrap();
     Debugger::new("main.vm".to_owned(), timeline)
 }

@@ -22,7 +22,7 @@ fn a_seed_gives_the_run_that_it_gives_without_the_debugger() {
     let program = assemble(BUSY);
     for seed in 1..=20 {
         let capture = Capture::new();
-        let host = crate::host::with_natives().capture(1, &capture);
+        let host = vm_debug::offer::host(&[]).capture(1, &capture);
         vm_exec::run(&program, &[], &seeded(seed), host).unwrap();
         let expected = String::from_utf8(capture.take()).unwrap();
 
