@@ -40,14 +40,16 @@ export class Jobs {
   constructor(readonly editor: Editor) {}
 
   /** For a program that has not been tried yet. */
-  reset(): void {
+  reset(isFirst: boolean): void {
     this.#show(find("welcome", HTMLTemplateElement).content.cloneNode(true));
+    find("hint", HTMLElement).hidden = !isFirst;
     outdated.hidden = true;
     say("");
   }
 
   markOutdated(): void {
     outdated.hidden = status.textContent === "";
+    view.querySelector("#hint")?.remove();
   }
 
   stop(): void {
@@ -112,6 +114,7 @@ export class Jobs {
     this.#end();
     this.editor.mark([]);
     view.replaceChildren(...content);
+    result.scrollTop = 0;
   }
 
   #begin(words: string): void {
@@ -152,6 +155,8 @@ export class Jobs {
     } else if (news.kind === "progress") {
       this.#progress = news.words;
       say(`Verifying: ${news.words}`);
+      // A screen reader would fall behind.
+      status.ariaBusy = "true";
     } else {
       const isAtEnd = result.scrollHeight - result.scrollTop - result.clientHeight < 40;
       const omission = news.omitted > 0 ? [make("span", "faint", `(${counted(news.omitted, "earlier byte")})\n`)] : [];
@@ -164,6 +169,7 @@ export class Jobs {
 function say(words: string, tone = ""): void {
   status.textContent = words;
   status.className = tone;
+  status.ariaBusy = "false";
 }
 
 function describe({ position, last, goesOn, ending }: Stop): string {

@@ -19,6 +19,7 @@ const file = find("file", HTMLInputElement);
 const notice = find("notice", HTMLElement);
 const discard = find("discard", HTMLButtonElement);
 const problems = find("problems", HTMLButtonElement);
+const unkept = new Text("The browser will not keep this program, so a reload loses your changes.");
 
 const shelf = new Shelf(find("menu", HTMLSelectElement));
 const editor = new Editor(find("editor", HTMLElement), noteChange, (count) => {
@@ -34,7 +35,7 @@ function current(): Program {
 function load(program: Program): void {
   [name.value, args.value, input.value] = [program.name, program.args, program.input];
   editor.load(program);
-  jobs.reset();
+  jobs.reset(shelf.isFirst);
   noteKept(true);
 }
 
@@ -51,7 +52,7 @@ function noteChange(): void {
 
 function noteKept(isKept: boolean): void {
   discard.hidden = !shelf.isOwn;
-  notice.replaceChildren(...(isKept ? [] : ["The browser will not keep this program, so a reload loses your changes."]));
+  notice.replaceChildren(...(isKept ? [] : [unkept]));
 }
 
 function showReport(news: News): void {
@@ -126,6 +127,7 @@ const actions = {
 
 async function attempt(action: () => unknown): Promise<void> {
   try {
+    if (!notice.contains(unkept)) notice.replaceChildren();
     await action();
   } catch (error) {
     notice.replaceChildren(messageOf(error));

@@ -47,6 +47,10 @@ export class Shelf {
     return own.has(this.#chosen);
   }
 
+  get isFirst(): boolean {
+    return this.#chosen === FIRST;
+  }
+
   choose(key = this.#chosen): Program {
     const program = own.get(key) ?? builtIn.get(key);
     if (!program) return this.choose(FIRST);

@@ -59,25 +59,47 @@ const firstLine = (text: string) => text.split("\n")[0];
 
 const inMenu = Object.values(menu("..")).flatMap((group) => group.map(({ title, program }) => [title, program] as const));
 
+function runsAlike(program: Program, flags = "") {
+  const { job, ears } = prepare(program, flags);
+  const warnings = Buffer.from(ears.reported);
+  ears.reported = "";
+  const status = job.run()?.status;
+  inFolder(program, (folder) => {
+    const bytecode = command(folder, "vmasm", [program.name, "-o", "-"]).bytes;
+    assert.deepEqual(Buffer.concat([warnings, job.bytecode() ?? Buffer.of()]), bytecode);
+
+    const usual = ["--workers 1", "--max-memory 256M"].filter((flag) => !flags.includes(words(flag)[0] ?? ""));
+    const options = [...words([flags, ...usual].join(" ")), program.name, "--", ...words(program.args)];
+    const native = command(folder, "vmexec", options, program.input);
+    const output = Buffer.concat([warnings, ears.written]);
+    assert.equal(status, native.status, ears.reported);
+    assert.deepEqual(output, native.bytes.subarray(0, output.length));
+    assert.equal(firstLine(ears.reported), firstLine(native.bytes.subarray(output.length).toString()));
+  });
+}
+
 for (const [path, program] of [...programsIn("tests/programs", "tests/pp", "tests/vimes"), ...inMenu]) {
   const flags = stated(program.text, "flags").join(" ");
   const needsCommand = flags.includes("--port") || stated(program.text, "fifo").length > 0;
-  test(`${path} assembles and runs alike`, { skip: needsCommand && "a browser has no files, and one scheduler" }, () => {
-    const { job, ears } = prepare(program, flags);
-    const status = job.run()?.status;
-    inFolder(program, (folder) => {
-      const bytecode = command(folder, "vmasm", [program.name, "-o", "-"]).bytes;
-      assert.deepEqual(Buffer.from(job.bytecode() ?? []), bytecode);
+  const skip = needsCommand && "a browser has no files, and one scheduler";
+  test(`${path} assembles and runs alike`, { skip }, () => runsAlike(program, flags));
+}
 
-      const options = [...(flags.includes("--workers") ? [] : ["--workers=1"]), ...words(flags), "--engine=switch"];
-      const native = command(folder, "vmexec", [...options, program.name, "--", ...words(program.args)], program.input);
-      const output = native.bytes.toString("latin1");
-      assert.equal(status, native.status, ears.reported);
-      // Both streams are in one there, and the report comes last.
-      assert.equal(ears.written.toString("latin1"), output.slice(0, ears.written.length));
-      const report = native.bytes.subarray(ears.written.length).toString();
-      assert.equal(firstLine(ears.reported), firstLine(report));
-    });
+// A size there has 32 bits, and must not wrap round.
+const SIZED = [
+  ...["array r0 r7", "buffer r0 r7", "chan r0 r7\ncsend r0 1\ncsend r0 2", "drop r7", "sget r0 r7", "sset r7 1"],
+  ...["aget r0 r1 r7", "aset r1 r7 1", "aadd r0 r1 r7 1", "bget r0 r2 r7", "bset r2 r7 1", "write 1 r2 r7 1"],
+  ...["write 1 r2 0 r7", "arg r0 r7\nprint r0", "jump r7", "call r7", "spawn r0 r7", "putb r7 1", "twait r7"],
+];
+for (const lines of SIZED) {
+  test(`${lines.split("\n")[0] ?? ""} does the same with a large r7`, () => {
+    const text = `gcopy r7 g0\npush 1\npush 2\narray r1 2\nbuffer r2 2\n${lines}\n`;
+    for (const size of [28, 29, 30, 31, 32, 61].flatMap((bits) => [-1n, 0n, 1n].map((off) => 2n ** BigInt(bits) + off))) {
+      const program = { name: "sized.vm", text, args: String(size), input: "" };
+      runsAlike(program);
+      const { job } = prepare(program);
+      assert.equal(job.verify(false)?.verdict === "safe", job.run()?.status === 0, program.args);
+    }
   });
 }
 

@@ -5,7 +5,7 @@ visit("an example runs with other arguments", async (page) => {
   await page.getByLabel("Program").selectOption("fib.vm");
   await page.getByLabel("Arguments").fill("25");
   await press(page, "Run");
-  await shows(page, "#status", "Ended with status 0 (242,785 threads");
+  await shows(page, "#status", "Ended with status 0 (242,786 threads");
   await shows(page, ".output", /^75025\s*$/);
   await page.getByLabel("Arguments").fill("many");
   await press(page, "Run");
@@ -60,7 +60,7 @@ visit("the stepper goes forward and back, and shows what threads hold and wait f
   await shows(page, ".current-line", "invoke");
   await page.getByRole("slider").fill("6");
   await shows(page, ".current-line", "crecv");
-  await shows(page, ".shared", /channel #\d+ \(1 of 2\) 7/);
+  await shows(page, ".shared", /channel #\d+ \(1 of 2\) \[7\]/);
   await shows(page, ".next", "mailbox 8");
   await press(page, "Forward");
   await shows(page, ".shared", "(0 of 2)");

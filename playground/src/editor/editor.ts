@@ -31,6 +31,7 @@ export class Editor {
     this.#view = new EditorView({ parent });
     this.#extensions = [
       lineNumbers(),
+      EditorView.lineWrapping,
       history(),
       search(),
       language,

@@ -69,7 +69,7 @@ const colors = ViewPlugin.fromClass(
 
 function diagnostic({ extent, isError, code, message, fixes }: Problem, { doc }: EditorState): Diagnostic {
   const actions = fixes.map(({ title, changes }) => ({
-    name: title,
+    name: title.replaceAll("`", ""),
     apply(view: EditorView) {
       // A fix counts in the text that it was made for. New ones are on their way.
       if (view.state.doc === doc) view.dispatch({ changes, userEvent: "fix" });

@@ -7,6 +7,8 @@ import { counted, make } from "../dom.js";
 const ROW = 46;
 const NARROWEST_LANE = 150;
 const DOT = 12;
+/** A step may reach into the next lane, and in the last one into this. */
+const MARGIN = 56;
 
 const VERBS = { spawn: "started by", message: "sent by", wake: "woken by" };
 
@@ -32,13 +34,20 @@ export function drawLanes(lanes: Lanes, open: (step: Step) => void): HTMLElement
   });
 
   const picture = svg("svg", { "aria-hidden": "true" });
-  const grid = make("div", "steps", picture, ...rows);
+  const lifelines = threads.map((_, lane) => {
+    const line = make("div", "lifeline");
+    line.style.gridArea = `1 / ${lane + 1} / span ${steps.length}`;
+    return line;
+  });
+  const grid = make("div", "steps", ...lifelines, picture, ...rows);
   const chart = make("div", "lanes", make("div", "names", ...threads.map((name) => make("b", "", name))), grid);
-  chart.style.cssText = `--lanes: ${threads.length}; --row: ${ROW}px; --narrowest: ${NARROWEST_LANE}px`;
+  chart.style.cssText = `--lanes: ${threads.length}; --row: ${ROW}px; --narrowest: ${NARROWEST_LANE}px; --margin: ${MARGIN}px`;
   new ResizeObserver(() => {
-    const width = grid.clientWidth / threads.length;
-    picture.replaceChildren(...threads.map((_, lane) => lifeline(lanes, lane, width)));
-    picture.append(...arrows.flatMap((it) => arrow(it, steps, width)), ...steps.map((it, row) => dot(it, row, width)));
+    const width = (grid.clientWidth - MARGIN) / threads.length;
+    picture.replaceChildren(
+      ...arrows.flatMap((it) => arrow(it, steps, width)),
+      ...steps.map((it, row) => dot(it, row, width)),
+    );
   }).observe(grid);
 
   const kinds = Object.keys(VERBS).filter((kind) => arrows.some((it) => it.kind === kind));
@@ -53,10 +62,6 @@ export function drawLanes(lanes: Lanes, open: (step: Step) => void): HTMLElement
 
 function centre({ lane }: Step, row: number, width: number) {
   return { x: lane * width + DOT, y: row * ROW + DOT + 2 };
-}
-
-function lifeline({ steps }: Lanes, lane: number, width: number): SVGElement {
-  return svg("path", { class: "lifeline", d: `M${lane * width + DOT} 0 v${steps.length * ROW}` });
 }
 
 function dot(step: Step, row: number, width: number): SVGElement {

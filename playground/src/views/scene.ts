@@ -41,7 +41,7 @@ function variables(all: Variable[], before: Variable[] = []): HTMLElement[] {
 
 function channel({ number, capacity, isClosed, values }: Channel): HTMLElement {
   const state = capacity === 0 ? "unbuffered" : `${values.length} of ${capacity}`;
-  return list(`channel #${number} (${state}${isClosed ? ", closed" : ""})`, items(values, ", "));
+  return list(`channel #${number} (${state}${isClosed ? ", closed" : ""})`, `[${items(values, ", ")}]`);
 }
 
 function list(label: string, text: string): HTMLElement {
