@@ -2,11 +2,12 @@
 
 import type { Remote } from "comlink";
 import type { Replay, Stop } from "../generated/vm.js";
-import { button, counted, find, make, messageOf, reportElement } from "./dom.js";
+import { find, messageOf, reportElement } from "./dom.js";
 import type { Editor } from "./editor/editor.js";
 import { Engine } from "./engine.js";
 import type { Program } from "./program.js";
 import { drawLanes } from "./views/lanes.js";
+import { OutputView } from "./views/output.js";
 import { StepperView } from "./views/stepper.js";
 import type { News } from "./worker/listener.js";
 import type { Api } from "./worker/main.js";
@@ -16,25 +17,17 @@ const status = find("status", HTMLElement);
 const outdated = find("outdated", HTMLElement);
 const view = find("view", HTMLElement);
 const stopButton = find("stop", HTMLButtonElement);
+const back = find("back", HTMLButtonElement);
 
-const FAILURES: Record<string, string> = {
-  fault: "A run can fault",
-  deadlock: "A run can deadlock",
-  exit: "A run can exit with a failure",
-  race: "Two threads can race",
-  livelock: "A run can be caught in a loop for ever",
-};
-
-/** A step of a failing run, and the way back to its lanes. */
+/** A step of a failing run. */
 interface Visit {
   replay: Replay;
   moment: number;
-  back: HTMLElement;
 }
 
 export class Jobs {
   #engine: Engine | undefined;
-  #output = make("pre", "output");
+  #output = new OutputView(view);
   #progress = "";
 
   constructor(readonly editor: Editor) {}
@@ -78,18 +71,19 @@ export class Jobs {
       say(verdict === "safe" ? "Safe" : "Incomplete", verdict === "safe" ? "good" : "warning");
       return;
     }
-    const chart = drawLanes(lanes, ({ moment }) => {
-      const origin = document.activeElement;
-      const back = button("‹ Lanes", "Back to the lanes", () => {
-        showLanes();
-        if (origin instanceof HTMLElement) origin.focus();
-      });
-      void this.step(program, { replay: lanes.replay, moment, back });
-    });
     const reports = [...view.children];
+    const headline = reports.at(-1)?.textContent.split("\n")[0] ?? verdict;
+    const chart = drawLanes(lanes, ({ moment }, origin) => {
+      void this.step(program, { replay: lanes.replay, moment });
+      back.hidden = false;
+      back.onclick = () => {
+        showLanes();
+        origin.focus();
+      };
+    });
     const showLanes = () => {
       this.#show(chart, ...reports);
-      say(`${FAILURES[verdict] ?? verdict} (found among ${summary})`, "bad");
+      say(`${headline} (found among ${summary})`, "bad");
     };
     showLanes();
   }
@@ -105,7 +99,6 @@ export class Jobs {
       if (outdated.hidden) this.editor.mark(stop.scene.threads);
     };
     const stepper = new StepperView({ seek, arrive }, first);
-    if (visit) stepper.element.firstElementChild?.prepend(visit.back);
     view.replaceChildren(stepper.element);
     stepper.focus();
   }
@@ -114,13 +107,15 @@ export class Jobs {
     this.#end();
     this.editor.mark([]);
     view.replaceChildren(...content);
-    result.scrollTop = 0;
+    view.scrollTop = 0;
+    back.hidden = true;
   }
 
   #begin(words: string): void {
-    this.#output = make("pre", "output");
+    const output = new OutputView(view);
+    this.#show(output.element);
+    this.#output = output;
     this.#progress = "";
-    this.#show(this.#output);
     this.#engine = new Engine((news) => this.#hear(news));
     say(words);
     result.scrollIntoView({ block: "nearest" });
@@ -129,6 +124,7 @@ export class Jobs {
   #end(): void {
     this.#engine?.end();
     this.#engine = undefined;
+    this.#output.finish();
     stopButton.disabled = true;
   }
 
@@ -149,19 +145,14 @@ export class Jobs {
 
   #hear(news: News): void {
     if (news.kind === "report") {
-      const report = reportElement(news.report);
-      view.append(report);
-      if (this.#output.textContent) report.scrollIntoView({ block: "nearest" });
+      view.append(reportElement(news.report));
     } else if (news.kind === "progress") {
       this.#progress = news.words;
       say(`Verifying: ${news.words}`);
       // A screen reader would fall behind.
       status.ariaBusy = "true";
     } else {
-      const isAtEnd = result.scrollHeight - result.scrollTop - result.clientHeight < 40;
-      const omission = news.omitted > 0 ? [make("span", "faint", `(${counted(news.omitted, "earlier byte")})\n`)] : [];
-      this.#output.replaceChildren(...omission, news.text);
-      if (isAtEnd) result.scrollTop = result.scrollHeight;
+      this.#output.update(news.text, news.omitted);
     }
   }
 }

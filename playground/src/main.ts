@@ -19,7 +19,7 @@ const file = find("file", HTMLInputElement);
 const notice = find("notice", HTMLElement);
 const discard = find("discard", HTMLButtonElement);
 const problems = find("problems", HTMLButtonElement);
-const unkept = new Text("The browser will not keep this program, so a reload loses your changes.");
+const endless = find("endless", HTMLInputElement);
 
 const shelf = new Shelf(find("menu", HTMLSelectElement));
 const editor = new Editor(find("editor", HTMLElement), noteChange, (count) => {
@@ -36,23 +36,25 @@ function load(program: Program): void {
   [name.value, args.value, input.value] = [program.name, program.args, program.input];
   editor.load(program);
   jobs.reset(shelf.isFirst);
-  noteKept(true);
+  endless.checked = false;
+  showShelving();
 }
 
 function adopt(program: Program): void {
-  const isKept = shelf.add(program);
+  shelf.add(program);
   load(program);
-  noteKept(isKept);
 }
 
 function noteChange(): void {
-  noteKept(shelf.update(current()));
+  shelf.update(current());
   jobs.markOutdated();
+  showShelving();
 }
 
-function noteKept(isKept: boolean): void {
+function showShelving(): void {
   discard.hidden = !shelf.isOwn;
-  notice.replaceChildren(...(isKept ? [] : [unkept]));
+  find("unkept", HTMLElement).hidden = shelf.isKept;
+  notice.replaceChildren();
 }
 
 function showReport(news: News): void {
@@ -111,7 +113,7 @@ async function followLink(): Promise<void> {
 const actions = {
   run: () => jobs.run(current()),
   step: () => jobs.step(current()),
-  verify: () => jobs.verify(current(), find("endless", HTMLInputElement).checked),
+  verify: () => jobs.verify(current(), endless.checked),
   stop: () => jobs.stop(),
   problems: () => editor.listProblems(),
   open: () => file.click(),
@@ -127,7 +129,7 @@ const actions = {
 
 async function attempt(action: () => unknown): Promise<void> {
   try {
-    if (!notice.contains(unkept)) notice.replaceChildren();
+    notice.replaceChildren();
     await action();
   } catch (error) {
     notice.replaceChildren(messageOf(error));
@@ -136,6 +138,7 @@ async function attempt(action: () => unknown): Promise<void> {
 
 function shortcut({ key, code, ctrlKey, metaKey, shiftKey, altKey }: KeyboardEvent) {
   if (key === "Enter" && (ctrlKey || metaKey)) return shiftKey ? "verify" : "run";
+  if (key === "." && (ctrlKey || metaKey)) return "stop";
   return code === "KeyF" && shiftKey && altKey ? "format" : undefined;
 }
 
@@ -146,7 +149,6 @@ for (const [id, action] of Object.entries(actions)) {
 addEventListener(
   "keydown",
   (event) => {
-    if (event.key === "Escape") jobs.stop();
     const id = shortcut(event);
     if (!id) return;
     event.preventDefault();

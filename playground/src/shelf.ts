@@ -12,6 +12,7 @@ const CHOSEN = "vm-playground/chosen";
 
 /** By key. It also has those that the browser has refused to keep. */
 const own = new Map<string, Program>();
+const unkept = new Set<string>();
 const builtIn = new Map(Object.values(examples).flatMap((group) => group.map((it) => [it.title, it.program])));
 
 /** A browser may forbid storage, or have no room. */
@@ -32,6 +33,9 @@ export class Shelf {
       const program = key.startsWith(OWN) && parseProgram(localStorage.getItem(key) ?? "");
       if (program) own.set(key, program);
     }
+    addEventListener("beforeunload", (event) => {
+      if (unkept.size > 0) event.preventDefault();
+    });
     addEventListener("storage", ({ key, newValue }) => {
       // Another tab has changed it. What this one has open goes on as a copy.
       if (!key?.startsWith(OWN)) return;
@@ -47,6 +51,11 @@ export class Shelf {
     return own.has(this.#chosen);
   }
 
+  /** Whether the chosen program will survive a reload. */
+  get isKept(): boolean {
+    return !unkept.has(this.#chosen);
+  }
+
   get isFirst(): boolean {
     return this.#chosen === FIRST;
   }
@@ -60,26 +69,29 @@ export class Shelf {
     return program;
   }
 
-  /** Makes `program` the chosen one. This and the next tell whether it will survive a reload. */
-  add(program: Program): boolean {
+  /** Makes `program` the chosen one. */
+  add(program: Program): void {
     const twin = [...own].find(([, other]) => JSON.stringify(other) === JSON.stringify(program));
-    return this.#keep(twin?.[0] ?? `${OWN}${Date.now()}-${Math.random()}`, program);
+    this.#keep(twin?.[0] ?? `${OWN}${Date.now()}-${Math.random()}`, program);
   }
 
-  update(program: Program): boolean {
-    return this.isOwn ? this.#keep(this.#chosen, program) : this.add(program);
+  update(program: Program): void {
+    if (this.isOwn) this.#keep(this.#chosen, program);
+    else this.add(program);
   }
 
   discard(): Program {
     own.delete(this.#chosen);
+    unkept.delete(this.#chosen);
     withStorage(() => localStorage.removeItem(this.#chosen));
     return this.choose(FIRST);
   }
 
-  #keep(key: string, program: Program): boolean {
+  #keep(key: string, program: Program): void {
     own.set(key, program);
     this.choose(key);
-    return withStorage(() => (localStorage[key] = JSON.stringify(program))) !== undefined;
+    if (withStorage(() => (localStorage[key] = JSON.stringify(program)))) unkept.delete(key);
+    else unkept.add(key);
   }
 
   #draw(): void {

@@ -103,5 +103,20 @@ visit("source opens in any encoding, and a damaged file changes nothing", async 
   await shows(page, "#notice", "cannot load cut.vmb");
   await open(page, "photo.png", Buffer.from([0x89, 0x50, 0, 0, 0, 1, 2]));
   await shows(page, "#notice", "binary");
+  await open(page, "old.vm", Buffer.from('puts 1 "é"', "latin1"));
+  await shows(page, "#notice", "E002");
   assert.equal(await source(page), "print 1 # ä\nprint 2");
+});
+
+visit("a program that the browser has no room for says so, until it has", async (page) => {
+  await page.evaluate(() => (localStorage.ballast = "x".repeat(5 * 2 ** 20 - 1000)));
+  await page.getByLabel("Input").fill("y".repeat(2000));
+  await shows(page, "#unkept", "will not keep");
+  await page.getByLabel("Program").selectOption("fib.vm");
+  await page.getByLabel("Program").selectOption({ index: 0 });
+  await press(page, "Share");
+  await shows(page, "#unkept", "will not keep");
+  await page.evaluate(() => localStorage.removeItem("ballast"));
+  await page.getByLabel("Input").fill("z");
+  await page.locator("#unkept").waitFor({ state: "hidden" });
 });

@@ -23,10 +23,11 @@ for (const [what, line] of Object.entries({ spins: "", sleeps: "sleep 1000000", 
   visit(`output streams from a program that ${what}, and Stop ends it`, async (page) => {
     await write(page, "print 4", "print 5", ":again", line, "jump :again");
     await press(page, "Run");
-    await shows(page, ".output", line === "print 5" ? /\(\d+(,\d+){2,} earlier bytes\)/ : "4 5");
-    assert.ok((await page.locator(".output").innerText()).length < 40_000);
+    await shows(page, ".output", line === "print 5" ? "(earlier output)" : "4 5");
+    await page.keyboard.press("Escape");
     await press(page, "Stop");
     await shows(page, "#status", "Stopped");
+    assert.ok((await page.locator(".output").innerText()).length < 40_000);
     await write(page, "sleep 20", "print 6");
     await press(page, "Run");
     await shows(page, "#status", "status 0");
@@ -84,7 +85,7 @@ visit("the stepper follows a run that never ends", async (page) => {
 
 visit("the first program is one click from its bug, and one more from the stepper", async (page) => {
   await press(page, "Verify");
-  await shows(page, "#status", "A run can fault");
+  await shows(page, "#status", "assertion failed: 110 == 120");
   assert.deepEqual(await page.locator(".names b").allTextContents(), ["main", "thread 2", "thread 3"]);
   await page.locator(".arrow").first().waitFor({ state: "attached" });
   assert.deepEqual([await page.locator(".arrow.spawn").count(), await page.locator(".arrow.wake").count()], [2, 2]);
@@ -119,6 +120,25 @@ visit("a long search shows its progress, and can be stopped", async (page) => {
   await write(page, "spawn r1 :count", ":count", "gadd r0 g0 1", "jump :count");
   await press(page, "Verify");
   await shows(page, "#status", /Verifying: \d+,\d+ states/);
-  await page.keyboard.press("Escape");
+  await page.keyboard.press("Control+.");
   await shows(page, "#status", "Stopped, with no failure in");
+});
+
+visit("a race opens at both of its threads, and its array has one name", async (page) => {
+  await write(page, "array r1 1", "array r0 2", "spawn r3 :other", "aset r0 0 1", "twait r3", ":other", "aset r0 0 2");
+  await press(page, "Verify");
+  const step = page.locator(".step", { hasText: "about to use" }).first();
+  const [name = "none"] = /array#\d+/.exec(await step.innerText()) ?? [];
+  await step.click();
+  await shows(page, ".failing", `r0 ${name}[2]`);
+  assert.deepEqual([await page.locator(".failing").count(), await page.locator(".current-line").count()], [2, 2]);
+});
+
+visit("threads that have stopped make room for one that waits", async (page) => {
+  await write(page, "set r0 30", ":more", "spawn r1 :end", "twait r1", "eval r0 - r0 1", "jnz :more r0");
+  await page.keyboard.insertText("\nspawn r1 :wait\n:wait\nrecv r0\n:end");
+  await press(page, "Step");
+  await press(page, "To the end");
+  await shows(page, ".waiting", "thread 32 waits for a message");
+  await shows(page, ".scene", "and 8 more threads");
 });

@@ -72,16 +72,16 @@ export class Editor {
   mark(threads: Thread[]): void {
     const { doc } = this.#view.state;
     const placed = threads.flatMap(({ name, state, line }) =>
-      line && line <= doc.lines ? [{ name, state, at: doc.line(line).from }] : [],
+      line && line <= doc.lines ? [{ name, isCurrent: state === "next" || state === "failing", at: doc.line(line).from }] : [],
     );
     const marks = [...new Set(placed.map(({ at }) => at))].map((at) => {
       const here = placed.filter((thread) => thread.at === at);
       const names = here.length > 2 ? `${here.length} threads` : here.map(({ name }) => name).join(", ");
-      const kind = here.some(({ state }) => state === "next") ? "current-line" : "thread-line";
+      const kind = here.some(({ isCurrent }) => isCurrent) ? "current-line" : "thread-line";
       return Decoration.line({ class: kind, attributes: { "data-threads": names } }).range(at);
     });
     this.#view.dispatch({ effects: setMarks.of(Decoration.set(marks, true)) });
-    const next = placed.find(({ state }) => state === "next");
+    const next = placed.find(({ isCurrent }) => isCurrent);
     if (next) this.#reveal(next.at);
   }
 

@@ -12,18 +12,18 @@ const MARGIN = 56;
 
 const VERBS = { spawn: "started by", message: "sent by", wake: "woken by" };
 
-export function drawLanes(lanes: Lanes, open: (step: Step) => void): HTMLElement {
+export function drawLanes(lanes: Lanes, open: (step: Step, row: HTMLElement) => void): HTMLElement {
   const { threads, steps, arrows, omitted, isShortest } = lanes;
   const rows = steps.map((step, index) => {
     const code = make("code", "", make("span", "faint", `${step.place} `), step.code);
     const effect = make("span", step.isBad ? "bad" : "note", step.repeats ? `↻ ${step.effect}` : step.effect);
     const row = make("button", step.repeats ? "step repeats" : "step", code, effect);
     const causes = arrows.filter(({ to }) => to === index).map(({ from, kind }) => `${VERBS[kind]} step ${from + 1}`);
-    const what = [threads[step.lane], `line ${step.place}`, step.code, step.effect, ...causes];
+    const what = [threads[step.lane], `at ${step.place}`, step.code, step.effect, ...causes];
     row.ariaLabel = row.title = `Step ${index + 1}: ${what.filter(Boolean).join(", ")}`;
     row.style.gridArea = `${index + 1} / ${step.lane + 1} / auto / span 2`;
     row.tabIndex = index === 0 ? 0 : -1;
-    row.onclick = () => open(step);
+    row.onclick = () => open(step, row);
     row.onkeydown = (event) => {
       const target = { ArrowUp: index - 1, ArrowDown: index + 1, Home: 0, End: steps.length - 1 }[event.key];
       if (target === undefined) return;
@@ -57,7 +57,7 @@ export function drawLanes(lanes: Lanes, open: (step: Step) => void): HTMLElement
     "Click a step to open it in the stepper.",
   ];
   const legend = make("p", "legend", remarks.join(" "), ...kinds.map((kind) => make("span", kind, `→ ${kind}`)));
-  return make("div", "", legend, make("div", "scroller", chart));
+  return make("div", "", legend, chart);
 }
 
 function centre({ lane }: Step, row: number, width: number) {

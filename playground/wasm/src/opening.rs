@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use tsify::Ts;
-use vm_asm::{DebugLevel, Language};
+use vm_asm::{Assembly, Code, DebugLevel, Language};
 use vm_bytecode::VerifiedProgram;
 use vm_report::diagnostics::{self, MessageFormat};
 use vm_report::{Failure, Status};
@@ -22,9 +22,8 @@ pub fn open_file(name: &str, contents: &[u8], listener: &Listener) -> Option<Ts<
         let unreadable = |error| Failure::new(Status::File, format!("cannot load {name}: {error}"));
         vm_bytecode::decode(contents).map_err(|error| listener.fail(&unreadable(error))).ok()?
     } else {
-        let mut assembly = source::assemble(name, contents, DebugLevel::Stripped);
-        let text = assembly.files.first_mut().and_then(|file| file.text.clone());
-        if let Some(text) = text.filter(|text| is_text(name, contents, text)) {
+        let assembly = source::assemble(name, contents, DebugLevel::Stripped);
+        if let Some(text) = faithful_text(name, contents, &assembly) {
             return Some(for_page(&Source { name: name.to_owned(), text }));
         }
         listener.say(&diagnostics::render(name, &[], &assembly, MessageFormat::Human));
@@ -36,9 +35,14 @@ pub fn open_file(name: &str, contents: &[u8], listener: &Listener) -> Option<Ts<
     })))
 }
 
-/// The assembler keeps no text of a file that it cannot decode.
-fn is_text(name: &str, contents: &[u8], decoded: &str) -> bool {
-    source::language_of(name) != Language::VimesRom && (contents.is_empty() || !decoded.is_empty())
+/// Nothing if the file is binary, or has bytes outside comments that its text would lose.
+fn faithful_text(name: &str, contents: &[u8], assembly: &Assembly) -> Option<String> {
+    let text = assembly.files.first()?.text.clone()?;
+    let has = |code| assembly.diagnostics.iter().any(|it| it.code == code);
+    let is_binary = source::language_of(name) == Language::VimesRom
+        || (text.is_empty() && !contents.is_empty() && assembly.program.is_none());
+    let is_lossy = has(Code::Encoding) && text.contains(char::REPLACEMENT_CHARACTER);
+    (!is_binary && !is_lossy).then_some(text)
 }
 
 /// Only if it still makes that very program: it may have had includes or `-D`, or be a lie.

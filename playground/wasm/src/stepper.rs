@@ -55,7 +55,12 @@ impl Stepper {
     pub fn seek(&mut self, position: usize) -> Ts<Stop> {
         let Self { reel, camera } = self;
         reel.seek(position);
-        let scene = camera.shoot(reel.session());
+        let failing = match reel.outcome().map(|outcome| &outcome.ending) {
+            Some(vm_exec::Ending::Fault(fault)) => vec![fault.thread],
+            Some(vm_exec::Ending::Race(race)) => race.accesses.map(|it| it.thread).into(),
+            _ => Vec::new(),
+        };
+        let scene = camera.shoot(reel.session(), &failing);
         let (setup, output) = (reel.setup(), reel.output());
         let ending = reel.outcome().map(|outcome| Ending {
             status: ending::status(&outcome.ending),

@@ -190,8 +190,11 @@ fn without_its_program_it_does_not_become_vmexec() {
     let sandbox = bundled(&format!("puts 1 \"{}\"", "x".repeat(20_000)), "--fuel 12345");
     sandbox.run("strip app").prints("");
     let whole = bytes_of(&sandbox, "app");
-    let [slot, payload] =
-        [&b"\x89VMslot\xfe"[..], b"--fuel=12345"].map(|part| memmem::rfind(&whole, part).unwrap());
+    let payload = memmem::rfind(&whole, b"--fuel=12345").unwrap();
+    // The code that fills a slot has the mark too, with no length after it.
+    let length_at = |at: usize| u64::from_le_bytes(whole[at + 16..at + 24].try_into().unwrap());
+    let mut marks = memmem::find_iter(&whole, b"\x89VMslot\xfe");
+    let slot = marks.find(|&at| (20_000..50_000).contains(&length_at(at))).unwrap();
     let changed = |change: &dyn Fn(&mut Vec<u8>)| {
         let mut bytes = whole.clone();
         change(&mut bytes);

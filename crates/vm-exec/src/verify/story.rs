@@ -96,7 +96,6 @@ pub enum Place {
 pub enum Datum {
     /// Any but a handle.
     Number(i64),
-    /// A handle. A channel has the number that [`Waiting`](crate::Waiting) gives it, and other
-    /// objects are counted from 1 as the story meets them.
+    /// A handle, with the number that [`ObjectView`](crate::ObjectView) gives its object in this run.
     Object(ObjectKind, u32),
 }

@@ -81,9 +81,9 @@ impl<'p> Camera<'p> {
         Self { listing, registers, globals: Global::ALL.into_iter().filter(is_named).collect() }
     }
 
-    pub(crate) fn shoot(&self, session: &mut Session<'_>) -> Scene {
-        let mut ids = Vec::from_iter(session.threads().take(MOST_THREADS));
-        ids.extend(session.next_thread().filter(|next| !ids.contains(next)));
+    /// `failing` are the threads that the run has ended at.
+    pub(crate) fn shoot(&self, session: &mut Session<'_>, failing: &[i64]) -> Scene {
+        let ids = worth_showing(session, failing);
         let views = Vec::from_iter(ids.iter().filter_map(|&id| session.thread(id, 0..MOST_ITEMS)));
         let values = session.globals();
         let global = |it: &Global| Variable::new(session, it, Some(values[it.index()]));
@@ -91,7 +91,20 @@ impl<'p> Camera<'p> {
             globals: self.globals.iter().map(global).collect(),
             omitted_threads: session.threads().count() - views.len(),
             channels: channels::within_reach(session, &views),
-            threads: views.iter().map(|view| self.thread(session, view)).collect(),
+            threads: views.iter().map(|view| self.thread(session, view, failing)).collect(),
         }
     }
+}
+
+/// Those that have stopped, only if there is room.
+fn worth_showing(session: &mut Session<'_>, failing: &[i64]) -> Vec<i64> {
+    let all = Vec::from_iter(session.threads());
+    let is_alive = |&id: &i64| session.thread(id, 0..0).is_some_and(|it| it.waiting.is_some());
+    let mut ids = Vec::from_iter(all.iter().copied().filter(is_alive).take(MOST_THREADS));
+    let room = MOST_THREADS - ids.len();
+    let stopped = Vec::from_iter(all.into_iter().filter(|id| !ids.contains(id)).take(room));
+    ids.extend(stopped.into_iter().chain(session.next_thread()).chain(failing.iter().copied()));
+    ids.sort_unstable_by_key(|&id| (id as u32, id));
+    ids.dedup();
+    ids
 }

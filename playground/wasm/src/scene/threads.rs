@@ -32,17 +32,27 @@ pub(super) struct Thread {
 #[serde(rename_all = "lowercase")]
 enum ThreadState {
     Next,
+    Failing,
     Ready,
     Waiting,
     Stopped,
 }
 
 impl Camera<'_> {
-    pub(super) fn thread(&self, session: &mut Session<'_>, view: &ThreadView) -> Thread {
+    pub(super) fn thread(
+        &self,
+        session: &mut Session<'_>,
+        view: &ThreadView,
+        failing: &[i64],
+    ) -> Thread {
         let (state, activity) = match &view.waiting {
             None => (ThreadState::Stopped, "has stopped".to_owned()),
+            _ if failing.contains(&view.id) => (ThreadState::Failing, "fails here".to_owned()),
             _ if session.next_thread() == Some(view.id) => {
                 (ThreadState::Next, "runs next".to_owned())
+            }
+            Some(Waiting::Nothing) if session.next_thread().is_none() => {
+                (ThreadState::Ready, "ends with the run".to_owned())
             }
             Some(it @ Waiting::Nothing) => (ThreadState::Ready, describe::activity(it)),
             Some(it) => (ThreadState::Waiting, describe::activity(it)),

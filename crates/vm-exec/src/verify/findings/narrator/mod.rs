@@ -9,9 +9,8 @@ use vm_bytecode::{Address, Instr, VerifiedProgram};
 use self::scene::{Begun, Scene};
 use crate::engine::cell_use::CellUse;
 use crate::sched::{Moment, Session, ThreadView};
-use crate::types::fault::ObjectKind;
 use crate::types::outcome::Ending;
-use crate::verify::{Datum, Deed, Place, Step, Story};
+use crate::verify::{Deed, Place, Step, Story};
 
 /// With twice as many, the first half is dropped.
 const KEPT_STEPS: usize = 1 << 14;
@@ -173,7 +172,6 @@ impl<'p> Narrator<'p> {
         self.drop_private_steps();
         let mut steps = Vec::from_iter(self.entries.into_iter().map(|entry| entry.step));
         steps.sort_by_key(|step| step.number);
-        count_objects(&mut steps);
         let cycle = self.cycle.map(|(start, end)| {
             fold_cycle(&mut steps, start..end);
             steps.partition_point(|it| it.number < start)
@@ -194,34 +192,4 @@ fn fold_cycle(steps: &mut Vec<Step>, numbers: std::ops::Range<u64>) {
         Deed::Repeats if busy.contains(&step.thread) => false,
         deed => seen.insert((step.thread, step.address, deed)),
     });
-}
-
-/// Numbers each kind of object but channels from 1.
-fn count_objects(steps: &mut [Step]) {
-    let (mut numbers, mut counts) = (HashMap::default(), HashMap::<ObjectKind, u32>::default());
-    let mut count = |datum: &mut Datum| {
-        if let Datum::Object(kind, number) = datum
-            && *kind != ObjectKind::Channel
-        {
-            *number = *numbers.entry((*kind, *number)).or_insert_with(|| {
-                *counts.entry(*kind).and_modify(|count| *count += 1).or_insert(1)
-            });
-        }
-    };
-    for step in steps {
-        let (place, data) = match &mut step.deed {
-            Deed::Changes(place, before, after) => (Some(place), [Some(before), Some(after)]),
-            Deed::Reads(place, it)
-            | Deed::Writes(place, it)
-            | Deed::Sends(place, it)
-            | Deed::Receives(place, it) => (Some(place), [Some(it), None]),
-            Deed::Races(place) => (Some(place), [None, None]),
-            Deed::Peeks(_, it) => (None, [Some(it), None]),
-            _ => continue,
-        };
-        if let Some(Place::Cell(object, _)) = place {
-            count(object);
-        }
-        data.into_iter().flatten().for_each(&mut count);
-    }
 }
