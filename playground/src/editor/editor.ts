@@ -5,7 +5,7 @@ import { indentUnit } from "@codemirror/language";
 import { diagnosticCount, lintKeymap, openLintPanel } from "@codemirror/lint";
 import { search, searchKeymap } from "@codemirror/search";
 import { Compartment, EditorState, type Extension, StateEffect, StateField } from "@codemirror/state";
-import { activateHover, Decoration, type DecorationSet, EditorView, keymap, lineNumbers } from "@codemirror/view";
+import { Decoration, type DecorationSet, EditorView, keymap, lineNumbers } from "@codemirror/view";
 import type { Source, Thread } from "../../generated/vm.js";
 import { fileName, format, language } from "./language.js";
 
@@ -24,10 +24,6 @@ export class Editor {
   readonly #extensions: Extension;
 
   constructor(parent: HTMLElement, onChange: () => void, onProblems: (count: number) => void) {
-    const explainCursor = (view: EditorView) => {
-      activateHover(view, view.state.selection.main.head, 1, { until: (it) => it.docChanged || !!it.selection });
-      return true;
-    };
     this.#view = new EditorView({ parent });
     this.#extensions = [
       lineNumbers(),
@@ -37,8 +33,7 @@ export class Editor {
       language,
       threadMarks,
       indentUnit.of("    "),
-      keymap.of([{ key: "F1", run: explainCursor }, indentWithTab]),
-      keymap.of([...defaultKeymap, ...historyKeymap, ...searchKeymap, ...lintKeymap]),
+      keymap.of([indentWithTab, ...defaultKeymap, ...historyKeymap, ...searchKeymap, ...lintKeymap]),
       EditorView.contentAttributes.of({ "aria-label": "Source text. Escape and then Tab leaves it." }),
       EditorView.updateListener.of(({ docChanged, state }) => {
         if (docChanged) onChange();

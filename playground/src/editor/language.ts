@@ -2,8 +2,9 @@
 
 import { autocompletion, type CompletionSource } from "@codemirror/autocomplete";
 import { type Diagnostic, linter, lintGutter } from "@codemirror/lint";
-import { type Extension, Facet, type EditorState } from "@codemirror/state";
-import { Decoration, type EditorView, hoverTooltip, ViewPlugin, type ViewUpdate } from "@codemirror/view";
+import { type EditorState, type Extension, Facet, StateEffect, StateField } from "@codemirror/state";
+import { Decoration, hoverTooltip, keymap, showTooltip, ViewPlugin } from "@codemirror/view";
+import type { EditorView, Tooltip, ViewUpdate } from "@codemirror/view";
 import type { Remote } from "comlink";
 import type { Explanation, Problem, Source } from "../../generated/vm.js";
 import { make, prose } from "../dom.js";
@@ -89,11 +90,25 @@ function explain({ code, prose: words }: Explanation): HTMLElement {
   return make("div", "explanation", make("pre", "", code), prose(words));
 }
 
-const hover = hoverTooltip(async (view, offset) => {
+async function meaning(view: EditorView, offset: number): Promise<Tooltip | null> {
   const found = await ask(view, (api, source) => api.hover(source, offset));
   if (!found) return null;
   return { pos: found.extent.from, end: found.extent.to, create: () => ({ dom: explain(found.explanation) }) };
+}
+
+const setMeaning = StateEffect.define<Tooltip | null>();
+
+const meaningAtCursor = StateField.define<Tooltip | null>({
+  create: () => null,
+  update: (shown, { docChanged, selection, effects }) =>
+    effects.find((effect) => effect.is(setMeaning))?.value ?? (docChanged || selection ? null : shown),
+  provide: (field) => showTooltip.from(field),
 });
+
+function explainCursor(view: EditorView): boolean {
+  void meaning(view, view.state.selection.main.head).then((found) => view.dispatch({ effects: setMeaning.of(found) }));
+  return true;
+}
 
 const completions: CompletionSource = async (context) => {
   if (!context.view || !(context.explicit || context.matchBefore(/[\w:.-]{2}/))) return null;
@@ -113,7 +128,9 @@ export const language: Extension = [
   colors,
   linter(problems, { delay: 200, needsRefresh: isRenamed }),
   lintGutter(),
-  hover,
+  hoverTooltip(meaning),
+  meaningAtCursor,
+  keymap.of([{ key: "F1", run: explainCursor }]),
   // With nothing selected at first, Enter ends the line.
   autocompletion({ override: [completions], selectOnOpen: false, icons: false }),
 ];
