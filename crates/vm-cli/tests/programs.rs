@@ -364,7 +364,7 @@ impl Expected {
 /// Wine 8 does now and then, if a process ends just as one of its threads does. A crash of the
 /// program under it is no signal, but an exit status.
 fn has_wine_crashed(output: &Output) -> bool {
-    output.status.to_string().contains("SIGSEGV")
+    ["SIGSEGV", "SIGKILL"].iter().any(|signal| output.status.to_string().contains(signal))
 }
 
 /// The `line:column` that a report names first.

@@ -19,6 +19,7 @@ mod ports;
 mod profile;
 mod reports;
 mod routines;
+#[cfg_attr(not(target_os = "linux"), allow(dead_code, reason = "signals are tested on Linux"))]
 mod sandbox;
 #[cfg(target_os = "linux")]
 mod signals;
