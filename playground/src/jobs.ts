@@ -57,6 +57,7 @@ export class Jobs {
     this.#begin("Running…");
     const ended = await this.#ask((api) => api.run(program));
     this.#end();
+    if (ended?.status) view.lastElementChild?.scrollIntoView({ block: "nearest" });
     if (ended) say(`Ended with status ${ended.status} (${ended.summary})`, ended.status === 0 ? "good" : "bad");
   }
 

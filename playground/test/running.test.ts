@@ -43,6 +43,15 @@ for (const line of ["array r0 100000\npush r0", "spawn r0 :wait", "call :again",
   });
 }
 
+visit("a fault after much output is in sight", async (page) => {
+  await write(page, ":again", "print r0", "eval r0 + r0 1", "assert < r0 3000", "jump :again");
+  await press(page, "Run");
+  await shows(page, "#status", "status 1");
+  await shows(page, ".output", /^0\s1\s2\s[^]*\s2999\s*$/);
+  const top = (await page.locator(".report").boundingBox())?.y ?? Infinity;
+  assert.ok(top < (page.viewportSize()?.height ?? 0));
+});
+
 visit("text stays text", async (page) => {
   const markup = "<img src=x onerror=alert(1)>";
   await page.getByLabel("File").fill(`${markup}.vm`);
