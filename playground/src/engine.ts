@@ -4,17 +4,17 @@ import { wrap, type Remote } from "comlink";
 import type { News } from "./worker/listener.js";
 import type { Api } from "./worker/main.js";
 
+async function load(file: string): Promise<ArrayBuffer> {
+  const response = await fetch(file);
+  if (!response.ok) throw new Error(`${file} cannot be loaded (${response.status})`);
+  return response.arrayBuffer();
+}
+
 // Not `compileStreaming`, which depends on the type that the server gives the file.
-const module = fetch("vm.wasm").then(async (response) => {
-  if (!response.ok) throw new Error(`vm.wasm cannot be loaded (${response.status})`);
-  return WebAssembly.compile(await response.arrayBuffer());
-});
+const module = load("vm.wasm").then((bytes) => WebAssembly.compile(bytes));
 
 // Fetched once, so that starting a worker needs no network.
-const script = fetch("worker.js").then(async (response) => {
-  if (!response.ok) throw new Error(`worker.js cannot be loaded (${response.status})`);
-  return URL.createObjectURL(new Blob([await response.text()], { type: "text/javascript" }));
-});
+const script = load("worker.js").then((bytes) => URL.createObjectURL(new Blob([bytes], { type: "text/javascript" })));
 
 export class Engine {
   #isEnded = false;

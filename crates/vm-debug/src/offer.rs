@@ -41,6 +41,11 @@ pub fn integers(words: &[Vec<u8>]) -> Vec<i64> {
     words.iter().take(Global::ALL.len()).map(value).collect()
 }
 
+/// Whether `program` can see more of its arguments than fits in the global registers.
+pub fn takes_any_words(program: &VerifiedProgram) -> bool {
+    program.code.iter().any(|instr| instr.opcode() == Opcode::Arg)
+}
+
 /// Says what is wrong with `words`, if `program` would have no way to see some of them.
 pub fn check_words(program: &VerifiedProgram, words: &[Vec<u8>]) -> Result<(), String> {
     let texts = words.iter().map(|word| String::from_utf8_lossy(word));
@@ -50,6 +55,5 @@ pub fn check_words(program: &VerifiedProgram, words: &[Vec<u8>]) -> Result<(), S
     let excess = || {
         (words.len() > Global::ALL.len()).then(|| format!("{} arguments are given", words.len()))
     };
-    let takes_any = || program.code.iter().any(|instr| instr.opcode() == Opcode::Arg);
-    mistakes.next().or_else(excess).filter(|_| !takes_any()).map_or(Ok(()), Err)
+    mistakes.next().or_else(excess).filter(|_| !takes_any_words(program)).map_or(Ok(()), Err)
 }

@@ -17,7 +17,7 @@ pub struct Setup<'p> {
 
 impl Setup<'_> {
     /// A host with the functions and the words, and no ports yet.
-    pub fn host(&self) -> Host {
+    pub(crate) fn host(&self) -> Host {
         crate::offer::host(&self.words)
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use vm_bytecode::effects::Touches;
-use vm_bytecode::{DebugInfo, Instr, Opcode, Operand, Value, VerifiedProgram};
+use vm_bytecode::{DebugInfo, Instr, Operand, Value, VerifiedProgram};
 
 use crate::{counted, terminal_safe};
 
@@ -12,7 +12,7 @@ pub fn describe(file: &[u8], program: &VerifiedProgram) -> String {
     let format = vm_bytecode::format_of(file).map(|it| it.to_string()).unwrap_or_default();
     let size =
         format!("{}, {}", counted(file.len(), "byte"), counted(program.code.len(), "instruction"));
-    let takes_any = program.code.iter().any(|instr| instr.opcode() == Opcode::Arg);
+    let takes_any = vm_debug::offer::takes_any_words(program);
     let mut rows = vec![
         ("format", format),
         ("size", size),

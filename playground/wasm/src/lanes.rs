@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 use tsify::Tsify;
 use vm_bytecode::VerifiedProgram;
-use vm_exec::verify::{Counterexample, Deed};
-use vm_report::verification::{self, Caption, Link, LinkKind, column_name};
+use vm_exec::verify::Counterexample;
+use vm_report::verification::{self, Caption, Link, LinkKind, column_name, in_column_order};
 
 /// Of a longer run, only the last steps are drawn.
 const MOST_STEPS: usize = 400;
@@ -63,9 +63,7 @@ impl Lanes {
         let mut captions = verification::captions(program, &failure.story);
         let links = verification::links(&captions);
         let cut = captions.drain(..captions.len().saturating_sub(MOST_STEPS)).count();
-        let mut threads = Vec::from_iter(captions.iter().map(|caption| caption.step.thread));
-        threads.sort_unstable_by_key(|&id| (id as u32, id));
-        threads.dedup();
+        let threads = in_column_order(captions.iter().map(|caption| caption.step.thread));
         let steps = Vec::from_iter(captions.into_iter().map(|caption| Step::of(caption, &threads)));
         let landmarks = steps.iter().map(|step| step.moment).collect();
         Self {
@@ -81,9 +79,9 @@ impl Lanes {
 
 impl Step {
     fn of(caption: Caption<'_>, threads: &[i64]) -> Self {
+        let is_bad = caption.is_bad();
         let Caption { step, is_in_cycle: repeats, place, code, effect, .. } = caption;
         let lane = threads.iter().position(|&id| id == step.thread).unwrap_or(0);
-        let is_bad = matches!(step.deed, Deed::Ends | Deed::Races(_) | Deed::Waits);
         Self { lane, moment: step.number, place, code, effect, is_bad, repeats }
     }
 }

@@ -12,7 +12,7 @@ use vm_exec::verify::{Counterexample, Defect, Obstacle, Progress, Verdict, Verif
 
 pub use self::json::json;
 pub use self::links::{Link, LinkKind, links};
-pub use self::story::{Caption, captions, column_name};
+pub use self::story::{Caption, captions, column_name, in_column_order};
 use crate::places::Places;
 use crate::styles::{BAD, BOLD, GOOD, NOTE};
 use crate::wording::counted_in_groups;

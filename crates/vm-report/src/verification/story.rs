@@ -40,6 +40,13 @@ pub struct Caption<'s> {
     pub effect: String,
 }
 
+impl Caption<'_> {
+    /// Whether the step is a part of the failure itself.
+    pub fn is_bad(&self) -> bool {
+        matches!(self.step.deed, Deed::Ends | Deed::Races(_) | Deed::Waits)
+    }
+}
+
 /// The steps that are worth telling. The standard library's own cells are left out, and so is the
 /// deletion that ends a `join`.
 pub fn captions<'s>(program: &VerifiedProgram, story: &'s Story) -> Vec<Caption<'s>> {
@@ -151,13 +158,7 @@ struct Table {
 
 impl Table {
     fn of(rows: &[Caption<'_>]) -> Self {
-        let mut threads = Vec::new();
-        for Caption { step, .. } in rows {
-            if !threads.contains(&step.thread) {
-                threads.push(step.thread);
-            }
-        }
-        threads.sort_unstable_by_key(|&id| (id as u32, id));
+        let threads = in_column_order(rows.iter().map(|row| row.step.thread));
         let widest = |width: fn(&Caption<'_>) -> usize| rows.iter().map(width).max().unwrap_or(0);
         let place_width = widest(|caption| caption.place.width()).min(4);
         let needed =
@@ -181,7 +182,7 @@ impl Table {
 
     fn row(
         &self,
-        Caption { step, place, code, effect, .. }: &Caption<'_>,
+        caption @ Caption { step, place, code, effect, .. }: &Caption<'_>,
         goes_on: bool,
     ) -> String {
         let column = self.threads.iter().position(|&id| id == step.thread).unwrap_or(0);
@@ -196,8 +197,7 @@ impl Table {
             true => " ".repeat(line.width()),
             false => format!("{FRAME}{place:>0$}{FRAME:#} {code}", self.place_width),
         };
-        let style =
-            if matches!(step.deed, Deed::Ends | Deed::Races(_) | Deed::Waits) { BAD } else { NOTE };
+        let style = if caption.is_bad() { BAD } else { NOTE };
         let effect = if effect.is_empty() {
             String::new()
         } else {
@@ -205,6 +205,14 @@ impl Table {
         };
         format!("  {FRAME}{margin}│{FRAME:#} {who}{line}{effect}\n")
     }
+}
+
+/// Each of `threads` once, by slot and then by generation.
+pub fn in_column_order(threads: impl IntoIterator<Item = i64>) -> Vec<i64> {
+    let mut threads = Vec::from_iter(threads);
+    threads.sort_unstable_by_key(|&id| (id as u32, id));
+    threads.dedup();
+    threads
 }
 
 /// What a story calls a thread.

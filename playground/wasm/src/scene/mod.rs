@@ -10,6 +10,7 @@ use vm_bytecode::{AnyReg, Global, Operand, VerifiedProgram};
 use vm_debug::describe;
 use vm_debug::listing::Listing;
 use vm_exec::Session;
+use vm_report::verification::in_column_order;
 
 use self::channels::Channel;
 use self::threads::Thread;
@@ -104,7 +105,5 @@ fn worth_showing(session: &mut Session<'_>, failing: &[i64]) -> Vec<i64> {
     let room = MOST_THREADS - ids.len();
     let stopped = Vec::from_iter(all.into_iter().filter(|id| !ids.contains(id)).take(room));
     ids.extend(stopped.into_iter().chain(session.next_thread()).chain(failing.iter().copied()));
-    ids.sort_unstable_by_key(|&id| (id as u32, id));
-    ids.dedup();
-    ids
+    in_column_order(ids)
 }
